@@ -1,0 +1,1 @@
+"""What the readings mean: models, verdicts, episodes, labels, scores and jobs."""

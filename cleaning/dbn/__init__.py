@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: the two models and how they are scored."""

@@ -1,0 +1,134 @@
+"""What every model takes and gives. Arrays are (time, sensor) unless they say otherwise."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import ClassVar, NamedTuple, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Codes = NDArray[np.uint8]
+Arrays = dict[str, np.ndarray]
+
+DAY = 86_400
+MINIMUM_HISTORY_DAYS = 30
+
+
+class Flag(IntEnum):
+    """QARTOD's flags."""
+
+    GOOD = 1
+    NOT_EVALUATED = 2
+    SUSPECT = 3
+    FAIL = 4
+    MISSING = 9
+
+
+class State(IntEnum):
+    """The paper's four grades. Stored as numbers: never renumber."""
+
+    NONE = 0
+    VERY_GOOD = 1
+    GOOD = 2
+    BAD = 3
+    VERY_BAD = 4
+
+
+class Reason(IntEnum):
+    """Kinds of fault. Stored as numbers: add at the end, never renumber."""
+
+    NONE = 0
+    SENTINEL = 1
+    RANGE = 2
+    SPIKE = 3
+    FLAT = 4
+    SNOW = 5
+    NOISE = 6
+    OFFSET = 7
+    DRIFT = 8
+    SUN = 9
+    SWAP = 10
+    UNKNOWN = 11
+
+
+class Known(IntEnum):
+    """What an expert has said of a reading."""
+
+    UNREVIEWED = 0
+    SOUND = 1
+    FAULTY = 2
+
+
+class Series(NamedTuple):
+    """A station's raw readings in °C on a regular grid, sentinels kept and NaN in gaps."""
+
+    start: int  # seconds since 1970, UTC
+    step: int  # seconds
+    values: Floats
+
+    @property
+    def times(self) -> NDArray[np.int64]:
+        return self.start + self.step * np.arange(len(self.values), dtype=np.int64)
+
+    def rows(self, first: int, stop: int | None = None) -> "Series":
+        return Series(self.start + first * self.step, self.step, self.values[first:stop])
+
+
+class Limits(NamedTuple):
+    """What one sensor can report. The loggers' usual error codes lie outside the default range."""
+
+    low: float = -80.0
+    high: float = 60.0
+    sentinels: tuple[float, ...] = ()
+
+
+class Verdicts(NamedTuple):
+    """A model's answer for each cell of a series. `reason` is NONE unless the flag is 3 or 4."""
+
+    flag: Codes
+    state: Codes
+    reason: Codes
+    fault_probability: NDArray[np.float32]
+    estimate: NDArray[np.float32]
+    estimate_sd: NDArray[np.float32]
+
+    @property
+    def refused(self) -> Mask:
+        return (self.flag == Flag.SUSPECT) | (self.flag == Flag.FAIL)
+
+    def rows(self, first: int, stop: int | None = None) -> "Verdicts":
+        return Verdicts(*(array[first:stop] for array in self))
+
+
+class Model(Protocol):
+    """A trained, immutable model of one station. Columns keep the order they had in training.
+
+    A sensor with under MINIMUM_HISTORY_DAYS of usable readings gets the sentinel and range checks
+    and is otherwise not evaluated. `saved` is the state that `filter` returned for the series that
+    ended just before this one; None starts afresh. It is never changed in place.
+    """
+
+    name: ClassVar[str]
+
+    @classmethod
+    def train(cls, series: Series, limits: Sequence[Limits], known: Codes | None = None) -> Self:
+        """Learn from dirty data. `known` holds a Known for each cell."""
+
+    def filter(
+        self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None
+    ) -> tuple[Verdicts, Arrays]:
+        """Live verdicts, which use no later reading. Pieces give exactly what the whole gives."""
+
+    def smooth(self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None) -> Verdicts:
+        """Revised verdicts, which use all of the series."""
+
+    def baseline(self, times: NDArray[np.int64]) -> Floats:
+        """The usual temperature at these times; NaN for a sensor with too little history."""
+
+    def to_arrays(self) -> Arrays:
+        """Plain numeric arrays, for storing without pickle."""
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self: ...

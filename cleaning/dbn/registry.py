@@ -1,0 +1,12 @@
+"""The models by name, imported on demand so that listing them does not load the compiler."""
+
+from importlib import import_module
+
+from cleaning.dbn.interface import Model
+
+MODEL_NAMES = ("tower", "paper")
+DEFAULT_MODEL = "tower"
+
+
+def model_class(name: str) -> type[Model]:
+    return getattr(import_module(f"cleaning.dbn.{name}"), f"{name.title()}Model")

@@ -1,0 +1,1 @@
+"""The site: settings, pages, charts, downloads and the API."""

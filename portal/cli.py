@@ -1,0 +1,24 @@
+"""The `lookout` command, which `manage.py` also runs."""
+
+import os
+import sys
+
+from django.conf import settings
+from django.core.management import execute_from_command_line, load_command_class
+
+from portal import home
+
+# These start faster without the site, and must not create a data directory.
+STANDALONE = {"clean": "cleaning", "convert": "stations"}
+
+
+def main() -> None:
+    name = sys.argv[1] if len(sys.argv) > 1 else ""
+    if name in STANDALONE:
+        settings.configure()
+        load_command_class(STANDALONE[name], name).run_from_argv(sys.argv)
+        return
+    if name == "demo":
+        os.environ["LOOKOUT_DATA_DIR"] = str(home.data_dir("demo-data"))
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    execute_from_command_line(sys.argv)

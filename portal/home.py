@@ -1,0 +1,46 @@
+"""Where an installation keeps its files."""
+
+import hashlib
+import os
+import secrets
+import tempfile
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+IN_CHECKOUT = (PACKAGE.parent / "manage.py").exists()
+ASSETS = PACKAGE.parent if IN_CHECKOUT else PACKAGE
+LONGEST_SOCKET_PATH = 100
+
+
+def data_dir(default_name: str = "data") -> Path:
+    if chosen := os.environ.get("LOOKOUT_DATA_DIR"):
+        return Path(chosen).expanduser().resolve()
+    return (PACKAGE.parent if IN_CHECKOUT else Path.home() / ".lookout") / default_name
+
+
+def secret_key(folder: Path) -> str:
+    """This installation's own key, made on first use."""
+    path = folder / "secret-key"
+    if not path.exists():
+        # Linking a finished file lets two processes that start together agree on one key.
+        with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
+            draft.write(secrets.token_urlsafe(50))
+            draft.flush()
+            try:
+                path.hardlink_to(draft.name)
+            except FileExistsError:
+                pass
+    return path.read_text().strip()
+
+
+def broker_socket(folder: Path) -> Path:
+    """The embedded broker's socket: in the data directory, unless that path cannot name a socket."""
+    path = folder / "broker.sock"
+    if len(os.fsencode(path)) <= LONGEST_SOCKET_PATH and not set(str(path)) & set("?#% "):
+        return path
+    digest = hashlib.sha256(os.fsencode(folder)).hexdigest()[:16]
+    private = Path("/tmp") / f"lookout-{os.getuid()}-{digest}"
+    private.mkdir(mode=0o700, exist_ok=True)
+    if private.lstat().st_uid != os.getuid():
+        raise PermissionError(f"{private} belongs to another user, so the broker cannot use it.")
+    return private / "broker.sock"

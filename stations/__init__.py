@@ -1,0 +1,1 @@
+"""What was measured: stations, sensors, readings and the files that brought them."""

@@ -1,0 +1,62 @@
+"""What the reader takes and gives."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import polars as pl
+
+LARGEST_FILE = 500 * 1024**2
+
+READINGS_SCHEMA = pl.Schema(
+    {
+        "time": pl.Datetime("ms", "UTC"),
+        "sensor": pl.String(),
+        "value": pl.Float64(),  # °C, or a sentinel as logged; never null or NaN
+        "line": pl.Int64(),
+        "source_faulty": pl.Boolean(),  # the verdict in the source's own flag column, if it has one
+    }
+)
+
+
+class UnreadableError(Exception):
+    """A refusal, as a sentence. `option` is the ReadOptions field that would mend it, if one would."""
+
+    def __init__(self, message: str, option: str = "") -> None:
+        super().__init__(message)
+        self.option = option
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's answers, as typed. An empty one leaves the question to the file."""
+
+    columns: tuple[str, ...] = ()  # names, or positions from 1
+    unit: str = ""  # C, F or K
+    utc_offset: str = ""  # ±HH:MM
+    timezone: str = ""  # an IANA name
+    date_order: str = ""  # dmy, mdy or ymd
+    array: str = ""
+
+
+class Column(NamedTuple):
+    """A numeric column, or in a long table one sensor's rows."""
+
+    name: str  # as in the readings' `sensor`, and accepted by ReadOptions.columns
+    unit: str  # C, F or K; empty if it is not read
+    chosen: bool
+    height: float | None = None  # metres
+
+
+class Skipped(NamedTuple):
+    line: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class LoggerFile:
+    format: str  # such as "Campbell TOA5"
+    readings: pl.DataFrame  # READINGS_SCHEMA, in the file's order, repeated stamps included
+    columns: list[Column]
+    zone: str  # the clock that was applied, such as "UTC-08:00"
+    skipped: list[Skipped] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
