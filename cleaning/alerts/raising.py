@@ -1,0 +1,79 @@
+"""Deciding what is news."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from cleaning.jobs import queue
+from cleaning.models import Alert, Cleaner, Episode, Job, Webhook
+from stations.clock import stamp
+from stations.models import Station
+
+# Anything that ended longer ago is history, however lately it was uploaded.
+NEWS = timedelta(days=1)
+# Revision moves an episode's ends, so it is recognised by overlap.
+SLACK = timedelta(hours=3)
+
+
+def alert_on_faults(station: Station) -> None:
+    episodes = Episode.objects.filter(sensor__station=station).select_related("sensor")
+    for episode in episodes.filter(end__gte=timezone.now() - NEWS, verdict=Episode.Verdict.UNDECIDED):
+        told = station.alerts.filter(
+            event=Alert.Event.OPENED,
+            sensor__in=[episode.sensor_id, episode.partner_id],
+            start__lte=episode.end + SLACK,
+            end__gte=episode.start - SLACK,
+        )
+        if not told.exists():
+            fields = {"sensor": episode.sensor, "start": episode.start, "end": episode.end}
+            announce(station, Alert.Event.OPENED, episode.explanation, awaits_end=episode.is_open, **fields)
+    for alert in station.alerts.filter(awaits_end=True):
+        same = episodes.filter(sensor=alert.sensor_id, start__lte=alert.end + SLACK, end__gte=alert.start)
+        follow(alert, same.last())
+
+
+def follow(alert: Alert, episode: Episode | None) -> None:
+    alert.end = max(alert.end, episode.end) if episode else alert.end
+    alert.awaits_end = bool(episode and episode.is_open)
+    alert.save()
+    if not alert.awaits_end:
+        text = (
+            episode.explanation if episode else f"Later readings show no fault at {alert.sensor} after all."
+        )
+        announce(
+            alert.station, Alert.Event.ENDED, text, sensor=alert.sensor, start=alert.start, end=alert.end
+        )
+
+
+def alert_on_silence() -> None:
+    now = timezone.now()
+    for cleaner in (
+        Cleaner.objects.filter(station__silence_hours__gt=0).select_related("station").defer("digest")
+    ):
+        station, last = cleaner.station, cleaner.last
+        patience = timedelta(hours=station.silence_hours, seconds=station.step)
+        if last and last + patience < now and was_live(station, last, patience):
+            with transaction.atomic():
+                Cleaner.locked(station)
+                if not station.alerts.filter(event=Alert.Event.SILENT, start=last).exists():
+                    text = f"No reading has arrived since {stamp(last)}: check the logger, its power and its link."
+                    announce(station, Alert.Event.SILENT, text, start=last, end=now)
+
+
+def was_live(station: Station, last: datetime, patience: timedelta) -> bool:
+    """A station whose readings came as an old file never was speaking, so it has not fallen silent."""
+    newest = station.uploads.filter(last__gte=last - timedelta(seconds=station.step))
+    return newest.filter(created_at__lte=last + patience).exists()
+
+
+def announce(station: Station, event: Alert.Event, text: str, **fields: Any) -> None:
+    alert = Alert.objects.create(station=station, event=event, text=text, **fields)
+    assigned = Q(user__stations=station) | Q(user__is_superuser=True)
+    subscribed = station.subscriptions.filter(assigned, user__is_active=True).exclude(user__email="")
+    for user in set(subscribed.values_list("user", flat=True)):
+        queue.enqueue(Job.Kind.ALERT, station, alert=alert.pk, user=user)
+    for webhook in Webhook.objects.filter(Q(station=station) | Q(station=None)):
+        queue.enqueue(Job.Kind.ALERT, station, alert=alert.pk, webhook=webhook.pk)

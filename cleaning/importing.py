@@ -1,0 +1,84 @@
+"""The jobs that change a station's readings."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.db import transaction
+
+from cleaning.jobs import queue
+from cleaning.jobs.claims import finishing
+from cleaning.labels import editing, reviews, source_flags
+from cleaning.models import Cleaner, Job
+from cleaning.results.staleness import mark_stale
+from stations import storing, uploads, withdrawal
+from stations.formats import LoggerFile, ReadOptions, UnreadableError
+from stations.models import Station, Upload
+from stations.report import ImportReport
+
+LARGEST_LIVE_UPLOAD = 256 * 1024
+
+
+@transaction.atomic
+def accept(station: Station, name: str, data: bytes, options: ReadOptions, **fields: Any) -> Job:
+    """Keep a file and queue its import. `fields` are the Upload's."""
+    return start_import(uploads.keep(station, name, data, options, **fields))
+
+
+def start_import(upload: Upload, *, remember: bool = False, send: bool = True) -> Job:
+    live = upload.size <= LARGEST_LIVE_UPLOAD
+    return queue.enqueue(
+        Job.Kind.IMPORT, upload.station, upload=upload, live=live, send=send, remember=remember
+    )
+
+
+def import_upload(job: Job) -> None:
+    upload = job.upload
+    assert upload
+    try:
+        file = uploads.read(upload)
+        job.progress = 0.3
+        with finishing(job):
+            report = store(upload, file)
+            if job.arguments["remember"]:
+                uploads.remember(upload, file)
+            job.message = report.summary
+            job.status = Job.Status.DONE if report.new else Job.Status.REFUSED
+    except UnreadableError as refusal:
+        with finishing(job):
+            report = ImportReport(refusal=str(refusal))
+            Upload.objects.filter(pk=upload.pk).update(status=Upload.Status.REFUSED, report=asdict(report))
+            job.status, job.message = Job.Status.REFUSED, report.summary
+
+
+def store(upload: Upload, file: LoggerFile) -> ImportReport:
+    station = upload.station
+    grid_before = (station.step, station.phase)
+    report, added = storing.store(upload, file)
+    if report.new_sensors or (station.step, station.phase) != grid_before:
+        mark_stale(station)
+    elif added:
+        mark_stale(
+            station, min(first for first, _ in added.values()), max(last for _, last in added.values())
+        )
+    reviews.exempt_late_readings(station, added)
+    if upload.flag_credit:
+        source_flags.label_flags(upload, file)
+    return report
+
+
+def withdraw_upload(job: Job) -> None:
+    upload = job.upload
+    assert upload
+    with finishing(job):
+        cleaner = Cleaner.locked(job.station)
+        if not upload.can_be_withdrawn:
+            job.status, job.message = Job.Status.REFUSED, "This upload has no readings in use."
+            return
+        for copy in withdrawal.withdraw(upload):
+            editing.remove(job.station, copy.labels.filter(removed=False), None)
+        model = cleaner.model
+        if model and upload.first and upload.created_at < model.created_at and upload.first <= model.last:
+            Cleaner.objects.filter(pk=cleaner.pk).update(model_is_tainted=True)
+        # Everything, as a sensor or the record's first reading may have gone with it.
+        mark_stale(job.station)
+        job.message = f"Withdrawn by {job.arguments['by']}."

@@ -1,0 +1,44 @@
+"""The little that Lookout asks of Redis besides carrying Celery's messages."""
+
+from functools import cache
+
+import redis
+from django.conf import settings
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+WORKER_SILENCE = 10  # seconds; Celery's heartbeat comes every 2
+TIMEOUT = 1
+
+
+@cache
+def client_for(url: str) -> redis.Redis:
+    # One retry replaces a connection that a restarted broker has dropped.
+    return redis.Redis.from_url(
+        url, socket_timeout=TIMEOUT, socket_connect_timeout=TIMEOUT, retry=Retry(NoBackoff(), 1)
+    )
+
+
+def ask(*command: str | int) -> int | None:
+    """The broker's numeric answer, or None if it is down."""
+    try:
+        return int(client_for(settings.REDIS_URL).execute_command(*command))
+    except redis.RedisError:
+        return None
+
+
+def is_up() -> bool:
+    return bool(ask("PING"))
+
+
+def is_drained(queue: str) -> bool:
+    return ask("LLEN", queue) == 0
+
+
+def note_alive(role: str, seconds: int = WORKER_SILENCE) -> None:
+    """`role` is a queue, for its workers, or "scheduler"."""
+    ask("SET", f"lookout:alive:{role}", 1, "EX", seconds)
+
+
+def is_alive(role: str) -> bool:
+    return bool(ask("EXISTS", f"lookout:alive:{role}"))

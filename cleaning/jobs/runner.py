@@ -1,0 +1,65 @@
+"""Doing one job, and deciding what follows its failure."""
+
+import logging
+from collections.abc import Callable
+from datetime import timedelta
+
+from django.utils import timezone
+
+from cleaning import importing
+from cleaning.alerts import delivery
+from cleaning.jobs import claims, queue
+from cleaning.models import Job
+from cleaning.results import publishing
+from cleaning.scores import scorecard
+from cleaning.training import jobs as training
+
+logger = logging.getLogger(__name__)
+
+HANDLERS: dict[str, Callable[[Job], None]] = {
+    Job.Kind.IMPORT: importing.import_upload,
+    Job.Kind.WITHDRAW: importing.withdraw_upload,
+    Job.Kind.CLEAN: publishing.clean_station,
+    Job.Kind.TRAIN: training.train_station,
+    Job.Kind.RETRAIN: training.train_candidate,
+    Job.Kind.SCORE: scorecard.score_station,
+    Job.Kind.ALERT: delivery.deliver,
+}
+ATTEMPTS = 4
+ALERT_ATTEMPTS = 9  # about a day, since a mail server may be down for hours
+FIRST_PAUSE = timedelta(seconds=4)
+PAUSE_GROWTH = 4
+
+
+def run(job_id: int) -> bool:
+    """False if the job could not be claimed."""
+    job = claims.claim(job_id)
+    if job is None:
+        return False
+    try:
+        with claims.heartbeat(job):
+            HANDLERS[job.kind](job)
+    except claims.ClaimLostError:
+        logger.warning("Job %s went to another worker, so this attempt was dropped.", job.pk)
+    except Exception as error:
+        logger.exception("Job %s failed.", job.pk)
+        give_back(job, f"{type(error).__name__}: {error}", FIRST_PAUSE * PAUSE_GROWTH ** (job.attempts - 1))
+    # Their messages may have come, and been dropped, while this job held the lane.
+    for queue_name in Job.Queue:
+        if waiting := queue.due().filter(station=job.station_id, lane=job.lane, queue=queue_name).first():
+            queue.dispatch(waiting)
+    return True
+
+
+def give_back(job: Job, cause: str, pause: timedelta) -> None:
+    now = timezone.now()
+    if job.attempts >= (ALERT_ATTEMPTS if job.kind == Job.Kind.ALERT else ATTEMPTS):
+        claims.held(job).update(status=Job.Status.FAILED, message=cause, finished_at=now)
+    else:
+        claims.held(job).update(status=Job.Status.WAITING, message=cause, due_at=now + pause, sent_at=None)
+
+
+def run_due() -> None:
+    """Work in this process until nothing more can be claimed."""
+    while any(run(job_id) for job_id in list(queue.due().values_list("pk", flat=True))):
+        pass

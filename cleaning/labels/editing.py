@@ -1,0 +1,125 @@
+"""Every change to a label goes through here, so that each is recorded and takes effect."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+from uuid import UUID, uuid4
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from cleaning.labels.settling import settle
+from cleaning.models import Cleaner, Label, LabelChange
+from cleaning.results.digest import refresh_digest
+from cleaning.results.staleness import mark_stale
+from cleaning.scores.requests import rescore_if_reviewed
+from stations.clock import from_seconds
+from stations.models import Station
+
+TIMES = ("start", "end")
+RECORDED = ("sensor_id", "partner_id", "grade", "kind", "note", "removed")
+
+
+class ChangedMeanwhileError(Exception):
+    def __init__(self, label: Label) -> None:
+        latest = label.changes.last()
+        who = latest.author_name if latest and latest.author_name else "Someone"
+        super().__init__(f"{who} changed this label in the meantime.")
+
+
+@transaction.atomic
+def add(station: Station, labels: Sequence[Label], author: User | None) -> UUID:
+    """Save new labels, which the caller has validated. Returns the batch, for `undo`."""
+    Cleaner.locked(station)
+    for label in labels:
+        label.author, label.source = author, label.source or name_of(author)
+    Label.objects.bulk_create(labels, batch_size=500)
+    return record(station, labels, "added", author)
+
+
+@transaction.atomic
+def change(label: Label, version: int, author: User | None, **fields: Any) -> UUID:
+    """`version` is the one that the author saw."""
+    station = label.sensor.station
+    Cleaner.locked(station)
+    current = Label.objects.get(pk=label.pk)
+    if current.version != version:
+        raise ChangedMeanwhileError(current)
+    before = [current.start, current.end]
+    rewrite(current, fields)
+    return record(station, [current], "removed" if fields.get("removed") else "changed", author, before)
+
+
+@transaction.atomic
+def remove(station: Station, labels: Iterable[Label], author: User | None) -> UUID:
+    Cleaner.locked(station)
+    labels = list(labels)
+    for label in labels:
+        rewrite(label, {"removed": True})
+    return record(station, labels, "removed", author)
+
+
+@transaction.atomic
+def undo(station: Station, batch: UUID, author: User | None) -> UUID:
+    """Put each label of the batch back as it was, unless someone has changed one since."""
+    Cleaner.locked(station)
+    labels, before = [], []
+    for made in LabelChange.objects.filter(batch=batch, label__sensor__station=station).select_related(
+        "label"
+    ):
+        label = made.label
+        if state_of(label) != made.state:
+            raise ChangedMeanwhileError(label)
+        before += [label.start, label.end]
+        earlier = label.changes.filter(version=made.version - 1).first()
+        rewrite(label, fields_of(earlier.state) if earlier else {"removed": True})
+        labels.append(label)
+    return record(station, labels, "undone", author, before)
+
+
+def rewrite(label: Label, fields: dict[str, Any]) -> None:
+    for name, value in fields.items():
+        setattr(label, name, value)
+    label.version += 1
+    label.save()
+
+
+def record(
+    station: Station,
+    labels: Sequence[Label],
+    action: str,
+    author: User | None,
+    before: Sequence[datetime] = (),
+) -> UUID:
+    batch = uuid4()
+    shared = {"action": action, "batch": batch, "author": author, "author_name": name_of(author)}
+    LabelChange.objects.bulk_create(
+        (
+            LabelChange(label=label, version=label.version, state=state_of(label), **shared)
+            for label in labels
+        ),
+        batch_size=500,
+    )
+    if moments := [*before, *(label.start for label in labels), *(label.end for label in labels)]:
+        mark_stale(station, min(moments), max(moments))
+        take_effect(station, min(moments), max(moments))
+    return batch
+
+
+def take_effect(station: Station, start: datetime, end: datetime) -> None:
+    settle(station, start, end)
+    refresh_digest(station)
+    rescore_if_reviewed(station, start, end)
+
+
+def state_of(label: Label) -> dict[str, Any]:
+    times = {name: getattr(label, name).timestamp() for name in TIMES}
+    return times | {name: getattr(label, name) for name in RECORDED}
+
+
+def fields_of(state: dict[str, Any]) -> dict[str, Any]:
+    return state | {name: from_seconds(state[name]) for name in TIMES}
+
+
+def name_of(user: User | None) -> str:
+    return (user.get_full_name() or user.get_username())[:200] if user else ""

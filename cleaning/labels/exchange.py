@@ -1,0 +1,114 @@
+"""Labels in and out as CSV."""
+
+import csv
+import io
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from stations.formats.cells import spreadsheet_safe
+from stations.formats.labels import LabelRow
+
+from cleaning.labels import editing, reviews
+from cleaning.labels.kinds import TRIVIAL, usual_name
+from cleaning.labels.reviews import Period
+from cleaning.models import Cleaner, Label, Review
+from stations.clock import stamp
+from stations.formats import UnreadableError
+from stations.models import Sensor, Station
+
+COLUMNS = ("sensor", "start", "end", "kind", "grade", "other_sensor", "note", "source")
+IDENTITY = ("sensor_id", "partner_id", "start", "end", "grade", "kind", "note", "source")
+SIMULATED = "Simulated"
+
+
+class Provenance(NamedTuple):
+    """What is said of a whole file of labels."""
+
+    credit: str  # for rows that name no source of their own
+    reviewed: Period | None = None
+    grade: str = ""  # for rows that have none
+    simulated: bool = False
+
+
+@transaction.atomic
+def import_rows(station: Station, rows: Sequence[LabelRow], about: Provenance, author: User | None) -> str:
+    """All or nothing. Returns a sentence on what was stored."""
+    Cleaner.locked(station)
+    sensors = {sensor.code: sensor for sensor in station.sensors.all()}
+    new = not_yet_stored(station, [to_label(row, sensors, about) for row in rows])
+    review = new_review(station, about)
+    if not (new or review):
+        raise UnreadableError(
+            f"Nothing new was stored: the file has {len(rows):,} labels, all known already."
+        )
+    editing.add(station, new, author)
+    summary = f"{len(new):,} new and {len(rows) - len(new):,} repeated labels."
+    if review:
+        reviews.mark_reviewed(review, author)
+        return f"{summary} Reviewed: {stamp(review.start)} to {stamp(review.end)}."
+    return summary
+
+
+def new_review(station: Station, about: Provenance) -> Review | None:
+    if about.reviewed is None:
+        return None
+    fields = {**about.reviewed._asdict(), "source": about.credit, "simulated": about.simulated}
+    if about.reviewed.end < about.reviewed.start:
+        raise UnreadableError("The reviewed period ends before it starts.")
+    return (
+        None
+        if station.reviews.filter(removed=False, **fields).exists()
+        else Review(station=station, **fields)
+    )
+
+
+def to_label(row: LabelRow, sensors: dict[str, Sensor], about: Provenance) -> Label:
+    for code in (row.sensor, row.other_sensor or row.sensor):
+        if code not in sensors:
+            known = ", ".join(sensors) or "none yet: import its readings first"
+            raise UnreadableError(f"Line {row.line}: there is no sensor “{code}”. The station has {known}.")
+    usual_grade = Label.Grade.VERY_BAD if usual_name(row.kind) in TRIVIAL else Label.Grade.BAD
+    source = row.source or about.credit
+    label = Label(
+        sensor=sensors[row.sensor],
+        partner=sensors.get(row.other_sensor),
+        start=row.start,
+        end=row.end,
+        grade=row.grade.lower().replace(" ", "_") or about.grade or usual_grade,
+        kind=row.kind,
+        note=row.note,
+        source=source,
+        simulated=about.simulated or source.startswith(SIMULATED),
+    )
+    try:
+        label.clean_fields(exclude=["sensor", "partner"])
+        label.clean()
+    except ValidationError as error:
+        hint = f" Grades are {', '.join(Label.Grade.values)}." if label.grade not in Label.Grade else ""
+        raise UnreadableError(f"Line {row.line}: {' '.join(error.messages)}{hint}") from None
+    return label
+
+
+def not_yet_stored(station: Station, labels: Sequence[Label]) -> list[Label]:
+    seen = set(Label.objects.filter(sensor__station=station, removed=False).values_list(*IDENTITY))
+    distinct = {tuple(getattr(label, name) for name in IDENTITY): label for label in labels}
+    return [label for identity, label in distinct.items() if identity not in seen]
+
+
+def to_csv(station: Station) -> str:
+    """In order of change, so that overlapping labels keep their precedence when imported again."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    labels = Label.objects.filter(sensor__station=station, removed=False).select_related("sensor", "partner")
+    for label in labels.order_by("updated_at", "pk"):
+        unmarked = label.simulated and not label.source.startswith(SIMULATED)
+        source = f"{SIMULATED}: {label.source}" if unmarked else label.source
+        cells = (label.sensor, stamp(label.start), stamp(label.end), label.kind, label.grade)
+        writer.writerow(
+            spreadsheet_safe(str(cell)) for cell in (*cells, label.partner or "", label.note, source)
+        )
+    return text.getvalue()

@@ -1,0 +1,29 @@
+"""A label's kind is free text, since other sources have their own words. These are the model's."""
+
+from cleaning.dbn.interface import Reason
+
+KINDS = {
+    "sun": "Lost sun shield",
+    "snow": "Buried in snow",
+    "flat": "Stuck",
+    "noise": "Noise",
+    "spike": "Spike",
+    "offset": "Offset",
+    "drift": "Drift",
+    "swap": "Swapped cables",
+    "sentinel": "Logger error code",
+    "range": "Out of range",
+    "unknown": "Other fault",
+}
+SYNONYMS = {"shield": "sun", "stuck": "flat", "buried": "snow", "": "unknown"}
+TRIVIAL = ("sentinel", "range")
+# Readings that arrived in a period after it was reviewed carry an unscored label of this kind.
+LATE = "late"
+
+
+def usual_name(kind: str) -> str:
+    return SYNONYMS.get(kind.lower(), kind.lower())
+
+
+def reason_for(kind: str) -> Reason:
+    return Reason[usual_name(kind).upper()] if usual_name(kind) in KINDS else Reason.UNKNOWN

@@ -1,0 +1,36 @@
+"""The experts' verdicts over the model's."""
+
+import numpy as np
+
+from cleaning.dbn.checks import obvious_faults
+from cleaning.dbn.interface import Flag, Known, Reason, State, Verdicts
+from cleaning.labels.kinds import reason_for
+from cleaning.labels.painting import Judgements, known_from, lookup, paint
+from cleaning.results.span import Span, limits_of
+
+FLAG_OF_STATE = np.array([Flag.NOT_EVALUATED, Flag.GOOD, Flag.GOOD, Flag.SUSPECT, Flag.FAIL], np.uint8)
+
+
+def overlay(span: Span, judgements: Judgements) -> Span:
+    if not (judgements.labels or judgements.reviews):
+        return span
+    own, painted = span.verdicts, paint(span.series, span.sensors, judgements)
+    known = known_from(painted, judgements)
+    # A wide "good" label must not publish a -6999 as a temperature.
+    obvious = obvious_faults(span.series.values, limits_of(span.sensors)) != Reason.NONE
+    decided = (known != Known.UNREVIEWED) & (own.flag != Flag.MISSING) & ~obvious
+    refused = decided & (known == Known.FAULTY)
+
+    grades = [State.__members__.get(label.grade.upper(), State.NONE) for label in judgements.labels]
+    graded = lookup(painted, grades, State.NONE)
+    if_unlabelled = np.where(own.state == State.VERY_GOOD, own.state, np.uint8(State.GOOD))
+    state = np.where(decided, np.where(graded == State.NONE, if_unlabelled, graded), own.state)
+    named = lookup(painted, [reason_for(label.kind) for label in judgements.labels], Reason.NONE)
+    reason = np.where(decided, named * refused, own.reason)
+
+    # Until a worker has estimated without the reading, no estimate is better than one that leans on it.
+    pending = refused & ~own.refused & ~span.withheld
+    estimate, sd = (np.where(pending, np.float32(np.nan), array) for array in (own.estimate, own.estimate_sd))
+    flag = np.where(decided, FLAG_OF_STATE[state], own.flag)
+    verdicts = Verdicts(flag, state, reason, own.fault_probability, estimate, sd)
+    return span._replace(verdicts=verdicts, by_expert=decided)

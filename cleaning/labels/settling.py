@@ -1,0 +1,43 @@
+"""Whether experts have confirmed or rejected an episode, worked out from their labels and reviews."""
+
+from collections import defaultdict
+from datetime import datetime
+
+import numpy as np
+
+from cleaning.dbn.interface import Codes, Known, Series
+from cleaning.labels.painting import judgements_of, known_codes
+from cleaning.models import Episode
+from cleaning.results.span import rows_between
+from stations.clock import to_seconds
+from stations.models import Station
+
+# An episode that grows well beyond what was judged returns to the queue.
+SETTLED_SHARE = 0.9
+
+
+def settle(station: Station, start: datetime, end: datetime) -> None:
+    sensors = list(station.sensors.all())
+    episodes = list(Episode.objects.filter(sensor__in=sensors, end__gte=start, start__lte=end))
+    if not episodes:
+        return
+    first, last = min(e.start for e in episodes), max(e.end for e in episodes)
+    length = (to_seconds(last) - to_seconds(first)) // station.step + 1
+    blank = Series(to_seconds(first), station.step, np.empty((length, len(sensors))))
+    known = known_codes(blank, sensors, judgements_of(station.pk, first, last))
+    columns = {sensor.pk: column for column, sensor in enumerate(sensors)}
+    changed = defaultdict(list)
+    for episode in episodes:
+        verdict = verdict_on(
+            known[rows_between(blank, episode.start, episode.end), columns[episode.sensor_id]]
+        )
+        if verdict != episode.verdict:
+            changed[verdict].append(episode.pk)
+    for verdict, ids in changed.items():
+        Episode.objects.filter(pk__in=ids).update(verdict=verdict)
+
+
+def verdict_on(known: Codes) -> Episode.Verdict:
+    if not len(known) or (known != Known.UNREVIEWED).mean() < SETTLED_SHARE:
+        return Episode.Verdict.UNDECIDED
+    return Episode.Verdict.CONFIRMED if (known == Known.FAULTY).any() else Episode.Verdict.REJECTED

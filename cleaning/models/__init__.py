@@ -1,0 +1,21 @@
+from cleaning.models.alerts import Alert, Subscription, Webhook
+from cleaning.models.jobs import Job
+from cleaning.models.labels import Label, LabelChange, Review
+from cleaning.models.results import Block, Checkpoint, Cleaner, Episode
+from cleaning.models.trained import Scorecard, TrainedModel
+
+__all__ = [
+    "Alert",
+    "Block",
+    "Checkpoint",
+    "Cleaner",
+    "Episode",
+    "Job",
+    "Label",
+    "LabelChange",
+    "Review",
+    "Scorecard",
+    "Subscription",
+    "TrainedModel",
+    "Webhook",
+]

@@ -1,0 +1,106 @@
+from typing import Self
+
+from django.db import models
+
+from cleaning.dbn.registry import DEFAULT_MODEL
+from cleaning.models.trained import MODEL_CHOICES, TrainedModel
+from stations.models import Sensor, Station
+
+
+class Cleaner(models.Model):
+    """Which model cleans a station, and what it has published."""
+
+    station = models.OneToOneField(Station, models.CASCADE, related_name="cleaner")
+    model_name = models.CharField(
+        "kind of model", max_length=20, choices=MODEL_CHOICES, default=DEFAULT_MODEL
+    )
+    model = models.ForeignKey(TrainedModel, models.SET_NULL, null=True, blank=True, related_name="+")
+    model_is_pinned = models.BooleanField(default=False, help_text="An expert chose this version.")
+    model_is_tainted = models.BooleanField(default=False, help_text="It learned from a withdrawn upload.")
+
+    stale_from = models.DateTimeField(null=True, blank=True)
+    stale_until = models.DateTimeField(null=True, blank=True)
+    revision = models.PositiveBigIntegerField(default=0, help_text="Counts changes to what is cleaned.")
+
+    published_model = models.ForeignKey(
+        TrainedModel, models.SET_NULL, null=True, blank=True, related_name="+"
+    )
+    first = models.DateTimeField(null=True, blank=True)
+    last = models.DateTimeField(null=True, blank=True)
+    changed_at = models.DateTimeField(null=True, blank=True, help_text="Of the results or the labels.")
+    digest = models.JSONField(default=dict, blank=True, help_text="The last days, for the overview.")
+
+    def __str__(self) -> str:
+        return f"Cleaning of {self.station}"
+
+    @classmethod
+    def of(cls, station: Station) -> Self:
+        return cls.objects.get_or_create(station=station)[0]
+
+    @classmethod
+    def locked(cls, station: Station) -> Self:
+        """Whatever changes a station's results or labels takes this lock first, so none deadlock."""
+        return cls.objects.select_for_update().get_or_create(station=station)[0]
+
+
+class Block(models.Model):
+    """One sensor's raw values and verdicts for one UTC month."""
+
+    sensor = models.ForeignKey(Sensor, models.CASCADE, db_index=False, related_name="blocks")
+    month = models.BigIntegerField(help_text="Its first second, since 1970.")
+    start = models.BigIntegerField()
+    step = models.PositiveIntegerField()
+    length = models.PositiveIntegerField()
+    usable = models.PositiveIntegerField(help_text="Readings that pass the sentinel and range checks.")
+    model = models.ForeignKey(TrainedModel, models.SET_NULL, null=True)
+    data = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sensor", "month"], name="one_block_a_month")]
+
+    def __str__(self) -> str:
+        return f"Block of {self.sensor}"
+
+
+class Checkpoint(models.Model):
+    """The filter's state at the start of a month, from which cleaning resumes."""
+
+    station = models.ForeignKey(Station, models.CASCADE, db_index=False, related_name="checkpoints")
+    month = models.BigIntegerField()
+    own = models.BinaryField()
+    informed = models.BinaryField(help_text="The state without refused readings; empty if it is the same.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["station", "month"], name="one_checkpoint_a_month")]
+
+    def __str__(self) -> str:
+        return f"Checkpoint of {self.station}"
+
+
+class Episode(models.Model):
+    """A run of the model's flags with one cause."""
+
+    class Verdict(models.TextChoices):
+        UNDECIDED = "undecided"
+        CONFIRMED = "confirmed"
+        REJECTED = "rejected"
+
+    sensor = models.ForeignKey(Sensor, models.CASCADE, db_index=False, related_name="episodes")
+    partner = models.ForeignKey(Sensor, models.SET_NULL, null=True, blank=True, related_name="+")
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    kind = models.CharField(max_length=20)
+    size = models.FloatField(null=True, blank=True, help_text="°C.")
+    confidence = models.FloatField()
+    readings = models.PositiveIntegerField()
+    consequence = models.FloatField(help_text="Degree-hours of error, which order the review queue.")
+    is_open = models.BooleanField(db_index=True)
+    explanation = models.TextField()
+    verdict = models.CharField(max_length=10, choices=Verdict, default=Verdict.UNDECIDED)
+
+    class Meta:
+        ordering = ["start", "sensor_id"]
+        constraints = [models.UniqueConstraint(fields=["sensor", "start"], name="one_episode_a_start")]
+
+    def __str__(self) -> str:
+        return self.explanation

@@ -1,0 +1,1 @@
+"""The published results: how they are computed, stored and read."""

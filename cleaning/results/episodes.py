@@ -1,0 +1,76 @@
+"""Keeping the table of episodes in step with the blocks."""
+
+import math
+from datetime import datetime, timedelta
+
+from django.db.models import Max, Min
+
+from cleaning.dbn import episodes as detection
+from cleaning.dbn.interface import DAY, Reason
+from cleaning.labels.settling import settle
+from cleaning.models import Episode
+from cleaning.results.inference import Record
+from cleaning.results.reading import own_results
+from stations.clock import EARLIEST, LATEST, from_seconds
+from stations.models import Station
+
+# A sentinel has no size, and nobody would take it for weather: it counts as a slight error.
+NOMINAL_SIZE = 0.5
+# How long, in seconds, a fault can pass unflagged and still be open: a lost shield hides at night.
+LULLS = {Reason.SUN: DAY, Reason.SWAP: DAY, Reason.SPIKE: 0}
+USUAL_LULL = 3 * 3600
+REWRITTEN = [
+    field.name for field in Episode._meta.fields if field.name not in ("id", "sensor", "start", "verdict")
+]
+
+
+def joining_gap(step: int) -> timedelta:
+    return timedelta(seconds=max(detection.JOINING_GAP, 2 * step))
+
+
+def refresh(station: Station, record: Record, start: int, stop: int) -> None:
+    """Redo the episodes of a recomputed period. Those whose start stands keep their id."""
+    since, until = widened(
+        record,
+        from_seconds(start) if start > record.first else EARLIEST,
+        from_seconds(stop) if stop <= record.last else LATEST,
+    )
+    span = own_results(record.sensors, since, until)
+    found = [to_row(e, station, record) for e in detection.find_episodes(span.series, span.verdicts)]
+    kept = {(episode.sensor_id, episode.start) for episode in found}
+    earlier = Episode.objects.filter(sensor__in=record.sensors, start__range=(since, until))
+    gone = [pk for pk, *key in earlier.values_list("pk", "sensor_id", "start") if tuple(key) not in kept]
+    Episode.objects.filter(pk__in=gone).delete()
+    Episode.objects.bulk_create(
+        found, update_conflicts=True, unique_fields=["sensor", "start"], update_fields=REWRITTEN
+    )
+    settle(station, since, until)
+
+
+def widened(record: Record, since: datetime, until: datetime) -> tuple[datetime, datetime]:
+    """Grow the period until no episode lies across or close to either end."""
+    gap = joining_gap(record.step)
+    while True:
+        near = Episode.objects.filter(sensor__in=record.sensors, end__gte=since - gap, start__lte=until + gap)
+        ends = near.aggregate(first=Min("start", default=since), last=Max("end", default=until))
+        if ends["first"] >= since and ends["last"] <= until:
+            return since, until
+        since, until = min(since, ends["first"]), max(until, ends["last"])
+
+
+def to_row(episode: detection.Episode, station: Station, record: Record) -> Episode:
+    is_open = record.last - episode.end < max(LULLS.get(episode.reason, USUAL_LULL), record.step)
+    size = None if math.isnan(episode.size) else round(episode.size, 2)
+    return Episode(
+        sensor=record.sensors[episode.sensor],
+        partner=None if episode.partner is None else record.sensors[episode.partner],
+        start=from_seconds(episode.start),
+        end=from_seconds(episode.end),
+        kind=episode.reason.name.lower(),
+        size=size,
+        confidence=round(episode.confidence, 3),
+        readings=episode.readings,
+        consequence=max(abs(size or 0), NOMINAL_SIZE) * episode.readings * record.step / 3600,
+        is_open=is_open,
+        explanation=detection.explain(episode, [s.code for s in record.sensors], station.zone, is_open),
+    )

@@ -1,0 +1,22 @@
+from datetime import datetime
+
+from django.db import transaction
+
+from cleaning.jobs import queue
+from cleaning.models import Cleaner, Job
+from stations.clock import EARLIEST, LATEST
+from stations.models import Station
+
+MOST_LIVE_STEPS = 40_000
+
+
+@transaction.atomic
+def mark_stale(station: Station, start: datetime = EARLIEST, end: datetime = LATEST) -> None:
+    """Have this period cleaned again, with all that depends on it."""
+    cleaner = Cleaner.locked(station)
+    cleaner.stale_from = min(start, cleaner.stale_from or start)
+    cleaner.stale_until = max(end, cleaner.stale_until or end)
+    cleaner.revision += 1
+    cleaner.save(update_fields=["stale_from", "stale_until", "revision"])
+    steps = (end - start).total_seconds() / station.step
+    queue.enqueue(Job.Kind.CLEAN, station, live=steps <= MOST_LIVE_STEPS)

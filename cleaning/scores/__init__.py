@@ -1,0 +1,1 @@
+"""Precision and recall of the models' own verdicts, in reviewed time only."""

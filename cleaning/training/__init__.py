@@ -1,0 +1,1 @@
+"""Training a station's model: by itself, and from its experts' feedback."""

@@ -1,0 +1,100 @@
+"""The jobs that make a new version of a station's model."""
+
+from typing import Any
+
+from cleaning.dbn import scoring
+from cleaning.dbn.interface import Known, Model
+from cleaning.jobs.claims import finishing
+from cleaning.labels.painting import Judgements, judgements_of
+from cleaning.models import Cleaner, Job, TrainedModel
+from cleaning.results.inference import StationModel, usable_counts
+from cleaning.results.packing import pack_arrays
+from cleaning.results.reading import own_results
+from cleaning.results.span import Span
+from cleaning.scores.truth import truth_for
+from cleaning.training import policy
+from cleaning.training.lesson import prepare, trained_on
+from stations.clock import from_seconds
+
+
+def train_station(job: Job) -> None:
+    """The training that a station gets by itself, which is put to use at once."""
+    cleaner = Cleaner.of(job.station)
+    trained = None
+    # Stale blocks may hold withdrawn readings. The cleaning that renews them asks for training again.
+    if not cleaner.model_is_tainted or not cleaner.stale_from:
+        trained = fit(job, cleaner) if policy.needs_training(cleaner) else None
+    with finishing(job):
+        current = Cleaner.locked(job.station)
+        if trained and choices(current) == choices(cleaner):
+            save(trained)
+            policy.put_to_use(job.station, trained, pinned=False)
+            job.message = f"Trained {trained}."
+
+
+def choices(cleaner: Cleaner) -> tuple[int | None, str, bool]:
+    """If one of these changed during training, the result is already out of date."""
+    return cleaner.model_id, cleaner.model_name, cleaner.model_is_tainted
+
+
+def train_candidate(job: Job) -> None:
+    cleaner = Cleaner.of(job.station)
+    trained = fit(job, cleaner) if cleaner.model else None
+    with finishing(job):
+        if trained:
+            save(trained)
+            job.message = f"Trained {trained}, a candidate."
+        else:
+            job.status, job.message = Job.Status.REFUSED, "The station has too little history for a model."
+
+
+def fit(job: Job, cleaner: Cleaner) -> TrainedModel:
+    span = own_results(list(job.station.sensors.all()))
+    judgements = judgements_of(job.station_id, with_simulated=True)
+    lesson = prepare(span.series, span.sensors, judgements)
+    job.progress = 0.1
+    model = lesson.teach(cleaner.model_name)
+    job.progress = 0.8
+    trained = TrainedModel(
+        station=job.station,
+        name=cleaner.model_name,
+        is_candidate=job.kind == Job.Kind.RETRAIN,
+        step=span.series.step,
+        sensor_ids=[sensor.pk for sensor in span.sensors],
+        usable=usable_counts(span.series, span.sensors),
+        first=from_seconds(span.series.start),
+        last=from_seconds(span.series.times[-1]),
+        held_out=lesson.held_out,
+        labelled_faulty=int((lesson.known == Known.FAULTY).sum()),
+        labelled_sound=int((lesson.known == Known.SOUND).sum()),
+        sensitivity=getattr(model, "sensitivity", None),
+        arrays=pack_arrays(model.to_arrays()),
+    )
+    if trained.is_candidate and cleaner.model:
+        trained.comparison = compare(span, judgements, trained, model, cleaner.model)
+    return trained
+
+
+def compare(
+    span: Span, judgements: Judgements, candidate: TrainedModel, model: Model, current: TrainedModel
+) -> dict[str, Any]:
+    """Both models' counts on reviewed readings that the candidate has not seen, obvious faults apart."""
+    truth = truth_for(span, judgements)
+    scored = truth.scored & ~truth.obvious & ~trained_on(candidate, span.series)[:, None]
+    if not scored.any():
+        return {}
+    contenders = {
+        "candidate": StationModel(model, candidate.sensor_ids, span.sensors),
+        "current": StationModel.of(current, span.sensors),
+    }
+    counts = {
+        role: scoring.count(contender.smooth(span.series).refused, truth.faulty, scored)
+        for role, contender in contenders.items()
+    }
+    return {**counts, "against": str(current)}
+
+
+def save(trained: TrainedModel) -> None:
+    newest = trained.station.trained_models.first()
+    trained.version = newest.version + 1 if newest else 1
+    trained.save()

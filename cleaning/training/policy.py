@@ -1,0 +1,74 @@
+"""When a station is trained, and which version it uses."""
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q, Sum
+from django.utils import timezone
+
+from cleaning.dbn.interface import DAY, MINIMUM_HISTORY_DAYS
+from cleaning.jobs import queue
+from cleaning.models import Block, Cleaner, Job, LabelChange, TrainedModel
+from cleaning.results.staleness import mark_stale
+from stations.models import Station
+
+GROWTH_WORTH_TRAINING = 1.25
+ALLOWANCE_FOR_GAPS = 0.95
+
+
+def readings_needed(step: int) -> float:
+    return ALLOWANCE_FOR_GAPS * MINIMUM_HISTORY_DAYS * DAY / step
+
+
+def usable_readings(station: Station) -> dict[int, int]:
+    blocks = Block.objects.filter(sensor__station=station).values("sensor")
+    return dict(blocks.annotate(total=Sum("usable")).values_list("sensor", "total"))
+
+
+def needs_training(cleaner: Cleaner) -> bool:
+    station, model = cleaner.station, cleaner.model
+    usable, needed = usable_readings(station), readings_needed(station.step)
+    ready = [sensor for sensor, count in usable.items() if count >= needed]
+    if not ready:
+        return False
+    if (
+        not model
+        or (model.name, model.step) != (cleaner.model_name, station.step)
+        or cleaner.model_is_tainted
+    ):
+        return True
+    learned = dict(zip(model.sensor_ids, model.usable, strict=True))
+    if any(learned.get(sensor, 0) < needed for sensor in ready):
+        return True
+    return not cleaner.model_is_pinned and sum(usable.values()) >= GROWTH_WORTH_TRAINING * sum(model.usable)
+
+
+def train_if_needed(cleaner: Cleaner) -> None:
+    if needs_training(cleaner):
+        queue.enqueue(Job.Kind.TRAIN, cleaner.station)
+    elif cleaner.model_is_tainted:  # and too little history is left to replace it
+        put_to_use(cleaner.station, None, pinned=False)
+
+
+@transaction.atomic
+def put_to_use(station: Station, model: TrainedModel | None, *, pinned: bool) -> None:
+    """Promoting a candidate and rolling back are both this."""
+    cleaner = Cleaner.locked(station)
+    cleaner.model, cleaner.model_is_pinned, cleaner.model_is_tainted = model, pinned, False
+    cleaner.model_name = model.name if model else cleaner.model_name
+    cleaner.save()
+    mark_stale(station)
+
+
+def retrain_on_schedule() -> None:
+    """A candidate for each station whose newest model is old and has not seen the latest feedback."""
+    if not settings.RETRAIN_EVERY:
+        return
+    long_ago = timezone.now() - settings.RETRAIN_EVERY
+    tried = Job.objects.filter(kind=Job.Kind.RETRAIN, created_at__gt=long_ago).values("station")
+    for station in Station.objects.exclude(Q(trained_models__created_at__gt=long_ago) | Q(pk__in=tried)):
+        newest = station.trained_models.first()
+        if newest and (
+            LabelChange.objects.filter(label__sensor__station=station, made_at__gt=newest.created_at).exists()
+            or station.reviews.filter(created_at__gt=newest.created_at).exists()
+        ):
+            queue.enqueue(Job.Kind.RETRAIN, station)

@@ -1,0 +1,39 @@
+"""Who may do what. Anyone reads; experts work on their own stations; administrators on all."""
+
+from django.conf import settings
+from django.contrib.auth.models import AnonymousUser, User
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+
+from stations.models import Station
+
+
+class ExpertRequest(HttpRequest):
+    """A request that has passed `login_required`."""
+
+    user: User
+
+
+def stations_of(user: User | AnonymousUser) -> QuerySet[Station]:
+    if not user.is_authenticated:
+        return Station.objects.none()
+    return Station.objects.all() if user.is_superuser else Station.objects.filter(experts=user)
+
+
+def is_expert_for(user: User | AnonymousUser, station: Station) -> bool:
+    return stations_of(user).filter(pk=station.pk).exists()
+
+
+def own_station(request: ExpertRequest, code: str) -> Station:
+    station = get_object_or_404(Station, code=code)
+    if not is_expert_for(request.user, station):
+        raise PermissionDenied(f"You are not assigned to {station.name}.")
+    return station
+
+
+def client_address(request: HttpRequest) -> str:
+    """Behind the proxy, only the last forwarded address is the proxy's own word."""
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.HTTPS else ""
+    return forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR", "")

@@ -1,0 +1,108 @@
+"""The simulated network, put in by the same door as real data."""
+
+import json
+import secrets
+import time
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from cleaning import importing
+from cleaning.labels import editing, reviews
+from cleaning.labels.kinds import TRIVIAL
+from cleaning.models import Label, Review
+from cleaning.simulation import HEIGHTS, NETWORK, SENTINELS, UTC_OFFSET_HOURS, Simulated, Site, simulate
+from stations.clock import from_seconds
+from stations.formats import ReadOptions
+from stations.models import Sensor, Station
+
+DAYS = 7 * 365 + 2
+SOURCE = "Simulated"
+# The last months are left unlabelled, as they would be at a real site.
+UNREVIEWED = timedelta(days=180)
+
+
+def fill() -> bool:
+    """True if there was anything to add."""
+    missing = [site for site in NETWORK if not Station.objects.filter(code=site.code).exists()]
+    for site in missing:
+        add_station(site, simulate(site, int(time.time()), DAYS))
+    return bool(missing)
+
+
+@transaction.atomic
+def add_station(site: Site, simulated: Simulated) -> Station:
+    station = Station.objects.create(
+        code=site.code,
+        name=site.name,
+        latitude=site.latitude,
+        longitude=site.longitude,
+        elevation=site.elevation,
+        timezone=f"Etc/GMT{-UTC_OFFSET_HOURS:+d}",
+        step=simulated.series.step,
+        step_is_fixed=True,
+        silence_hours=0,
+        simulated=True,
+    )
+    sensors = [
+        Sensor.objects.create(station=station, code=f"{height} m", height=height, sentinels=list(SENTINELS))
+        for height in HEIGHTS
+    ]
+    options = ReadOptions(columns=tuple(sensor.code for sensor in sensors), unit="C")
+    importing.accept(
+        station, f"simulated-{site.code}.csv", as_csv(simulated, sensors), options, sender=SOURCE
+    )
+    add_labels(station, sensors, simulated)
+    return station
+
+
+def as_csv(simulated: Simulated, sensors: list[Sensor]) -> bytes:
+    series = simulated.series
+    columns = {sensor.code: values for sensor, values in zip(sensors, series.values.T, strict=True)}
+    table = pl.DataFrame(
+        {"time": (series.times * 1000).astype(np.dtype("M8[ms]")), **columns}, nan_to_null=True
+    )
+    return table.write_csv(datetime_format="%Y-%m-%dT%H:%M:%SZ").encode()
+
+
+def add_labels(station: Station, sensors: list[Sensor], simulated: Simulated) -> None:
+    start, end = from_seconds(simulated.series.start), from_seconds(simulated.series.times[-1]) - UNREVIEWED
+    if end <= start:
+        return
+    labels = [
+        Label(
+            sensor=sensors[fault.sensor],
+            partner=None if fault.partner is None else sensors[fault.partner],
+            start=from_seconds(fault.start),
+            end=from_seconds(fault.end),
+            grade=Label.Grade.VERY_BAD if fault.kind in TRIVIAL else Label.Grade.BAD,
+            kind=fault.kind,
+            source=SOURCE,
+            simulated=True,
+        )
+        for fault in simulated.faults
+        if from_seconds(fault.start) <= end and (fault.partner is None or fault.sensor < fault.partner)
+    ]
+    editing.add(station, labels, None)
+    reviews.mark_reviewed(Review(station=station, start=start, end=end, source=SOURCE, simulated=True), None)
+
+
+def logins() -> dict[str, str]:
+    """The demo's accounts, with the passwords generated for them. One changed since is not shown."""
+    path = settings.DATA_DIR / "demo-logins.json"
+    passwords = json.loads(path.read_text()) if path.exists() else {}
+    for name, is_admin in (("expert", False), ("admin", True)):
+        if not User.objects.filter(username=name).exists():
+            passwords[name] = secrets.token_urlsafe(9)
+            path.touch(0o600)
+            path.write_text(json.dumps(passwords))
+            User.objects.create_user(name, password=passwords[name], is_staff=is_admin, is_superuser=is_admin)
+    if "expert" in passwords:
+        User.objects.get(username="expert").stations.add(*Station.objects.all())
+    return {
+        name: word for name, word in passwords.items() if User.objects.get(username=name).check_password(word)
+    }

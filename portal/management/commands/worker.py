@@ -1,0 +1,26 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management.base import BaseCommand
+
+from cleaning.models import Job
+from portal.celery import app
+
+
+class Command(BaseCommand):
+    help = "Run a Celery worker. It needs only the database and the broker."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--queue",
+            action="append",
+            choices=Job.Queue.values,
+            help="live: new readings; slow: training, scoring, alerts and large files (default: both)",
+        )
+        parser.add_argument("--concurrency", type=int, default=1, help="jobs at a time")
+
+    def handle(self, *_: Any, **options: Any) -> None:
+        queues = ",".join(options["queue"] or Job.Queue.values)
+        arguments = [f"--queues={queues}", f"--concurrency={options['concurrency']}", "--loglevel=WARNING"]
+        app.start(["--quiet", "worker", "--without-gossip", "--without-mingle", *arguments])

@@ -1,0 +1,99 @@
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator, StepValueValidator
+from django.db import models
+from django.urls import reverse
+
+from stations import grid
+
+
+def validate_timezone(name: str) -> None:
+    if name not in available_timezones():
+        raise ValidationError(f"“{name}” is not a time zone like UTC, Europe/Zurich or Etc/GMT+8.")
+
+
+def validate_sentinels(sentinels: object) -> None:
+    if not isinstance(sentinels, list) or any(type(value) not in (int, float) for value in sentinels):
+        raise ValidationError("Give a list of numbers, such as [-53.3].")
+
+
+def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidator]:
+    return [MinValueValidator(low), MaxValueValidator(high)]
+
+
+class Station(models.Model):
+    code = models.SlugField(unique=True, help_text="Used in addresses.")
+    name = models.CharField(max_length=200)
+    description = models.TextField(blank=True)
+    latitude = models.FloatField(null=True, blank=True, validators=between(-90, 90))
+    longitude = models.FloatField(null=True, blank=True, validators=between(-180, 180))
+    elevation = models.FloatField(null=True, blank=True, help_text="Metres.")
+    timezone = models.CharField(
+        max_length=64,
+        default="UTC",
+        validators=[validate_timezone],
+        help_text="For display and for daily values. Each upload has its own clock.",
+    )
+    step = models.PositiveIntegerField(
+        default=grid.DEFAULT_STEP,
+        validators=[*between(grid.SHORTEST_STEP, grid.DAY), StepValueValidator(grid.SHORTEST_STEP)],
+        help_text="Seconds between readings.",
+    )
+    phase = models.PositiveIntegerField(
+        default=0, help_text="Seconds past a multiple of the step: 1800 for hourly readings at half past."
+    )
+    step_is_fixed = models.BooleanField(
+        default=False, help_text="Until this is set, the step and phase follow the first readings."
+    )
+    silence_hours = models.PositiveIntegerField(
+        default=6, help_text="Alert after this long without a reading; 0 for never."
+    )
+    simulated = models.BooleanField(default=False)
+    experts = models.ManyToManyField(settings.AUTH_USER_MODEL, blank=True, related_name="stations")
+    remembered_options = models.JSONField(default=dict, blank=True, editable=False)
+    remembered_columns = models.JSONField(default=dict, blank=True, editable=False)
+
+    class Meta:
+        ordering = ["name", "code"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("station", args=[self.code])
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+
+class Sensor(models.Model):
+    LONGEST_CODE = 200
+
+    station = models.ForeignKey(Station, models.CASCADE, related_name="sensors")
+    code = models.CharField(max_length=LONGEST_CODE)
+    height = models.FloatField(null=True, blank=True, help_text="Metres above the ground.")
+    low = models.FloatField("lowest possible, °C", default=-80)
+    high = models.FloatField("highest possible, °C", default=60)
+    sentinels = models.JSONField(
+        default=list,
+        blank=True,
+        validators=[validate_sentinels],
+        help_text="Error codes that lie inside the limits, such as [-53.3].",
+    )
+
+    class Meta:
+        ordering = [models.F("height").asc(nulls_last=True), "pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["station", "code"], name="one_sensor_a_code"),
+            models.CheckConstraint(
+                condition=models.Q(low__lt=models.F("high")),
+                name="sensor_limits_in_order",
+                violation_error_message="The lowest value must be below the highest.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.code

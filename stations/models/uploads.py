@@ -1,0 +1,77 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+
+class Upload(models.Model):
+    """A file or a posted batch, kept byte for byte."""
+
+    class Status(models.TextChoices):
+        DRAFT = "draft", "Not yet imported"
+        WAITING = "waiting", "Being imported"
+        STORED = "stored", "Stored"
+        NOTHING_NEW = "nothing_new", "Nothing new"
+        REFUSED = "refused", "Refused"
+        WITHDRAWN = "withdrawn", "Withdrawn"
+
+    station = models.ForeignKey("Station", models.CASCADE, related_name="uploads")
+    name = models.CharField(max_length=255)
+    size = models.BigIntegerField()
+    sha256 = models.CharField(max_length=64)
+    sender = models.CharField(max_length=200, blank=True, help_text="The person, token or folder.")
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    status = models.CharField(max_length=12, choices=Status, default=Status.WAITING)
+
+    options = models.JSONField(default=dict, blank=True, help_text="How it is read, its clock included.")
+    columns = models.JSONField(default=dict, blank=True, help_text="The sensor code for each column.")
+    uses_remembered = models.BooleanField(default=True, help_text="Earlier answers fill what is left open.")
+    trust_clock = models.BooleanField(default=False, help_text="Its dates in 2000 are true, not a reset.")
+    flag_credit = models.CharField(
+        max_length=200, blank=True, help_text="If set, the file's own flags become labels with this credit."
+    )
+
+    report = models.JSONField(default=dict, blank=True)
+    first = models.DateTimeField(null=True, blank=True)
+    last = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("upload-detail", args=[self.station.code, self.pk])
+
+    @property
+    def can_be_withdrawn(self) -> bool:
+        return self.status in (self.Status.STORED, self.Status.NOTHING_NEW)
+
+
+class UploadPart(models.Model):
+    """Files live in the database, so that workers need share no disk."""
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="parts")
+    data = models.BinaryField(help_text="Zstandard.")
+
+    def __str__(self) -> str:
+        return f"Part of {self.upload}"
+
+
+class WatchedFile(models.Model):
+    """How much of a growing file has been taken."""
+
+    station = models.ForeignKey("Station", models.CASCADE)
+    name = models.CharField(max_length=255)
+    size = models.BigIntegerField(default=0)
+    modified = models.FloatField(default=0)
+    taken = models.BigIntegerField(default=0)
+    taken_sha256 = models.CharField(max_length=64, blank=True)
+    header_size = models.BigIntegerField(null=True, help_text="Empty if the file can only be read whole.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["station", "name"], name="one_watch_a_file")]
+
+    def __str__(self) -> str:
+        return self.name

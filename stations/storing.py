@@ -1,0 +1,141 @@
+"""Adding a file's readings to a station. Callers hold a transaction, so it is all or nothing."""
+
+from dataclasses import asdict
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import polars as pl
+
+from stations import grid, rows
+from stations.clock import EARLIEST, LATEST, from_seconds, stamp, to_seconds
+from stations.formats import LoggerFile, UnreadableError
+from stations.models import Conflict, Reading, Sensor, Station, Upload
+from stations.report import EXAMPLES, ImportReport, line_ranges
+
+MOST_SENSORS = 64
+SAME_VALUE = 1e-6
+READINGS_TO_FIX_STEP = 500
+CLOCK_AHEAD = timedelta(days=1)
+RESET_YEARS = (1970, 2000)
+RESET_DISTANCE = timedelta(days=5 * 365)
+
+
+class Stored(NamedTuple):
+    report: ImportReport
+    added: dict[Sensor, tuple[datetime, datetime]]  # the first and last new reading
+
+
+def store(upload: Upload, file: LoggerFile) -> Stored:
+    report = ImportReport(file.format, file.zone, warnings=list(file.warnings))
+    readings = believable(upload, file, report)
+    stored = add_readings(upload, readings, file, report)
+    if report.new:
+        follow_step(upload.station, readings, report)
+    upload.first, upload.last = readings.select(first=pl.min("time"), last=pl.max("time")).row(0)
+    upload.status = Upload.Status.STORED if report.new else Upload.Status.NOTHING_NEW
+    upload.report = asdict(report)
+    upload.save()
+    return stored
+
+
+def believable(upload: Upload, file: LoggerFile, report: ImportReport) -> pl.DataFrame:
+    """Without stamps that only a wrong clock gives: one would stretch the grid over empty decades."""
+    ahead = pl.col("time") > upload.created_at + CLOCK_AHEAD
+    future = file.readings.filter(ahead)["line"].unique().to_list()
+    skipped = sorted([*file.skipped, *((line, "its time is in the future") for line in future)])
+    report.skipped = len(skipped)
+    report.skipped_lines = [{"line": line, "reason": reason} for line, reason in skipped[:EXAMPLES]]
+    readings = file.readings.filter(~ahead)
+    if readings.is_empty():
+        raise UnreadableError("Every reading is in the future: check the logger's clock and --date-order.")
+    first, last = readings.select(first=pl.min("time"), last=pl.max("time")).row(0)
+    if not upload.trust_clock and looks_reset(upload.station, first, last):
+        raise UnreadableError(
+            f"The readings are dated {last.year}, as after a clock reset, and far from the station's others."
+            " If the dates are true, pass --trust-clock."
+        )
+    return readings
+
+
+def looks_reset(station: Station, first: datetime, last: datetime) -> bool:
+    # A day's margin, as a clock east of Greenwich resets to the evening before in UTC.
+    if (first + timedelta(days=1)).year not in RESET_YEARS or last.year not in RESET_YEARS:
+        return False
+    known = rows.extent(list(station.sensors.all()))
+    return known is not None and from_seconds(known[0] / 1000) - last > RESET_DISTANCE
+
+
+def add_readings(upload: Upload, readings: pl.DataFrame, file: LoggerFile, report: ImportReport) -> Stored:
+    heights = {upload.columns[c.name]: c.height for c in file.columns if c.chosen}
+    by_code = readings.with_columns(pl.col("sensor").replace(upload.columns), pl.col("time").dt.epoch("ms"))
+    groups = by_code.partition_by("sensor", as_dict=True)
+    added, repeated_lines = {}, []
+    for code in [code for code in heights if (code,) in groups]:
+        sensor = sensor_for(upload.station, code, heights[code], report)
+        new, repeated, conflicting = compare(sensor, groups[(code,)])
+        owners = {"sensor_id": pl.lit(sensor.pk), "upload_id": pl.lit(upload.pk)}
+        rows.insert(Reading, new.select("time", "value", **owners))
+        rows.insert(Conflict, conflicting.select("time", "value", "line", **owners))
+        report.new += new.height
+        report.repeated += repeated.height
+        report.conflicting += conflicting.height
+        repeated_lines.append(repeated["line"])
+        examples = conflicting.select("line", "sensor", "time", "value", "kept").head(EXAMPLES)
+        report.conflicts += [c | {"time": stamp(from_seconds(c["time"] / 1000))} for c in examples.to_dicts()]
+        if new.height:
+            added[sensor] = (from_seconds(new["time"][0] / 1000), from_seconds(new["time"][-1] / 1000))
+    report.conflicts = sorted(report.conflicts, key=lambda conflict: conflict["line"])[:EXAMPLES]
+    report.repeated_lines = line_ranges(pl.concat(repeated_lines))
+    return Stored(report, added)
+
+
+def sensor_for(station: Station, code: str, height: float | None, report: ImportReport) -> Sensor:
+    if len(code) > Sensor.LONGEST_CODE or "\0" in code:
+        raise UnreadableError(f"“{code[:40]}…” cannot name a sensor: match the column to a shorter name.")
+    sensor, is_new = station.sensors.get_or_create(code=code, defaults={"height": height})
+    if is_new:
+        report.new_sensors.append(code)
+        if station.sensors.count() > MOST_SENSORS:
+            raise UnreadableError(f"A station has at most {MOST_SENSORS} sensors: choose with --column.")
+    return sensor
+
+
+def compare(sensor: Sensor, incoming: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """New, repeated and conflicting rows. The value stored first, or earliest in the file, is kept."""
+    incoming = incoming.sort("time", maintain_order=True)
+    existing = rows.stored(sensor, incoming["time"][0], incoming["time"][-1])
+    joined = incoming.join(
+        pl.DataFrame({"time": existing["time"], "kept": existing["value"]}),
+        on="time",
+        how="left",
+        maintain_order="left",
+    )
+    leads = pl.col("time").is_first_distinct()
+    marked = joined.with_columns(
+        is_new=leads & pl.col("kept").is_null(),
+        kept=pl.coalesce("kept", pl.when(leads).then("value").forward_fill()),
+    )
+    others, same = marked.filter(~pl.col("is_new")), (pl.col("value") - pl.col("kept")).abs() <= SAME_VALUE
+    return marked.filter("is_new"), others.filter(same), others.filter(~same)
+
+
+def follow_step(station: Station, readings: pl.DataFrame, report: ImportReport) -> None:
+    if station.step_is_fixed:
+        if (step := grid.usual_step(readings)) and step < station.step:
+            report.warnings.append(
+                f"These readings are {step // 60} minutes apart, and the station's step is"
+                f" {station.step // 60}. All are stored; to have all cleaned, change the step in the admin."
+            )
+        return
+    everything = pl.concat(all_times(sensor) for sensor in station.sensors.all())
+    station.step = grid.usual_step(everything) or station.step
+    station.phase = grid.usual_phase(everything, station.step)
+    station.step_is_fixed = everything["time"].n_unique() >= READINGS_TO_FIX_STEP
+    station.save(update_fields=["step", "phase", "step_is_fixed"])
+
+
+def all_times(sensor: Sensor) -> pl.DataFrame:
+    times = rows.stored(sensor, to_seconds(EARLIEST) * 1000, to_seconds(LATEST) * 1000)["time"]
+    return pl.DataFrame({"time": times}).select(
+        pl.col("time").cast(pl.Datetime("ms", "UTC")), sensor=pl.lit(sensor.code)
+    )

@@ -1,0 +1,110 @@
+"""Keeping a file, and reading it with what its station remembers."""
+
+import hashlib
+from dataclasses import asdict, replace
+from datetime import timedelta
+from typing import Any
+
+import zstandard
+from django.db import transaction
+from django.utils import timezone
+
+from stations.formats import LARGEST_FILE, LoggerFile, ReadOptions, UnreadableError, read_file
+from stations.models import Station, Upload, UploadPart
+
+KEEP_DRAFTS = timedelta(days=7)
+PART_SIZE = 8 * 1024**2
+CLOCK_OPTIONS = ("utc_offset", "timezone")
+
+
+def check_size(size: int, name: str) -> None:
+    if size > LARGEST_FILE:
+        raise UnreadableError(f"{name} is larger than the limit of {LARGEST_FILE // 1024**2} MB: split it.")
+
+
+@transaction.atomic
+def keep(station: Station, name: str, data: bytes, options: ReadOptions, **fields: Any) -> Upload:
+    check_size(len(data), name)
+    upload = Upload.objects.create(
+        station=station,
+        name=name.replace("\0", "")[-255:],
+        size=len(data),
+        sha256=hashlib.sha256(data).hexdigest(),
+        options=answers(options),
+        **fields,
+    )
+    for start in range(0, len(data), PART_SIZE):
+        UploadPart.objects.create(upload=upload, data=zstandard.compress(data[start : start + PART_SIZE]))
+    return upload
+
+
+def content(upload: Upload) -> bytes:
+    return b"".join(map(zstandard.decompress, upload.parts.order_by("pk").values_list("data", flat=True)))
+
+
+def answers(options: ReadOptions) -> dict[str, Any]:
+    return {name: value for name, value in asdict(options).items() if value}
+
+
+def options_from(saved: dict[str, Any]) -> ReadOptions:
+    return ReadOptions(**{**saved, "columns": tuple(saved.get("columns", ()))})
+
+
+def read(upload: Upload) -> LoggerFile:
+    """Also settles the upload's options and columns, unsaved, so that it reads the same way later."""
+    data, options, station = content(upload), options_from(upload.options), upload.station
+    if upload.uses_remembered:
+        file, options = read_remembering(station, data, upload.name, options)
+    else:
+        file = read_file(data, options, upload.name)
+    known = (station.remembered_columns if upload.uses_remembered else {}) | upload.columns
+    upload.columns = {c.name: known.get(c.name) or c.name for c in file.columns if c.chosen}
+    upload.options, upload.uses_remembered = answers(options), False
+    return file
+
+
+def read_remembering(
+    station: Station, data: bytes, name: str, options: ReadOptions
+) -> tuple[LoggerFile, ReadOptions]:
+    file, answered = read_answering(station, data, name, options)
+    matches = station.remembered_columns
+    if not any(column.name in matches for column in file.columns):
+        return file, answered
+    # The columns are ones met before, so the earlier choice of them and of their unit holds.
+    wanted = tuple(c.name for c in file.columns if matches.get(c.name, c.chosen))
+    if not options.columns and wanted != tuple(c.name for c in file.columns if c.chosen):
+        options = replace(options, columns=wanted)
+    options = replace(options, unit=options.unit or station.remembered_options.get("unit", ""))
+    if (options.columns or answered.columns, options.unit) == (answered.columns, answered.unit):
+        return file, answered
+    return read_answering(station, data, name, options)
+
+
+def read_answering(
+    station: Station, data: bytes, name: str, options: ReadOptions
+) -> tuple[LoggerFile, ReadOptions]:
+    """An earlier answer is used only when the file leaves the question open, never over its own word."""
+    try:
+        return read_file(data, options, name), options
+    except UnreadableError as refusal:
+        asked = CLOCK_OPTIONS if refusal.option in CLOCK_OPTIONS else (refusal.option,)
+        earlier = {key: value for key, value in station.remembered_options.items() if key in asked}
+        if not earlier or any(getattr(options, key) for key in asked):
+            raise
+    return read_answering(station, data, name, options_from(answers(options) | earlier))
+
+
+def remember(upload: Upload, file: LoggerFile) -> None:
+    """Keep a person's answers and matches for the station's later files."""
+    station = upload.station
+    replaced = ("unit", *(CLOCK_OPTIONS if upload.options.keys() & set(CLOCK_OPTIONS) else ()))
+    kept = {key: value for key, value in station.remembered_options.items() if key not in replaced}
+    station.remembered_options = kept | upload.options
+    left_out = {column.name: "" for column in file.columns}
+    station.remembered_columns = left_out | station.remembered_columns | upload.columns
+    station.save(update_fields=["remembered_options", "remembered_columns"])
+
+
+def forget_drafts() -> None:
+    """Files that were previewed and never imported."""
+    Upload.objects.filter(status=Upload.Status.DRAFT, created_at__lt=timezone.now() - KEEP_DRAFTS).delete()
