@@ -1,0 +1,6 @@
+"""Bytes in, a table of UTC times and °C out."""
+
+from stations.formats.reader import read_file, read_path
+from stations.formats.types import LARGEST_FILE, LoggerFile, ReadOptions, UnreadableError
+
+__all__ = ["LARGEST_FILE", "LoggerFile", "ReadOptions", "UnreadableError", "read_file", "read_path"]
