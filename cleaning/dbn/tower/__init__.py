@@ -1,0 +1,5 @@
+"""The station-wide model. docs/models.md gives its equations."""
+
+from cleaning.dbn.tower.model import TowerModel
+
+__all__ = ["TowerModel"]
