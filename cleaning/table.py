@@ -55,7 +55,7 @@ def cleaned_table(
     deciders = np.zeros(raw.size, np.uint8) if by_expert is None else by_expert.ravel().astype(np.uint8)
     columns = {
         "time": pl.Series(np.repeat(series.times * 1000, width)).cast(SCHEMA["time"]),
-        "sensor": pl.Series(sensors, dtype=pl.String).gather(np.tile(np.arange(width), length)),
+        "sensor": pl.Series(values=sensors, dtype=pl.String).gather(np.tile(np.arange(width), length)),
         "raw": raw,
         "cleaned": np.where(replaced, estimate, raw),
         "flag": verdicts.flag.ravel(),

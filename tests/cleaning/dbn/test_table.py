@@ -9,6 +9,7 @@ from cleaning.dbn.interface import Flag, Reason, Series, State, Verdicts
 from cleaning.table import SCHEMA, cleaned_table, csv_rows, note_lines
 
 NAN = np.nan
+NAMES = ["low", "high"]
 SERIES = Series(1420100100, 900, np.array([[1.23456789, -6999.0], [NAN, 2.5]]))
 VERDICTS = Verdicts(
     np.array([[Flag.GOOD, Flag.FAIL], [Flag.MISSING, Flag.NOT_EVALUATED]], np.uint8),
@@ -21,7 +22,7 @@ VERDICTS = Verdicts(
 
 
 def test_the_csv_has_the_columns_of_the_contract():
-    assert csv_rows(cleaned_table(SERIES, VERDICTS, ["low", "high"]), header=True).decode().splitlines() == [
+    assert csv_rows(cleaned_table(SERIES, VERDICTS, NAMES), header=True).decode().splitlines() == [
         "time,sensor,raw,cleaned,flag,state,fault_probability,estimate,estimate_sd,reason,decided_by",
         "2015-01-01T08:15:00Z,low,1.23456789,1.23456789,1,very_good,0.012,1.2,0.1,,model",
         "2015-01-01T08:15:00Z,high,-6999.0,3.142,4,very_bad,1.0,3.142,0.5,sentinel,model",
@@ -32,20 +33,20 @@ def test_the_csv_has_the_columns_of_the_contract():
 
 def test_pieces_join_into_the_whole():
     pieces = [
-        cleaned_table(SERIES.rows(a, b), VERDICTS.rows(a, b), "ab") for a, b in [(0, 0), (0, 1), (1, 2)]
+        cleaned_table(SERIES.rows(a, b), VERDICTS.rows(a, b), NAMES) for a, b in [(0, 0), (0, 1), (1, 2)]
     ]
     assert all(piece.schema == SCHEMA for piece in pieces)
-    assert pl.concat(pieces).equals(cleaned_table(SERIES, VERDICTS, "ab"))
+    assert pl.concat(pieces).equals(cleaned_table(SERIES, VERDICTS, NAMES))
 
 
 def test_an_experts_decisions_are_credited():
-    table = cleaned_table(SERIES, VERDICTS, "ab", by_expert=np.array([[False, True], [False, False]]))
+    table = cleaned_table(SERIES, VERDICTS, NAMES, by_expert=np.array([[False, True], [False, False]]))
     assert table["decided_by"].to_list() == ["model", "expert", "model", "model"]
 
 
 def test_a_wrong_number_of_names_is_refused():
     with pytest.raises(ValueError, match="3 names were given for 2 sensors"):
-        cleaned_table(SERIES, VERDICTS, "abc")
+        cleaned_table(SERIES, VERDICTS, [*NAMES, "top"])
 
 
 def test_sensor_names_stay_text_in_a_spreadsheet():

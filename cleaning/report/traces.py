@@ -1,0 +1,70 @@
+"""What the report's charts draw."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cleaning.dbn.episodes import Episode
+from cleaning.dbn.interface import DAY, Flag, Floats, Series, Verdicts
+from cleaning.thinning import Rows, thin
+
+OVERVIEW_BUCKETS = 5000
+EPISODE_BUCKETS = 150
+DECIMALS = 2
+
+Points = dict[str, list[int] | list[float | None]]
+
+
+def surroundings(episode: Episode, series: Series) -> tuple[int, int]:
+    """The first row and the stop row of an episode with enough on either side to judge it by."""
+    margin = max((episode.end - episode.start) // 3, DAY, 6 * series.step)
+    first, last = (
+        (time - series.start) // series.step for time in (episode.start - margin, episode.end + margin)
+    )
+    return max(first, 0), min(last + 1, len(series.values))
+
+
+def sensor_traces(
+    series: Series, verdicts: Verdicts, sensor: int, episodes: Sequence[Episode]
+) -> dict[str, Points]:
+    """Thinned over the whole record, and in more detail around the sensor's `episodes`."""
+    raw, flag = series.values[:, sensor], verdicts.flag[:, sensor]
+    refused = verdicts.refused[:, sensor]
+    replaced = refused | (flag == Flag.MISSING)
+    estimate = verdicts.estimate[:, sensor].astype(np.float64)
+    windows = [surroundings(episode, series) for episode in episodes if episode.sensor == sensor]
+
+    def drawn(values: Floats) -> Rows:
+        details = (first + thin(values[first:stop], EPISODE_BUCKETS) for first, stop in windows)
+        rows = np.unique(np.concatenate([thin(values, OVERVIEW_BUCKETS), *details]))
+        blank = np.isnan(values[rows])
+        return rows[~(blank & np.append(True, blank[:-1]))]  # one blank is enough to break a line
+
+    def line(values: Floats) -> Points:
+        return _points(values, drawn(values))
+
+    def markers(grade: Flag) -> Points:
+        values = np.where(flag == grade, raw, np.nan)
+        rows = drawn(values)
+        return _points(values, rows[flag[rows] == grade])
+
+    return {
+        "accepted": line(np.where(replaced, np.nan, raw)),
+        "estimate": line(np.where(_with_neighbours(replaced), np.where(replaced, estimate, raw), np.nan)),
+        "raw": line(np.where(_with_neighbours(refused), raw, np.nan)),
+        "bad": markers(Flag.SUSPECT),
+        "veryBad": markers(Flag.FAIL),
+    }
+
+
+def _with_neighbours(chosen: np.ndarray) -> np.ndarray:
+    """So that a line meets the accepted readings at both ends."""
+    return chosen | np.append(chosen[1:], False) | np.append(False, chosen[:-1])
+
+
+def _points(values: Floats, rows: Rows) -> Points:
+    numbers = values[rows].round(DECIMALS)
+    return {
+        "rows": rows.tolist(),
+        "values": np.where(np.isfinite(numbers), numbers.astype(object), None).tolist(),
+    }

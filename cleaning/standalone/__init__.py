@@ -1,0 +1,1 @@
+"""Cleaning one file with no database: the parts of the `clean` command."""

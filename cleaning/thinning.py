@@ -1,0 +1,40 @@
+"""Choosing the few readings that draw the same chart as all of them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cleaning.dbn.interface import Floats, Mask
+
+Rows = NDArray[np.intp]
+
+
+def thin(values: Floats, buckets: int, flagged: Mask | None = None) -> Rows:
+    """Rows of one sensor to draw, in order: a handful for each of `buckets` equal spans of time.
+
+    Each bucket keeps its lowest and highest reading, and apart from those its lowest and highest
+    flagged one, so an error code hides no weather. A gap as wide as a bucket keeps a NaN, which
+    breaks the line, and the readings on either side. A narrower gap would not be seen.
+    """
+    length = len(values)
+    if length <= 2 * buckets:
+        return np.arange(length)
+    width = -(-length // buckets)
+    present = ~np.isnan(values)
+    groups = [present] if flagged is None else [present & ~flagged, present & flagged]
+    extremes = [_extremes(values, group, width) for group in groups]
+    return np.unique(np.concatenate([[0, length - 1], _gap_edges(present, width), *extremes]))
+
+
+def _extremes(values: Floats, chosen: Mask, width: int) -> Rows:
+    padding = (0, -len(values) % width)
+    by_bucket, candidates = (np.pad(array, padding).reshape(-1, width) for array in (values, chosen))
+    lowest = np.where(candidates, by_bucket, np.inf).argmin(axis=1)
+    highest = np.where(candidates, by_bucket, -np.inf).argmax(axis=1)
+    firsts = width * np.arange(len(by_bucket))
+    return (firsts + np.array([lowest, highest]))[:, candidates.any(axis=1)].ravel()
+
+
+def _gap_edges(present: Mask, width: int) -> Rows:
+    firsts, stops = np.flatnonzero(np.diff(~present, prepend=False, append=False)).reshape(-1, 2).T
+    wide = stops - firsts >= width
+    return np.concatenate([firsts[wide] - 1, firsts[wide], stops[wide]]).clip(0, len(present) - 1)
