@@ -1,4 +1,53 @@
+from django.conf import settings
 from django.contrib import admin
-from django.urls import path
+from django.urls import include, path
 
-urlpatterns = [path("admin/", admin.site.urls)]
+from portal.charts import views as charts
+from portal.pages import calendar, download, health, labels, model, overview, scores, station
+from portal.workbench import jobs, labelling, review, subscriptions, training, upload
+
+admin.site.site_header = admin.site.site_title = f"{settings.SITE_NAME} administration"
+
+station_urls = [
+    path("", station.series, name="station"),
+    path("chart.json", charts.series, name="chart"),
+    path("calendar/", calendar.calendar, name="calendar"),
+    path("model/", model.model, name="model"),
+    path("model/retrain/", training.retrain, name="retrain"),
+    path("model/<int:version>/use/", training.use_version, name="use-version"),
+    path("scores/", scores.for_station, name="scores"),
+    path("labels/", labels.listing, name="labels"),
+    path("labels.csv", labels.export, name="labels-export"),
+    path("labels/add/", labelling.add, name="label-add"),
+    path("labels/import/", labelling.import_file, name="labels-import"),
+    path("labels/<int:pk>/", labelling.edit, name="label-edit"),
+    path("reviews/add/", labelling.mark_reviewed, name="review-add"),
+    path("reviews/<int:pk>/reopen/", labelling.reopen, name="review-reopen"),
+    path("settle/", review.settle_one, name="settle"),
+    path("uploads/<int:pk>/", upload.detail, name="upload-detail"),
+    path("uploads/<int:pk>/file/", upload.original, name="upload-file"),
+    path("uploads/<int:pk>/withdraw/", upload.withdraw, name="upload-withdraw"),
+    path("jobs/<int:pk>/retry/", jobs.retry, name="job-retry"),
+]
+
+account_urls = [
+    path("alerts/", subscriptions.subscriptions, name="subscriptions"),
+    path("", include("django.contrib.auth.urls")),
+]
+
+urlpatterns = [
+    path("", overview.overview, name="overview"),
+    path("stations/<slug:code>/", include(station_urls)),
+    path("scores/", scores.for_network, name="network-scores"),
+    path("download/", download.download, name="download"),
+    path("healthz", health.health, name="health"),
+    path("review/", review.queue, name="review"),
+    path("review/bulk/", review.settle_small, name="settle-small"),
+    path("review/undo/", review.undo, name="undo"),
+    path("upload/", upload.start, name="upload"),
+    path("jobs/", jobs.listing, name="jobs"),
+    path("accounts/", include(account_urls)),
+    path("admin/", admin.site.urls),
+    path("api/v1/", include("portal.api.urls")),
+    path("", include("portal.releases.urls")),
+]

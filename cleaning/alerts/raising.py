@@ -59,7 +59,7 @@ def alert_on_silence() -> None:
             with transaction.atomic():
                 Cleaner.locked(station)
                 if not station.alerts.filter(event=Alert.Event.SILENT, start=last).exists():
-                    text = f"No reading has arrived since {stamp(last)}: check the logger, its power and its link."
+                    text = f"No reading since {stamp(last)}: check the logger, its power and its link."
                     announce(station, Alert.Event.SILENT, text, start=last, end=now)
 
 

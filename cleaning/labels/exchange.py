@@ -8,8 +8,6 @@ from typing import NamedTuple
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from stations.formats.cells import spreadsheet_safe
-from stations.formats.labels import LabelRow
 
 from cleaning.labels import editing, reviews
 from cleaning.labels.kinds import TRIVIAL, usual_name
@@ -17,6 +15,8 @@ from cleaning.labels.reviews import Period
 from cleaning.models import Cleaner, Label, Review
 from stations.clock import stamp
 from stations.formats import UnreadableError
+from stations.formats.cells import spreadsheet_safe
+from stations.formats.labels import LabelRow
 from stations.models import Sensor, Station
 
 COLUMNS = ("sensor", "start", "end", "kind", "grade", "other_sensor", "note", "source")

@@ -32,7 +32,10 @@ class Coverage(NamedTuple):
 @transaction.atomic
 def mark_reviewed(review: Review, author: User | None) -> None:
     station = review.station
-    Cleaner.locked(station)
+    cleaner = Cleaner.locked(station)
+    # Time that has no readings yet cannot have been looked through.
+    if cleaner.last and not cleaner.stale_from and review.start <= cleaner.last:
+        review.end = min(review.end, cleaner.last)
     review.author, review.source = author, review.source or editing.name_of(author)
     review.save()
     if not review.simulated:

@@ -3,8 +3,6 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
-from stations.formats.labels import read_labels
-from stations.management.options import add_reading_options, reading_options
 
 from cleaning.jobs import broker, runner
 from cleaning.labels.exchange import Provenance, import_rows
@@ -15,6 +13,8 @@ from portal.management.inputs import read_bytes
 from portal.management.setup import ensure_migrated
 from stations.clock import from_seconds, parse_moment
 from stations.formats import UnreadableError
+from stations.formats.labels import read_labels
+from stations.management.options import add_reading_options, reading_options
 from stations.models import Station
 
 

@@ -7,7 +7,6 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 from django.db import transaction
-from stations.management.options import add_reading_options, reading_options
 
 from cleaning import importing
 from cleaning.jobs import broker, runner, sweep
@@ -15,6 +14,7 @@ from cleaning.models import Job
 from portal.management.inputs import read_bytes
 from portal.management.setup import ensure_migrated
 from stations import uploads
+from stations.management.options import add_reading_options, reading_options
 from stations.models import Station, Upload
 from stations.report import ImportReport
 

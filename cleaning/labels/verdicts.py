@@ -1,0 +1,68 @@
+"""The labels that follow from confirming or rejecting an episode."""
+
+from datetime import datetime, timedelta
+
+from django.db.models import QuerySet
+
+from cleaning.labels.kinds import TRIVIAL
+from cleaning.labels.painting import judgements_of
+from cleaning.labels.reviews import SECOND, Period, merged, without
+from cleaning.models import Episode, Label
+from stations.models import Station
+
+VERY_BAD_FROM = 3.0  # °C
+
+
+def undecided(stations: QuerySet[Station]) -> QuerySet[Episode]:
+    """The most consequential first."""
+    episodes = Episode.objects.filter(sensor__station__in=stations, verdict=Episode.Verdict.UNDECIDED)
+    return episodes.select_related("sensor__station", "partner").order_by("-consequence", "pk")
+
+
+def confirming(episode: Episode, start: datetime, end: datetime, note: str = "") -> list[Label]:
+    """The fault from `start` to `end`. What the expert cut from the episode is thereby sound."""
+    is_severe = episode.kind in TRIVIAL or abs(episode.size or 0) >= VERY_BAD_FROM
+    fault = on(episode, Period(start, end), Label.Grade.VERY_BAD if is_severe else Label.Grade.BAD)
+    fault.kind, fault.note = episode.kind, note
+    cut = without(Period(episode.start, episode.end), [Period(start, end)])
+    step = episode.sensor.station.step
+    return [fault, *(on(episode, on_grid(part, episode.start, step), Label.Grade.GOOD) for part in cut)]
+
+
+def rejecting(episode: Episode, note: str = "") -> list[Label]:
+    label = on(episode, Period(episode.start, episode.end), Label.Grade.GOOD)
+    label.note = note or f"False alarm: {episode.kind}."
+    return [label]
+
+
+def settling(episodes: list[Episode], *, confirm: bool) -> list[Label]:
+    """For episodes of one station that nobody looks at singly: what experts have labelled stays."""
+    if not episodes:
+        return []
+    station = episodes[0].sensor.station
+    earlier = judgements_of(station.pk, min(e.start for e in episodes), max(e.end for e in episodes)).labels
+    labels = []
+    for episode in episodes:
+        taken = [
+            (label.start, label.end)
+            for label in earlier
+            if episode.sensor_id in (label.sensor_id, label.partner_id)
+            and label.grade != Label.Grade.UNSCORED
+        ]
+        for part in without(Period(episode.start, episode.end), merged(taken, SECOND)):
+            label = (confirming(episode, episode.start, episode.end) if confirm else rejecting(episode))[0]
+            label.start, label.end = on_grid(part, episode.start, station.step)
+            if label.start <= label.end:
+                labels.append(label)
+    return labels
+
+
+def on(episode: Episode, period: Period, grade: str) -> Label:
+    return Label(
+        sensor=episode.sensor, partner=episode.partner, start=period.start, end=period.end, grade=grade
+    )
+
+
+def on_grid(period: Period, origin: datetime, step_seconds: int) -> Period:
+    step = timedelta(seconds=step_seconds)
+    return Period(period.start + (origin - period.start) % step, period.end - (period.end - origin) % step)

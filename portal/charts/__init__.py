@@ -1,0 +1,1 @@
+"""The data behind the charts. Plotly draws them in the browser, from static/js/."""

@@ -1,0 +1,111 @@
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+from django.db.models import F, Q
+from django.http import HttpRequest, JsonResponse
+from django.shortcuts import get_object_or_404
+from django.views.decorators.gzip import gzip_page
+
+from cleaning.labels.kinds import KINDS, usual_name
+from cleaning.models import Cleaner, Episode, Label
+from cleaning.results.reading import published
+from portal.charts.baseline import baseline_at
+from portal.charts.series import SeriesChart
+from stations.clock import parse_moment, to_seconds
+from stations.models import Sensor, Station
+
+FIRST_VIEW = timedelta(days=30)
+MOST_PERIODS = 200
+LONGEST_NOTE = 150
+
+
+@gzip_page
+def series(request: HttpRequest, code: str) -> JsonResponse:
+    station = get_object_or_404(Station, code=code)
+    cleaner, mast = Cleaner.of(station), list(station.sensors.all())
+    sensors = [sensor for sensor in mast if request.GET.get("sensor", "") in ("", sensor.code)]
+    if not (cleaner.first and cleaner.last and sensors):
+        return JsonResponse({"detail": "There are no readings of that sensor."}, status=404)
+    try:
+        start, end = period(request, station, cleaner.first, cleaner.last)
+    except ValueError as error:
+        return JsonResponse({"detail": str(error)}, status=400)
+    chart = SeriesChart(station, published(sensors, start, end))
+    lines = [
+        {"id": sensor.pk, "code": sensor.code, "position": mast.index(sensor), **chart.lines(column)}
+        for column, sensor in enumerate(sensors)
+    ]
+    if request.GET.get("baseline") and cleaner.published_model and len(chart.seconds):
+        baselines = baseline_at(cleaner.published_model, sensors, chart.span.series.times)
+        for line, baseline in zip(lines, baselines.T, strict=True):
+            line["baseline"] = chart.line(baseline)
+        chart.include(baselines)
+    periods = {
+        "episodes": episodes(station, sensors, start, end),
+        "labels": labels(station, sensors, start, end),
+    }
+    ends = {"first": cleaner.first, "last": cleaner.last, "start": start, "end": end}
+    return JsonResponse(
+        {name: on_wall(moment, station) for name, moment in ends.items()}
+        | periods
+        | {"sensors": lines, "range": [chart.low, chart.high], "note": note(chart, periods)}
+        | {"is_stale": cleaner.stale_from is not None},
+        json_dumps_params={"separators": (",", ":")},
+    )
+
+
+def period(
+    request: HttpRequest, station: Station, first: datetime, last: datetime
+) -> tuple[datetime, datetime]:
+    start_text, end_text = request.GET.get("start"), request.GET.get("end")
+    end = parse_moment(end_text, station.zone, is_end=True) if end_text else last
+    start = parse_moment(start_text, station.zone) if start_text else max(min(first, end), end - FIRST_VIEW)
+    if end < start:
+        raise ValueError("The end is before the start.")
+    return start, max(end, start + timedelta(seconds=station.step))
+
+
+def on_wall(moment: datetime, station: Station) -> int:
+    return to_seconds(moment + (moment.astimezone(station.zone).utcoffset() or timedelta()))
+
+
+def episodes(station: Station, sensors: list[Sensor], start: datetime, end: datetime) -> list[dict[str, Any]]:
+    found = Episode.objects.filter(sensor__in=sensors, end__gte=start, start__lte=end)
+    shown = found.exclude(verdict=Episode.Verdict.REJECTED).order_by("-consequence")[:MOST_PERIODS]
+    return [as_period(episode, station, episode.explanation) for episode in shown]
+
+
+def labels(station: Station, sensors: list[Sensor], start: datetime, end: datetime) -> list[dict[str, Any]]:
+    found = Label.objects.filter(
+        Q(sensor__in=sensors) | Q(partner__in=sensors), removed=False, end__gte=start, start__lte=end
+    )
+    longest = found.select_related("sensor", "partner").order_by(F("start") - F("end"))[:MOST_PERIODS]
+    return [as_period(label, station, describe(label)) for label in longest]
+
+
+def describe(label: Label) -> str:
+    sensors = f"{label.sensor} and {label.partner}" if label.partner else label.sensor
+    what = ", ".join(
+        filter(
+            None, [label.get_grade_display(), label.kind and KINDS.get(usual_name(label.kind), label.kind)]
+        )
+    )
+    whose = "Simulated label" if label.simulated else f"Label by {label.source}"
+    return f"{whose}. {sensors}: {what.lower()}. {label.note[:LONGEST_NOTE]}".strip()
+
+
+def as_period(row: Episode | Label, station: Station, text: str) -> dict[str, Any]:
+    return {"start": on_wall(row.start, station), "end": on_wall(row.end, station), "text": text}
+
+
+def note(chart: SeriesChart, periods: dict[str, list]) -> str:
+    if np.isnan(chart.span.series.values).all():
+        return "There are no readings in this period."
+    cut = [
+        f"Only the {MOST_PERIODS} largest {name} are shown."
+        for name in periods
+        if len(periods[name]) == MOST_PERIODS
+    ]
+    thinned = "Thinned to the extremes and the flagged points: zoom in for every reading."
+    return " ".join([thinned if chart.is_thinned else "Every reading is shown.", *cut])

@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from cleaning.results.reading import published
+from portal.charts.calendar import LARGEST_ERROR, Calendar
+from stations.models import Station
+
+
+def calendar(request: HttpRequest, code: str) -> HttpResponse:
+    station = get_object_or_404(Station, code=code)
+    span = published(list(station.sensors.all()))
+    context: dict[str, Any] = {"station": station, "tab": "calendar"}
+    if span.series.values.size:
+        days = Calendar(station, span)
+        year = next((year for year in days.years if str(year) == request.GET.get("year")), None)
+        maps = days.by_hour(year) if year else days.by_day()
+        context["chart"] = {"years": days.years, "year": year, "maps": maps, "largest": LARGEST_ERROR}
+    return render(request, "stations/calendar.html", context)

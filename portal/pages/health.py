@@ -1,0 +1,29 @@
+from django.db import Error, connection
+from django.http import HttpRequest, JsonResponse
+from django.views.decorators.cache import never_cache
+
+from cleaning.jobs import broker
+from cleaning.models import Job
+
+
+@never_cache
+def health(request: HttpRequest) -> JsonResponse:
+    """200 only if every part works. `worker` means that each queue has one."""
+    broker_is_up = broker.is_up()
+    parts = {
+        "database": database_answers(),
+        "broker": broker_is_up,
+        "worker": broker_is_up and all(broker.is_alive(queue) for queue in Job.Queue),
+        "scheduler": broker_is_up and broker.is_alive("scheduler"),
+    }
+    is_well = all(parts.values())
+    return JsonResponse({"ok": is_well, **parts}, status=200 if is_well else 503)
+
+
+def database_answers() -> bool:
+    try:
+        Job.objects.exists()
+    except Error:
+        connection.close()
+        return False
+    return True

@@ -1,0 +1,33 @@
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from cleaning.labels.exchange import to_csv
+from cleaning.models import Label
+from portal.workbench.forms import LabelFileForm, ReviewForm
+from stations.models import Station
+
+LABELS_A_PAGE = 50
+
+
+def listing(request: HttpRequest, code: str) -> HttpResponse:
+    station = get_object_or_404(Station, code=code)
+    show_removed = "removed" in request.GET
+    labels = Label.objects.filter(sensor__station=station, removed=show_removed)
+    pages = Paginator(labels.select_related("sensor", "partner").order_by("-start", "pk"), LABELS_A_PAGE)
+    context = {
+        "station": station,
+        "tab": "labels",
+        "page": pages.get_page(request.GET.get("page")),
+        "show_removed": show_removed,
+        "reviews": station.reviews.filter(removed=False),
+        "review_form": ReviewForm(station),
+        "file_form": LabelFileForm(station, prefix="file"),
+    }
+    return render(request, "stations/labels.html", context)
+
+
+def export(request: HttpRequest, code: str) -> HttpResponse:
+    station = get_object_or_404(Station, code=code)
+    headers = {"Content-Disposition": f'attachment; filename="{station.code}-labels.csv"'}
+    return HttpResponse(to_csv(station), content_type="text/csv; charset=utf-8", headers=headers)

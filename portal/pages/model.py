@@ -1,0 +1,42 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from cleaning.dbn.scoring import Counts
+from cleaning.models import Cleaner, Job, TrainedModel
+from portal.charts.baseline import usual_year
+from stations.models import Station
+
+DAYS_IN_A_YEAR = 365
+
+
+def model(request: HttpRequest, code: str) -> HttpResponse:
+    station = get_object_or_404(Station, code=code)
+    current = Cleaner.of(station).model
+    versions = list(station.trained_models.all())
+    candidate = next(
+        (v for v in versions if v.is_candidate and current and v.version > current.version), None
+    )
+    changing = (Job.Kind.RETRAIN, Job.Kind.TRAIN)
+    context = {
+        "station": station,
+        "tab": "model",
+        "current": current,
+        "readings": current and sum(current.usable),
+        "knows_every_season": current and (current.last - current.first).days >= DAYS_IN_A_YEAR,
+        "chart": current and usual_year(current),
+        "versions": versions,
+        "candidate": candidate,
+        "comparison": candidate and compared(candidate),
+        "training": station.jobs.filter(kind__in=changing, status__in=Job.UNFINISHED).first(),
+    }
+    return render(request, "stations/model.html", context)
+
+
+def compared(candidate: TrainedModel) -> list[tuple[str, Counts]]:
+    found = candidate.comparison
+    if not found:
+        return []
+    return [
+        (found["against"], Counts(*found["current"])),
+        (f"{candidate}, candidate", Counts(*found["candidate"])),
+    ]

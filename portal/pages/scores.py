@@ -1,0 +1,51 @@
+from operator import itemgetter
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from cleaning.dbn.registry import DEFAULT_MODEL, MODEL_NAMES
+from cleaning.models import Cleaner, Job, Review, Scorecard
+from cleaning.scores import tables
+from portal.charts.scores import over_reach, sensor_years
+from stations.models import Station
+
+
+def for_station(request: HttpRequest, code: str) -> HttpResponse:
+    station = get_object_or_404(Station, code=code)
+    context = scores(request, [station], Cleaner.of(station).model_name, "sensor")
+    return render(request, "stations/scores.html", context | {"station": station, "tab": "scores"})
+
+
+def for_network(request: HttpRequest) -> HttpResponse:
+    stations = list(Station.objects.all())
+    scored = set(Scorecard.objects.values_list("station", flat=True))
+    # Simulated faults would flatter real scores, so the two are never added up.
+    measured = [station for station in stations if not station.simulated and station.pk in scored]
+    return render(request, "scores.html", scores(request, measured or stations, DEFAULT_MODEL, "station"))
+
+
+def scores(request: HttpRequest, stations: list[Station], usual_model: str, part: str) -> dict[str, Any]:
+    selection = tables.Selection(obvious="obvious" in request.GET, unseen_only="unseen" in request.GET)
+    everything = tables.tallies_of(stations, selection)
+    shown = request.GET["model"] if request.GET.get("model") in MODEL_NAMES else usual_model
+    by_model = tables.grouped(everything, itemgetter("model"))
+    tallies = by_model.get(shown, [])
+    reviews = Review.objects.filter(station__in=stations, removed=False)
+    return {
+        "selection": selection,
+        "model_names": MODEL_NAMES,
+        "shown": shown,
+        "part": part,
+        "credits": reviews.order_by("source").values_list("source", flat=True).distinct(),
+        "is_simulated": reviews.filter(simulated=True).exists(),
+        "scoring": Job.objects.filter(
+            station__in=stations, kind__in=[Job.Kind.SCORE, Job.Kind.CLEAN], status__in=Job.UNFINISHED
+        ).first(),
+        "headline": tables.score(tallies) if tallies else None,
+        "by_model": [tables.score(by_model[name], key=name) for name in MODEL_NAMES if name in by_model],
+        "by_part": tables.scores_by(tallies, itemgetter(part)),
+        "by_year": tables.scores_by(tallies, itemgetter("year")),
+        "by_kind": tables.scores_by_kind(tallies),
+        "chart": {"reach": over_reach(by_model), "sensor_years": sensor_years(by_model), "shown": shown},
+    }

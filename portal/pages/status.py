@@ -1,0 +1,36 @@
+"""Where a station stands, for the notices at the top of its pages."""
+
+from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef
+
+from cleaning.dbn.interface import DAY, MINIMUM_HISTORY_DAYS
+from cleaning.labels.reviews import Coverage, coverage
+from cleaning.models import Cleaner, Job
+from cleaning.training.policy import usable_readings
+from stations.models import Station
+
+
+class Status(NamedTuple):
+    is_expert: bool
+    cleaner: Cleaner
+    coverage: Coverage
+    busy: Job | None
+    failed: Job | None
+    days: int  # of usable history, while there is no model
+    days_needed: int = MINIMUM_HISTORY_DAYS
+
+
+def status_of(station: Station, is_expert: bool) -> Status:
+    cleaner = Cleaner.of(station)
+    jobs = station.jobs.exclude(kind=Job.Kind.ALERT)
+    made_good = jobs.filter(kind=OuterRef("kind"), upload=None, status=Job.Status.DONE, pk__gt=OuterRef("pk"))
+    most_readings = 0 if cleaner.published_model_id else max(usable_readings(station).values(), default=0)
+    return Status(
+        is_expert,
+        cleaner,
+        coverage(station),
+        busy=jobs.filter(status__in=Job.UNFINISHED).order_by("status", "pk").first(),
+        failed=jobs.filter(~Exists(made_good), status=Job.Status.FAILED).first(),
+        days=most_readings * station.step // DAY,
+    )

@@ -1,0 +1,1 @@
+"""The pages where experts review, label, retrain and upload."""

@@ -1,0 +1,87 @@
+"""Showing how a file will be read, and taking the expert's answers."""
+
+from typing import Any, NamedTuple
+
+import polars as pl
+from django import forms
+from django.http import QueryDict
+
+from portal.charts.clock import wall_seconds
+from stations import uploads
+from stations.formats import LoggerFile, ReadOptions, UnreadableError
+from stations.formats.types import Column
+from stations.models import Sensor, Upload
+
+CHART_POINTS = 600
+CHARTED_SENSORS = 12
+PLAUSIBLE = (-90, 70)
+AS_SHOWN = ("", "As the file shows")
+
+
+class OptionsForm(forms.Form):
+    utc_offset = forms.CharField(
+        required=False, label="Logger's UTC offset", help_text="Such as -08:00. Most keep one all year."
+    )
+    timezone = forms.CharField(
+        required=False, label="or its time zone", help_text="Only if its clock follows daylight saving."
+    )
+    unit = forms.ChoiceField(required=False, choices=[AS_SHOWN, ("C", "°C"), ("F", "°F"), ("K", "Kelvin")])
+    date_order = forms.ChoiceField(
+        required=False,
+        choices=[AS_SHOWN, ("dmy", "Day first"), ("mdy", "Month first"), ("ymd", "Year first")],
+    )
+    array = forms.CharField(required=False, label="CR10X array")
+    extra = forms.CharField(required=False, label="Also read columns", help_text="Positions, such as 6, 10.")
+    flag_credit = forms.CharField(
+        required=False, max_length=200, label="Keep the file's flags as labels, crediting"
+    )
+    trust_clock = forms.BooleanField(required=False, label="Dates in 2000 are true, not a clock reset")
+
+    def apply(self, upload: Upload, posted: QueryDict) -> None:
+        """Put the answers, and the ticked columns with their sensors, on the upload."""
+        chosen = self.cleaned_data
+        names, codes = posted.getlist("column"), posted.getlist("sensor")
+        ticked = {
+            name: code.strip()[: Sensor.LONGEST_CODE] or name
+            for position, (name, code) in enumerate(zip(names, codes, strict=False))
+            if str(position) in posted.getlist("read")
+        }
+        columns = (*ticked, *chosen["extra"].replace(",", " ").split())
+        answers = {name: chosen[name] for name in ("utc_offset", "timezone", "unit", "date_order", "array")}
+        upload.options = uploads.answers(ReadOptions(columns=columns, **answers))
+        upload.columns, upload.uses_remembered = ticked, not names
+        upload.flag_credit, upload.trust_clock = chosen["flag_credit"], chosen["trust_clock"]
+        if names and not columns:
+            self.add_error(None, "Tick at least one column.")
+        if len(set(ticked.values())) < len(ticked):
+            self.add_error(None, "Two columns are matched to one sensor.")
+
+
+class Preview(NamedTuple):
+    file: LoggerFile | None
+    refusal: str
+    columns: list[tuple[Column, str]]  # each with its sensor's code
+    chart: list[dict[str, Any]]
+    first: Any = None
+    last: Any = None
+
+
+def preview(upload: Upload) -> Preview:
+    try:
+        file = uploads.read(upload)
+    except UnreadableError as refusal:
+        kept = [(Column(name, "", chosen=True), code) for name, code in upload.columns.items()]
+        return Preview(None, str(refusal), kept, [])
+    columns = [(column, upload.columns.get(column.name, column.name)) for column in file.columns]
+    times = file.readings["time"]
+    return Preview(file, "", columns, sketch(upload, file), times.min(), times.max())
+
+
+def sketch(upload: Upload, file: LoggerFile) -> list[dict[str, Any]]:
+    plausible = file.readings.filter(pl.col("value").is_between(*PLAUSIBLE)).sort("time")
+    lines = []
+    for rows in plausible.partition_by("sensor")[:CHARTED_SENSORS]:
+        few = rows.gather_every(max(1, rows.height // CHART_POINTS))
+        seconds = wall_seconds(few["time"].dt.epoch("s").to_numpy(), upload.station)
+        lines.append({"name": few["sensor"][0], "x": seconds.tolist(), "y": few["value"].round(2).to_list()})
+    return lines

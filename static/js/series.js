@@ -1,0 +1,121 @@
+// The station chart: its controls, its address, and dragging a span into a form.
+
+import { draw } from "./theme.js";
+import { layout, traces } from "./traces.js";
+
+const DAY = 86400;
+const RECHECK_MS = 2000;
+const VIEW_KEYS = ["sensor", "start", "end", "baseline"];
+
+const element = (id) => document.getElementById(id);
+const [panel, chart, controls, note] = ["series", "series-chart", "view", "series-note"].map(element);
+const wallText = (seconds) => new Date(Math.round(seconds / 60) * 60000).toISOString().slice(0, 16);
+const wallSeconds = (value) => (typeof value === "number" ? value : Date.parse(`${value.replace(" ", "T")}${value.length === 10 ? "T00:00" : ""}Z`)) / 1000;
+
+let view, data, request;
+let draggedInto = null; // the form that takes a dragged span; null while dragging zooms
+
+// The review queue fixes the view itself, so its address is left alone.
+const ownsAddress = () => !panel.dataset.view;
+
+function readAddress() {
+  const query = new URLSearchParams(panel.dataset.view || location.search);
+  view = Object.fromEntries(VIEW_KEYS.map((key) => [key, query.get(key) ?? ""]));
+  if (query.get("day")) view.start = view.end = query.get("day");
+}
+
+const viewQuery = () => new URLSearchParams(Object.entries(view).filter(([, value]) => value));
+
+function show(changes) {
+  Object.assign(view, changes);
+  if (ownsAddress()) history.pushState(null, "", `?${viewQuery()}`);
+  load();
+}
+
+const showPeriod = (start, end) => show({ start: wallText(start), end: wallText(end) });
+
+async function load() {
+  request?.abort();
+  const { signal } = (request = new AbortController());
+  chart.ariaBusy = "true";
+  try {
+    const response = await fetch(`${panel.dataset.source}?${viewQuery()}`, { signal });
+    const answer = await response.json();
+    if (!response.ok) throw new Error(answer.detail);
+    data = answer;
+    await redraw();
+    reflect();
+    if (data.is_stale) setTimeout(() => signal.aborted || draggedInto || load(), RECHECK_MS);
+  } catch (error) {
+    if (signal.aborted) return;
+    note.textContent = `The chart could not be loaded. ${error.message}`;
+  }
+  chart.ariaBusy = "false";
+}
+
+async function redraw() {
+  const isFirst = !chart.data;
+  await draw(chart, traces(data), layout(data, draggedInto ? "select" : "zoom"), { doubleClick: false });
+  if (!isFirst) return;
+  chart.on("plotly_relayout", (change) => {
+    if (change["xaxis.range[0]"] || change["xaxis.range[1]"]) showPeriod(...chart.layout.xaxis.range.map(wallSeconds));
+  });
+  chart.on("plotly_doubleclick", () => showPeriod(data.first, data.last));
+  chart.on("plotly_selected", (selection) => selection?.range && takeSpan(selection.range.x.map(wallSeconds).sort((a, b) => a - b)));
+}
+
+function reflect() {
+  controls.sensor.value = view.sensor;
+  controls.baseline.checked = Boolean(view.baseline);
+  for (const end of ["start", "end"]) {
+    if (document.activeElement !== controls[end]) controls[end].value = wallText(Math.floor(data[end] / 60) * 60).slice(0, 10);
+  }
+  note.textContent = data.note;
+}
+
+function takeSpan([start, end]) {
+  draggedInto.start.value = wallText(start);
+  draggedInto.end.value = wallText(end);
+  for (const box of draggedInto.querySelectorAll("[name=sensors]")) {
+    if (view.sensor) box.checked = Number(box.value) === data.sensors[0].id;
+  }
+}
+
+function offerDragging() {
+  const modes = [["label-mode", "label-form"], ["adjust-mode", "episode-form"]].map((ids) => ids.map(element)).filter(([button]) => button);
+  for (const [button, form] of modes) {
+    button.addEventListener("click", () => {
+      draggedInto = draggedInto === form ? null : form;
+      modes.forEach(([other, its]) => (other.ariaPressed = String(its === draggedInto)));
+      element("label-form").hidden = draggedInto !== element("label-form");
+      if (data) redraw();
+    });
+  }
+  element("label-form")?.addEventListener("submit", ({ target }) => (target.next.value = location.pathname + location.search));
+}
+
+function press({ days, move }) {
+  if (days === "all") return showPeriod(data.first, data.last);
+  const end = Math.min(data.end, data.last);
+  if (days) return showPeriod(end - days * DAY, end);
+  const shift = move * (data.end - data.start);
+  showPeriod(data.start + shift, data.end + shift);
+}
+
+function change({ name, value, checked }) {
+  if (name === "baseline") return show({ baseline: checked ? "1" : "" });
+  if (name === "sensor") return show({ sensor: value });
+  // A date field reports each digit of the year as it is typed.
+  const [start, end] = [controls.start.value, controls.end.value];
+  if (value >= "1900") show(start && end && start <= end ? { start, end } : { start: value, end: value });
+}
+
+if (panel) {
+  controls.addEventListener("click", ({ target }) => data && target.matches("[data-days], [data-move]") && press(target.dataset));
+  controls.addEventListener("change", ({ target }) => change(target));
+  controls.addEventListener("submit", (event) => event.preventDefault());
+  addEventListener("popstate", () => (readAddress(), load()));
+  offerDragging();
+  readAddress();
+  load();
+}
