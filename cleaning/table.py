@@ -93,6 +93,8 @@ def csv_rows(table: pl.DataFrame, header: bool) -> bytes:
     unsafe = {name: safe for name in names if (safe := spreadsheet_safe(name)) != name}
     if unsafe:
         table = table.with_columns(pl.col("sensor").replace(unsafe))
+    # Formatting a time is the slowest part, so sensors that share one share the work.
+    stamps = table["time"].rle().struct.field("value").dt.strftime(TIME_FORMAT)
     buffer = io.BytesIO()
-    table.write_csv(buffer, include_header=header, datetime_format=TIME_FORMAT)
+    table.with_columns(time=stamps.gather(table["time"].rle_id())).write_csv(buffer, include_header=header)
     return buffer.getvalue()

@@ -17,7 +17,8 @@ GAPS = {Reason.SUN: JOINING_GAP, Reason.SWAP: JOINING_GAP, Reason.SPIKE: 6 * HOU
 USUAL_GAP = DAY
 TOUCHING = HOUR
 BRIEF = 3 * HOUR  # a model can take this long to settle on the name of a new fault
-UNKNOWN_WEIGHT = 1 / 3  # a name helps a technician even when only some of the readings bear it
+# A name helps a technician even when only some of the readings bear it.
+VOTES = np.array([1 / 3 if reason == Reason.UNKNOWN else 1 for reason in Reason])
 
 # Kinds that one fault passes through: a drift levels off, and deep snow holds a sensor flat.
 ALIKE = {Reason.RANGE: Reason.SENTINEL, Reason.DRIFT: Reason.OFFSET, Reason.SNOW: Reason.FLAT}
@@ -115,8 +116,7 @@ def _attach_fringes(stretches: list[_Stretch], seconds: list[int], step: int) ->
 
 def _describe(series: Series, verdicts: Verdicts, sensor: int, rows: NDArray[np.intp]) -> Episode:
     reasons = verdicts.reason[rows, sensor]
-    votes = np.bincount(reasons, minlength=len(Reason)).astype(np.float64)
-    votes[Reason.UNKNOWN] *= UNKNOWN_WEIGHT
+    votes = np.bincount(reasons, minlength=len(VOTES)) * VOTES
     reason = Reason(int(votes.argmax())) or Reason.UNKNOWN
     typical = rows[FAMILY[reasons] == FAMILY[reason]]
     errors = series.values[typical, sensor] - verdicts.estimate[typical, sensor]
@@ -134,7 +134,7 @@ def _describe(series: Series, verdicts: Verdicts, sensor: int, rows: NDArray[np.
 
 def _size(errors: Floats, reason: Reason) -> float:
     errors = errors[np.isfinite(errors)]
-    if FAMILY[reason] == Reason.SENTINEL or not len(errors):
+    if reason in (Reason.SENTINEL, Reason.RANGE) or not len(errors):
         return math.nan
     rank = round(SIZE_QUANTILES.get(reason, NEAR_LARGEST) * (len(errors) - 1))
     size = float(errors[np.abs(errors).argpartition(rank)[rank]])

@@ -6,6 +6,7 @@ const charts = [...document.querySelectorAll(".chart")];
 const FURTHEST_ON_SCALE = 20; // °C beyond the cleaned values; a refused reading further off is pinned
 const LARGEST_TEMPERATURE = 99; // anything larger is an error code
 const MARGIN = 0.07;
+const PATCHES = { across: 130, up: 14 };
 const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false };
 const MARKERS = {
   bad: { symbol: "triangle-up", size: 6, color: "#E69F00", line: { color: "#7a5400", width: 0.5 } },
@@ -47,7 +48,19 @@ function loneReadings({ rows, values }) {
   return { rows: rows.filter(isLone), values: values.filter(isLone) };
 }
 
-function traces(sensor, [bottom, top]) {
+// One marker for each patch of the chart, so that a long fault does not hide the lines under it.
+function spaced({ rows, values }, [from, to], [bottom, top], place) {
+  const taken = new Set();
+  const kept = rows.map((row, i) => {
+    const across = (timeOf(row) - from) / (to - from);
+    const up = (place(values[i]) - bottom) / (top - bottom);
+    const patch = `${Math.round(across * PATCHES.across)},${Math.round(up * PATCHES.up)}`;
+    return across >= 0 && across <= 1 && !taken.has(patch) && taken.add(patch);
+  });
+  return { rows: rows.filter((_, i) => kept[i]), values: values.filter((_, i) => kept[i]) };
+}
+
+function traces(sensor, period, [bottom, top]) {
   const trace = (name, points, place, style) => ({
     x: (points.dates ??= points.rows.map((row) => dateOf(timeOf(row)))),
     y: points.values.map(place),
@@ -62,7 +75,11 @@ function traces(sensor, [bottom, top]) {
   const line = (name, points, color, place = asIs) =>
     trace(name, points, place, { mode: "lines", line: { color, width: 1.1 } });
   const markers = (name, grade) =>
-    trace(name, sensor[grade], pinned, { mode: "markers", marker: MARKERS[grade], cliponaxis: false });
+    trace(name, spaced(sensor[grade], period, [bottom, top], pinned), pinned, {
+      mode: "markers",
+      marker: MARKERS[grade],
+      cliponaxis: false,
+    });
   return [
     line("Raw", sensor.raw, "#9aa3a9", onScale),
     line("Accepted", sensor.accepted, sensor.colour),
@@ -83,7 +100,7 @@ function draw(chart, sensor, period) {
     xaxis: { type: "date", range: period.map(dateOf), gridcolor: "#edf0f2" },
     yaxis: { range, fixedrange: true, gridcolor: "#edf0f2", zeroline: false },
   };
-  return Plotly.react(chart, traces(sensor, range), layout, CONFIG);
+  return Plotly.react(chart, traces(sensor, period, range), layout, CONFIG);
 }
 
 const show = (period) => Promise.all(charts.map((chart, i) => draw(chart, record.sensors[i], period)));

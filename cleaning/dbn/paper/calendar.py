@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import DAY, Floats
 
 DAYS = 366  # 29 February keeps its place in every year
@@ -60,8 +61,18 @@ class Calendar(NamedTuple):
 
 def window_sum(table: np.ndarray, reach: int) -> Floats:
     """Each row plus the `reach` rows on either side, wrapping over New Year."""
-    running = np.cumsum(np.concatenate([table[-reach - 1 :], table, table[:reach]]), axis=0, dtype=np.float64)
-    return running[2 * reach + 1 :] - running[: len(table)]
+    return _window_sum(np.asarray(table, np.float64).reshape(len(table), -1), reach).reshape(table.shape)
+
+
+@compiled
+def _window_sum(table: Floats, reach: int) -> Floats:
+    total = np.zeros(table.shape)
+    for row in range(len(table)):
+        for neighbour in range(row - reach, row + reach + 1):
+            wrapped = neighbour % len(table)
+            for column in range(table.shape[1]):
+                total[row, column] += table[wrapped, column]
+    return total
 
 
 def ratio(total: np.ndarray, count: np.ndarray, fewest: int = 1) -> Floats:

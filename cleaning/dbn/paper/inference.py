@@ -7,7 +7,12 @@ import numpy as np
 
 from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Codes, Floats, Mask
-from cleaning.dbn.paper.states import AIR_VARIANCE, READING_VARIANCE, STATES, VERY_BAD
+from cleaning.dbn.paper.states import AIR_VARIANCE, BAD, GOOD, READING_VARIANCE, STATES, VERY_BAD, VERY_GOOD
+
+# Tuples stay in registers, where small arrays would be reference-counted at every call.
+ByState = tuple[float, float, float, float]
+Columns = tuple[ByState, ByState, ByState, ByState]
+SURELY_VERY_BAD = (0.0, 0.0, 0.0, 1.0)
 
 
 class Evidence(NamedTuple):
@@ -29,36 +34,53 @@ class Posterior(NamedTuple):
 
 
 @compiled
-def _advance(belief: Floats, transitions: Floats, ahead: Floats) -> None:
-    """P(S[t]) = Σ P(S[t-1]) P(S[t] | S[t-1]), written into `ahead`."""
-    for to in range(STATES):
-        total = 0.0
-        for origin in range(STATES):
-            total += belief[origin] * transitions[origin, to]
-        ahead[to] = total
+def _four(row: Floats) -> ByState:
+    return row[0], row[1], row[2], row[3]
 
 
 @compiled
-def _weigh(belief: Floats, reading: float, air: float, variance: float, obvious: bool) -> None:
+def _dot(first: ByState, second: ByState) -> float:
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2] + first[3] * second[3]
+
+
+@compiled
+def _columns(matrix: Floats) -> Columns:
+    return _four(matrix[:, 0]), _four(matrix[:, 1]), _four(matrix[:, 2]), _four(matrix[:, 3])
+
+
+@compiled
+def _advance(belief: ByState, into: Columns) -> ByState:
+    """P(S[t]) = Σ P(S[t-1]) P(S[t] | S[t-1]), given the columns of the transition matrix."""
+    return _dot(belief, into[0]), _dot(belief, into[1]), _dot(belief, into[2]), _dot(belief, into[3])
+
+
+@compiled
+def _density(error: float, variance: float) -> float:
+    """The normal density, less its constant factor."""
+    precision = 1 / variance
+    return math.exp(-0.5 * error * error * precision) * math.sqrt(precision)
+
+
+@compiled
+def _weigh(belief: ByState, reading: float, air: float, variance: float) -> ByState:
     """Step 2: multiply the belief by Table 1's likelihoods, with T ~ N(air, variance) summed out."""
-    total = 0.0
-    for state in range(STATES):
-        error = reading if state == VERY_BAD else reading - air
-        precision = 1 / (READING_VARIANCE[state] + (0.0 if state == VERY_BAD else variance))
-        belief[state] *= math.exp(-0.5 * error * error * precision) * math.sqrt(precision)
-        total += belief[state]
-    certain = obvious or not total > 0  # every likelihood underflows at a large enough error code
-    for state in range(STATES):
-        belief[state] = (state == VERY_BAD) if certain else belief[state] / total
+    very_good = belief[VERY_GOOD] * _density(reading - air, variance + READING_VARIANCE[VERY_GOOD])
+    good = belief[GOOD] * _density(reading - air, variance + READING_VARIANCE[GOOD])
+    bad = belief[BAD] * _density(reading - air, variance + READING_VARIANCE[BAD])
+    very_bad = belief[VERY_BAD] * _density(reading, READING_VARIANCE[VERY_BAD])
+    total = very_good + good + bad + very_bad
+    if not total > 0:  # every likelihood underflows at a large enough error code
+        return SURELY_VERY_BAD
+    return very_good / total, good / total, bad / total, very_bad / total
 
 
 @compiled
-def _likeliest(belief: Floats) -> int:
-    best = 0
-    for state in range(1, STATES):
-        if belief[state] > belief[best]:
-            best = state
-    return best
+def _likeliest(belief: ByState) -> int:
+    best = max(belief)
+    for state in range(VERY_BAD):
+        if belief[state] == best:
+            return state
+    return VERY_BAD
 
 
 @compiled
@@ -69,15 +91,17 @@ def forward(evidence: Evidence, transitions: Floats, last_belief: Floats, moment
     beliefs, states = np.empty((length, STATES)), np.empty(length, np.uint8)
     means, error_variances = np.empty(length), np.empty(length)
     mean, variance, error_variance = moments[0], moments[1], moments[2]
-    belief = np.empty(STATES)
+    belief, into = _four(last_belief), _columns(transitions)
     for t in range(length):
         mean = step_mean[t] + persistence * mean
         variance = step_variance[t] + persistence**2 * variance
         error_variance = step_variance[t] + persistence**2 * error_variance
-        _advance(last_belief, transitions, belief)
+        belief = _advance(belief, into)
         present = not math.isnan(readings[t])
-        if present:
-            _weigh(belief, readings[t], baseline[t] + mean, variance + AIR_VARIANCE, obvious[t])
+        if present and obvious[t]:
+            belief = SURELY_VERY_BAD
+        elif present:
+            belief = _weigh(belief, readings[t], baseline[t] + mean, variance + AIR_VARIANCE)
         state = _likeliest(belief)  # step 3
         if present and state == VERY_BAD:  # step 5
             variance = min(variance, step_variance[t])
@@ -97,15 +121,15 @@ def forward(evidence: Evidence, transitions: Floats, last_belief: Floats, moment
 @compiled
 def revise_states(beliefs: Floats, states: Codes, transitions: Floats) -> None:
     """Kim's backward pass, in place: γ[t, i] = α[t, i] Σ A[i, j] γ[t+1, j] / (α[t] A)[j]."""
-    ahead = np.empty(STATES)
+    into = _columns(transitions)
     for t in range(len(beliefs) - 2, -1, -1):
-        _advance(beliefs[t], transitions, ahead)
+        ahead = _advance(_four(beliefs[t]), into)
         for origin in range(STATES):
             support = 0.0
             for to in range(STATES):
                 support += transitions[origin, to] * beliefs[t + 1, to] / ahead[to]
             beliefs[t, origin] *= support
-        states[t] = _likeliest(beliefs[t])
+        states[t] = _likeliest(_four(beliefs[t]))
 
 
 @compiled
