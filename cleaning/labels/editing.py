@@ -122,4 +122,5 @@ def fields_of(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def name_of(user: User | None) -> str:
-    return (user.get_full_name() or user.get_username())[:200] if user else ""
+    """For the public, so a username that is an email address loses its domain."""
+    return (user.get_full_name() or user.get_username().partition("@")[0])[:200] if user else ""

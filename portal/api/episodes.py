@@ -1,0 +1,56 @@
+"""Runs of the model's flags, each with one cause."""
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from cleaning.labels.kinds import KINDS
+from cleaning.models import Episode
+from portal.api.base import READ_REPLIES, StationView, with_etag
+from portal.api.metadata import MetadataSerializer
+from portal.api.paging import PageQuery, next_address, page_by_start, page_schema
+from portal.api.queries import PeriodQuery, choice, touching
+
+
+class EpisodeQuery(PeriodQuery, PageQuery):
+    kind = choice(list(KINDS), required=False)
+    verdict = choice(Episode.Verdict.values, required=False, help_text="What an expert has made of it.")
+
+
+class EpisodeSerializer(serializers.ModelSerializer):
+    sensor = serializers.CharField(source="sensor.code")
+    other_sensor = serializers.CharField(source="partner.code", allow_null=True, help_text="Of a swap.")
+
+    class Meta:
+        model = Episode
+        read_only_fields = (
+            *("start", "end", "kind", "size", "confidence", "readings"),
+            *("consequence", "is_open", "explanation", "verdict"),
+        )
+        fields = ("sensor", "other_sensor", *read_only_fields)
+
+
+class Episodes(StationView):
+    @extend_schema(
+        operation_id="episodes",
+        parameters=[EpisodeQuery],
+        responses={
+            200: page_schema("Episode", EpisodeSerializer(many=True), metadata=MetadataSerializer()),
+            **READ_REPLIES,
+        },
+    )
+    @with_etag
+    def get(self, request: Request, code: str) -> Response:
+        """The faults that the model found and that overlap the period, the earliest first."""
+        query = self.parameters(EpisodeQuery)
+        wanted = {name: query[name] for name in ("kind", "verdict") if name in query}
+        episodes = Episode.objects.filter(touching(query["selection"]), **wanted)
+        found, following = page_by_start(episodes.select_related("sensor", "partner"), "sensor_id", query)
+        return Response(
+            {
+                "next": next_address(request, following),
+                "metadata": self.describe(query["selection"]).as_json(),
+                "results": EpisodeSerializer(found, many=True).data,
+            }
+        )

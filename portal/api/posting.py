@@ -1,0 +1,133 @@
+"""Readings and files from loggers. Each is kept as an upload, and imported by a job."""
+
+from typing import IO, Any
+
+from django.core.files.base import ContentFile
+from django.http import QueryDict
+from django.utils.datastructures import MultiValueDict
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, inline_serializer
+from rest_framework import exceptions, parsers, serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from cleaning import importing
+from cleaning.labels.editing import name_of
+from portal.api import batches
+from portal.api.authentication import WRITERS, require_expert_or_logger
+from portal.api.base import MEGABYTE, WRITE_REFUSALS, StationView
+from portal.api.jobs import JobSerializer
+from portal.api.queries import choice
+from stations.formats import LARGEST_FILE, ReadOptions, UnreadableError
+from stations.models.stations import validate_timezone
+
+ACCEPTED = {202: JobSerializer, **WRITE_REFUSALS}
+
+
+class WholeBodyParser(parsers.BaseParser):
+    """The body is the file, whatever type it is said to be: curl, for one, calls everything a form."""
+
+    media_type = "*/*"
+
+    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Any = None) -> Any:
+        return parsers.DataAndFiles(QueryDict(), MultiValueDict({"file": [ContentFile(stream.read())]}))
+
+
+class ReadingOptions(serializers.Serializer):
+    column = serializers.ListField(
+        child=serializers.CharField(), default=list, help_text="A name, or a position from 1; repeatable."
+    )
+    unit = choice(["C", "F", "K"], required=False)
+    utc_offset = serializers.RegexField(
+        r"^[+-]?[0-9]{2}:[0-9]{2}$",
+        required=False,
+        error_messages={"invalid": "Give an offset like -08:00 or +01:00."},
+        help_text="Of the logger's clock, such as -08:00.",
+    )
+    timezone = serializers.CharField(
+        required=False, validators=[validate_timezone], help_text="For a clock that keeps daylight saving."
+    )
+    date_order = choice(["dmy", "mdy", "ymd"], required=False)
+    array = serializers.CharField(required=False, help_text="Of a CR10X file.")
+    trust_clock = serializers.BooleanField(default=False, help_text="Dates in 2000 are true, not a reset.")
+    name = serializers.CharField(required=False, max_length=255, help_text="The file's name.")
+
+    def validate_utc_offset(self, offset: str) -> str:
+        # An unescaped + in an address arrives as a space.
+        return offset if offset[0] in "+-" else f"+{offset}"
+
+    def validate(self, given: dict[str, Any]) -> dict[str, Any]:
+        if "utc_offset" in given and "timezone" in given:
+            raise serializers.ValidationError({"timezone": "Give utc_offset or timezone, not both."})
+        upload = {"name": given.pop("name", ""), "trust_clock": given.pop("trust_clock")}
+        return upload | {"options": ReadOptions(columns=tuple(given.pop("column")), **given)}
+
+
+class Posting(StationView):
+    authentication_classes = WRITERS
+    parser_classes = [parsers.MultiPartParser, WholeBodyParser]
+
+    def receive(self, usual_name: str) -> tuple[bytes, dict[str, Any]]:
+        """The file, and how to read it: from the query or, in a form, from its other fields."""
+        require_expert_or_logger(self.request, self.station)
+        files = self.request.FILES.getlist("file")
+        if len(files) != 1 or not files[0].size:
+            advice = "Send one file that is not empty, as the whole body or as the form field “file”."
+            raise exceptions.ValidationError({"file": advice})
+        given = self.request.query_params.copy()
+        given.update(self.request.POST)
+        upload = self.parameters(ReadingOptions, given)
+        return files[0].read(), upload | {"name": upload["name"] or files[0].name or usual_name}
+
+    def accept(self, data: bytes, upload: dict[str, Any]) -> Response:
+        token, user = self.request.auth, self.request.user
+        if user.is_authenticated:
+            sender = {"sender": name_of(user), "created_by": user}
+        else:
+            sender = {"sender": f"Token “{token}”"}
+        try:
+            job = importing.accept(self.station, data=data, **upload, **sender)
+        except UnreadableError as refusal:
+            raise exceptions.ValidationError({"file": str(refusal)}) from None
+        reply = JobSerializer(job, context={"request": self.request}).data
+        return Response(reply, status.HTTP_202_ACCEPTED, headers={"Location": reply["url"]})
+
+
+class Readings(Posting):
+    largest_body = 16 * MEGABYTE
+
+    @extend_schema(
+        operation_id="post_readings",
+        tags=["loggers"],
+        parameters=[ReadingOptions],
+        request={"application/json": batches.BatchSerializer, "text/csv": OpenApiTypes.STR},
+        responses=ACCEPTED,
+    )
+    def post(self, request: Request, code: str) -> Response:
+        """A batch as JSON, in °C, or as CSV, to which the options apply. Sending it again adds nothing."""
+        data, upload = self.receive("readings.csv")
+        if "json" in request.content_type or batches.looks_like_json(data):
+            if upload["options"] not in (ReadOptions(), ReadOptions(unit="C")):
+                raise exceptions.ParseError(
+                    "A JSON batch is in °C, with offsets: reading options are for CSV."
+                )
+            data, upload["options"] = batches.to_csv(data), ReadOptions(unit="C")
+        return self.accept(data, upload | {"uses_remembered": False})
+
+
+class Uploads(Posting):
+    largest_body = LARGEST_FILE + MEGABYTE // 2  # with room for a form's other parts
+
+    @extend_schema(
+        operation_id="post_upload",
+        tags=["loggers"],
+        parameters=[ReadingOptions],
+        request={
+            "multipart/form-data": inline_serializer("UploadForm", {"file": serializers.FileField()}),
+            "application/octet-stream": OpenApiTypes.BINARY,
+        },
+        responses=ACCEPTED,
+    )
+    def post(self, request: Request, code: str) -> Response:
+        """A logger's file in any format. The station's earlier answers fill what is left open."""
+        return self.accept(*self.receive("upload"))

@@ -1,0 +1,34 @@
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from portal.api import episodes, index, jobs, labels, posting, releases, scores, series, stations
+from portal.exports.formats import FORMATS
+
+app_name = "api"
+
+of_a_station = [
+    path("", stations.StationDetail.as_view(), name="station"),
+    path("series/", series.Series.as_view(), name="series"),
+    *(
+        path(f"download.{end}", series.download_view(end).as_view(), name=f"download-{end}")
+        for end in FORMATS
+    ),
+    path("episodes/", episodes.Episodes.as_view(), name="episodes"),
+    path("labels/", labels.Labels.as_view(), name="labels"),
+    path("scores/", scores.Scores.as_view(), name="scores"),
+    path("releases/", releases.Releases.as_view(), name="releases"),
+    path("readings/", posting.Readings.as_view(), name="readings"),
+    path("uploads/", posting.Uploads.as_view(), name="uploads"),
+]
+
+urlpatterns = [
+    path("", index.root, name="root"),
+    path("stations/", stations.StationList.as_view(), name="stations"),
+    path("stations/<slug:code>/", include(of_a_station)),
+    path("jobs/<int:id>/", jobs.JobDetail.as_view(), name="job"),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    # The split view serves its script as a file, since the content security policy forbids inline ones.
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    # Only with a slash or an extension, so that Django still redirects an address that lacks its slash.
+    re_path(r"(?:/|\.\w+)$", index.not_found),
+]

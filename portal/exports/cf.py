@@ -1,0 +1,95 @@
+"""The columns and metadata in the words of the Climate and Forecast conventions."""
+
+from typing import Any
+
+import numpy as np
+from django.conf import settings
+
+from portal.exports.columns import CELSIUS, Column
+from portal.exports.metadata import Metadata
+from portal.exports.selection import MEANING_OF_VALUES, Selection
+from stations.clock import stamp
+
+NAMES = {"value": "air_temperature", "mean": "air_temperature"}
+TIME = {
+    "standard_name": "time",
+    "axis": "T",
+    "units": "seconds since 1970-01-01 00:00:00",
+    "units_metadata": "leap_seconds: none",
+    "calendar": "standard",
+}
+SENSOR = {"cf_role": "timeseries_id", "long_name": "sensor code"}
+PLACES = {
+    "latitude": {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"},
+    "longitude": {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"},
+    "elevation": {"standard_name": "surface_altitude", "long_name": "ground elevation", "units": "m"},
+    "height": {"standard_name": "height", "long_name": "height above ground", "units": "m", "positive": "up"},
+}
+SHARES = "steps share_measured share_estimated share_missing"
+SPECIAL: dict[str, dict[str, str]] = {
+    "value": {"ancillary_variables": "flag state reason decided_by fault_probability estimate_sd"},
+    "raw": {"ancillary_variables": "flag"},
+    "cleaned": {"ancillary_variables": "flag estimate_sd"},
+    "estimate": {"ancillary_variables": "estimate_sd"},
+    "estimate_sd": {
+        "standard_name": "air_temperature standard_error",
+        "units_metadata": "temperature: difference",
+        "comment": "Applies to a temperature that is an estimate, not to one that was measured.",
+    },
+    "flag": {"standard_name": "aggregate_quality_flag"},
+    "state": {"standard_name": "quality_flag"},
+    **{
+        name: {
+            "standard_name": "air_temperature",
+            "cell_methods": f"time: {name}",
+            "ancillary_variables": SHARES,
+        }
+        for name in ("mean", "minimum", "maximum")
+    },
+}
+
+
+def variable_name(column: Column) -> str:
+    return NAMES.get(column.name, column.name)
+
+
+def attributes(column: Column, selection: Selection) -> dict[str, Any]:
+    found: dict[str, Any] = {"long_name": column.meaning}
+    if column.codes:
+        found["flag_values"] = np.array([code.number for code in column.codes], np.int8)
+        found["flag_meanings"] = " ".join(code.word for code in column.codes)
+    elif column.unit == CELSIUS:
+        found |= {"units": "degree_Celsius", "units_metadata": "temperature: on_scale"}
+    else:
+        found["units"] = "1"
+    if column.name in NAMES:
+        found |= {
+            "standard_name": "air_temperature",
+            "comment": f"From {MEANING_OF_VALUES[selection.values]}.",
+        }
+    return found | SPECIAL.get(column.name, {})
+
+
+def global_attributes(metadata: Metadata) -> dict[str, str]:
+    station, made = metadata.selection.station, stamp(metadata.generated_at)
+    found = {
+        "Conventions": "CF-1.11",
+        "featureType": "timeSeries",
+        "title": metadata.title,
+        "summary": metadata.contents,
+        "comment": station.description,
+        "institution": settings.SITE_NAME,
+        "source": "simulation" if station.simulated else "surface observation",
+        "history": f"{made} cleaned and written by Lookout",
+        "references": metadata.address,
+        "date_created": made,
+        "station": station.code,
+        "station_timezone": station.timezone,
+        "disclaimer": " ".join(metadata.warnings),
+        "model_version": metadata.model_version,
+        "provisional_periods": metadata.provisional_text,
+        "citation": metadata.citation,
+        "license": settings.DATA_LICENCE,
+        "contact": settings.CONTACT,
+    }
+    return {name: text for name, text in found.items() if text}

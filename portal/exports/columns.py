@@ -1,0 +1,104 @@
+"""Each column's type and meaning, stated once for the files, their metadata and the API's schema."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import polars as pl
+
+from cleaning.dbn.interface import Flag, Reason, State
+from cleaning.labels.kinds import KINDS
+from cleaning.table import SCHEMA
+from portal.exports.selection import Selection
+
+CELSIUS = "celsius"
+FRACTION = "dimensionless"
+COUNT = "number"
+
+
+class Code(NamedTuple):
+    number: int  # as NetCDF holds it
+    word: str
+    meaning: str
+
+
+class Column(NamedTuple):
+    name: str
+    meaning: str
+    unit: str = ""  # from EML's dictionary
+    codes: tuple[Code, ...] = ()
+    may_be_empty: bool = False
+
+    @property
+    def legend(self) -> dict[int | str, str]:
+        """What each value in a table means. Flags are written as numbers, the other codes as words."""
+        return {code.number if self.name == "flag" else code.word: code.meaning for code in self.codes}
+
+
+def codes(meanings: Mapping[Flag, str] | Mapping[State, str] | Mapping[Reason, str]) -> tuple[Code, ...]:
+    return tuple(Code(int(code), code.name.lower(), meaning) for code, meaning in meanings.items())
+
+
+FLAGS = codes(
+    {
+        Flag.GOOD: "Good: the reading is accepted",
+        Flag.NOT_EVALUATED: "Not evaluated: accepted on the sentinel and range checks alone",
+        Flag.SUSPECT: "Suspect: the reading is refused",
+        Flag.FAIL: "Fail: the reading is refused",
+        Flag.MISSING: "Missing: there is no reading",
+    }
+)
+STATES = codes(
+    {
+        State.VERY_GOOD: "Sound (flag 1)",
+        State.GOOD: "Sound, with less certainty (flag 1)",
+        State.BAD: "Faulty (flag 3)",
+        State.VERY_BAD: "Grossly faulty (flag 4)",
+    }
+)
+REASONS = codes({reason: KINDS.get(reason.name.lower(), reason.name.title()) for reason in Reason if reason})
+DECIDERS = (
+    Code(1, "model", "The automated verdict"),
+    Code(2, "expert", "An expert's label or review, which overrides the model"),
+)
+
+SENSOR = Column("sensor", "The sensor's code")
+NATIVE = (
+    Column("time", "UTC; where the logger gave both ends of an interval, its end"),
+    SENSOR,
+    Column("raw", "As logged, error codes such as -6999 kept; empty in a gap", CELSIUS, may_be_empty=True),
+    Column("cleaned", "raw where it is accepted, otherwise estimate", CELSIUS, may_be_empty=True),
+    Column("flag", "QARTOD quality flag of the raw reading", codes=FLAGS),
+    Column("state", "The sensor's grade; empty for flags 2 and 9", codes=STATES, may_be_empty=True),
+    Column("fault_probability", "The model's probability of bad or very_bad", FRACTION, may_be_empty=True),
+    Column("estimate", "The model's air temperature at this sensor", CELSIUS, may_be_empty=True),
+    Column("estimate_sd", "Standard deviation of the estimate", CELSIUS, may_be_empty=True),
+    Column("reason", "The likeliest fault; empty unless refused", codes=REASONS, may_be_empty=True),
+    Column("decided_by", "Whose verdict the flag is", codes=DECIDERS),
+    Column("value", "Air temperature as chosen: raw, accepted or gap-filled", CELSIUS, may_be_empty=True),
+)
+NATIVE_SCHEMA = pl.Schema({**SCHEMA, "value": pl.Float64()})
+
+SUMMARY = (
+    Column("time", "The start of the period, in UTC"),
+    Column("period", "The hour, day or month in the station's time zone"),
+    SENSOR,
+    Column("mean", "Mean of the chosen values", CELSIUS, may_be_empty=True),
+    Column("minimum", "Lowest of the chosen values", CELSIUS, may_be_empty=True),
+    Column("maximum", "Highest of the chosen values", CELSIUS, may_be_empty=True),
+    Column("steps", "Time steps in the whole period", COUNT),
+    Column("share_measured", "Share of the steps that gave a measured value", FRACTION),
+    Column("share_estimated", "Share of the steps that gave an estimate", FRACTION),
+    Column("share_missing", "Share of the steps that gave no value", FRACTION),
+)
+SUMMARY_SCHEMA = pl.Schema(
+    {column.name: pl.Float64() for column in SUMMARY}
+    | {"time": SCHEMA["time"], "period": pl.String(), "sensor": pl.String(), "steps": pl.Int32()}
+)
+
+
+def columns_of(selection: Selection) -> tuple[Column, ...]:
+    return NATIVE if selection.is_native else SUMMARY
+
+
+def empty_table(selection: Selection) -> pl.DataFrame:
+    return pl.DataFrame(schema=NATIVE_SCHEMA if selection.is_native else SUMMARY_SCHEMA)

@@ -1,0 +1,39 @@
+"""The download formats, by file extension."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.utils.module_loading import import_string
+from django.utils.text import slugify
+
+from portal.exports.metadata import Metadata
+
+
+class Format(NamedTuple):
+    name: str
+    media_type: str
+    module: str  # imported on first use, as Arrow and HDF5 are slow to load
+
+    @property
+    def content_type(self) -> str:
+        return f"{self.media_type}; charset=utf-8" if self.media_type.startswith("text/") else self.media_type
+
+    def stream(self, metadata: Metadata) -> Iterator[bytes]:
+        return import_string(f"portal.exports.{self.module}.stream")(metadata)
+
+
+FORMATS = {
+    "csv": Format("CSV", "text/csv", "csv_file"),
+    "parquet": Format("Parquet", "application/vnd.apache.parquet", "parquet"),
+    "nc": Format("NetCDF", "application/x-netcdf", "netcdf"),
+    "zip": Format("Archive with EML", "application/zip", "archive"),
+}
+
+
+def file_name(metadata: Metadata, extension: str) -> str:
+    """Such as ridge_day_filled_2024-01-10_2024-04-18.csv."""
+    selection, station = metadata.selection, metadata.selection.station
+    days = [moment.astimezone(station.zone).date().isoformat() for moment in metadata.covered or ()]
+    simulated = ["simulated"] if station.simulated else []
+    parts = [slugify(station.code) or "station", *simulated, selection.resolution, selection.values, *days]
+    return f"{'_'.join(parts)}.{extension}"

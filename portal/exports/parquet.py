@@ -1,0 +1,34 @@
+"""Parquet, a row group a month, with the metadata as key-value pairs."""
+
+import json
+from collections.abc import Iterator
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from portal.exports.columns import columns_of, empty_table
+from portal.exports.metadata import Metadata
+from portal.exports.sink import Sink
+from portal.exports.tables import tables
+
+
+def stream(metadata: Metadata) -> Iterator[bytes]:
+    selection, sink = metadata.selection, Sink()
+    schema = to_arrow(empty_table(selection)).schema.with_metadata(key_values(metadata))
+    with pq.ParquetWriter(sink, schema, compression="zstd") as writer:
+        for table in tables(selection):
+            writer.write_table(to_arrow(table))
+            yield sink.drain()
+    yield sink.drain()
+
+
+def to_arrow(table: pl.DataFrame) -> pa.Table:
+    # Plain text reads the same in every tool, and Parquet packs repeated words anyway.
+    return table.with_columns(pl.selectors.enum().cast(pl.String)).to_arrow()
+
+
+def key_values(metadata: Metadata) -> dict[str, str]:
+    columns = {column.name: column.meaning for column in columns_of(metadata.selection)}
+    pairs = metadata.as_series_json() | {"title": metadata.title, "columns": columns}
+    return {key: value if isinstance(value, str) else json.dumps(value) for key, value in pairs.items()}

@@ -1,0 +1,43 @@
+"""What a user asks for."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from portal.exports.periods import Resolution, whole_periods
+from stations.clock import EARLIEST, LATEST
+from stations.models import Sensor, Station
+
+
+class Values(StrEnum):
+    RAW = "raw"
+    ACCEPTED = "accepted"
+    FILLED = "filled"
+
+
+MEANING_OF_VALUES = {
+    Values.RAW: "readings as logged, faulty ones included",
+    Values.ACCEPTED: "accepted readings only, with no estimates",
+    Values.FILLED: "accepted readings, with the model's estimates in place of faults and gaps",
+}
+
+
+@dataclass(frozen=True)
+class Selection:
+    station: Station
+    sensors: list[Sensor]
+    start: datetime = EARLIEST
+    end: datetime = LATEST
+    resolution: Resolution = Resolution.NATIVE
+    values: Values = Values.FILLED
+
+    @property
+    def is_native(self) -> bool:
+        return self.resolution == Resolution.NATIVE
+
+    @property
+    def bounds(self) -> tuple[datetime, datetime]:
+        """Both included. An hour, day or month is given whole, so its mean is the same in every reply."""
+        if self.is_native:
+            return self.start, self.end
+        return whole_periods(self.start, self.end, self.resolution, self.station.zone)
