@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import DAY, Floats
+from cleaning.dbn.interface import DAY, Floats, Mask
 from cleaning.dbn.tower.chain import Singles
 
 ODDS, BIAS, SLOPE, BIAS_VARIANCE, COVARIANCE, SLOPE_VARIANCE = range(6)
 GREATEST_RATIO = 1e12
+LONE_POWER = 2.75
 
 OFFSET_SIZE = 4.0  # °C, the scale of the prior
 LEAST_OFFSET = 1.8  # below this the prior falls away
@@ -39,6 +40,7 @@ def follow_bias(
     kind: Bias,
     levels: tuple[Floats, Floats, Floats],
     steps: tuple[Floats, Floats, Floats],
+    afresh: Mask,
     weight: float,
     step: int,
     state: Floats,
@@ -56,6 +58,8 @@ def follow_bias(
             bb, bs, ss = state[i, BIAS_VARIANCE], state[i, COVARIANCE], state[i, SLOPE_VARIANCE]
             error, spread, power = errors[t, i], spreads[t, i], powers[t, 0]
             jump, jump_spread, jump_power = jumps[t, i], jump_spreads[t, i], jump_powers[t, 0]
+            if afresh[t]:
+                odds = 0.0
             begin, end, new_bias, new_variance = begins, ends, 0.0, 0.0
             if not np.isnan(jump):
                 end *= UNSEEN_JUMP + _jump_back(jump, jump_spread, jump_power, bias, bb)
@@ -64,6 +68,8 @@ def follow_bias(
                     error, spread, power, jump, jump_spread, jump_power
                 )
                 begin *= ratio
+            elif power < LONE_POWER:
+                begin = 0.0
 
             bias += slope * days
             bb += days * (2 * bs + days * ss + kind.wander**2)

@@ -36,7 +36,9 @@ STEP_NOISE = 0.03
 UNSEEN_WEATHER = 12.0
 UNSEEN_DIFFERENCE = 0.5
 SEEN_DAYS = 2.0
-WARMEST_AFTER_NOON = 1.5 * HOUR
+WARMEST_AFTER_NOON = 2 * HOUR
+WANDER_SPELL = 4 * DAY
+USUAL_WANDER = 0.3  # °C, assumed until ten spells or so say otherwise
 
 
 class Climate(NamedTuple):
@@ -44,6 +46,7 @@ class Climate(NamedTuple):
     levels: Floats  # (season, hour, sensor, sensor): scale matrix of the anomalies
     steps: Floats  # the same, of their changes over one time step
     weather: Floats  # (season, hour): standard deviation of the mast's anomaly
+    wander: Floats  # (sensor, sensor): how far their difference strays for days on end, °C
     noon: Floats  # (): seconds after midnight UTC
 
 
@@ -67,7 +70,7 @@ def fit_climate(sound: Series) -> Climate:
     for _ in range(REWEIGHTINGS + 1):
         steps = _fit_scale(changes, cells, weights, day, STEP_NOISE, STEP_NOISE)
         weights = _student_weights(changes, cells, steps)
-    return Climate(baseline, levels, steps, weather, _solar_noon(common))
+    return Climate(baseline, levels, steps, weather, _fit_wander(anomalies, times), _solar_noon(common))
 
 
 def mast_median(values: Floats) -> Floats:
@@ -86,10 +89,10 @@ def _fit_weather(air: Floats, times: Integers, day: float) -> tuple[Floats, Floa
         baseline[..., 0] += local_mean(sums, counts, BASELINE_DAYS, MEAN_HOURS, 0.1 * day)
     sums, counts = totals((air - interpolate(baseline, times)[:, 0]) ** 2, cells)
     variance = local_mean(sums, counts, PAIR_DAYS, 2 * SPREAD_HOURS, PRIOR_DAYS * day)
-    return baseline, np.sqrt(variance + _unseen(counts, day) * UNSEEN_WEATHER**2 + LEVEL_NOISE**2)
+    return baseline, np.sqrt(variance + unseen(counts, day) * UNSEEN_WEATHER**2 + LEVEL_NOISE**2)
 
 
-def _unseen(weights: Floats, day: float) -> Floats:
+def unseen(weights: Floats, day: float) -> Floats:
     """From 0 in a season that is well covered to 1 in one that is not at all."""
     days = blur(weights, BASELINE_DAYS, SPREAD_HOURS).mean(axis=1, keepdims=True) / day
     return np.exp(-days / SEEN_DAYS)
@@ -111,16 +114,16 @@ def _fit_scale(
     that have both sensors. Covariances over unequal rows would bury it in sampling error.
     """
     weight, _, second, apart = _pair_sums(anomalies, cells, weights)
-    n, unseen = anomalies.shape[1], _unseen(weight, day)
+    n, doubt = anomalies.shape[1], unseen(weight, day)
 
     def mean(sums: Floats, weight: Floats = weight) -> Floats:
         return local_mean(sums, weight, PAIR_DAYS, SPREAD_HOURS, PRIOR_DAYS * day)
 
     shared = mean(np.trace(second, axis1=2, axis2=3), np.trace(weight, axis1=2, axis2=3))
-    own = shared[..., None] + _reconcile(mean(second - second.swapaxes(2, 3)) * (1 - unseen), weight)
+    own = shared[..., None] + _reconcile(mean(second - second.swapaxes(2, 3)) * (1 - doubt), weight)
     never_together = weight.sum(axis=(0, 1)) == 0
     spread = np.where(never_together, shared[..., None, None], mean(apart))
-    spread += unseen * (3 * spread + unseen_difference**2) * (1 - np.eye(n))
+    spread += doubt * (3 * spread + unseen_difference**2) * (1 - np.eye(n))
     sizes, axes = np.linalg.eigh((own[..., None] + own[..., None, :] - spread) / 2)
     return (axes * (np.abs(sizes) + noise**2)[..., None, :]) @ axes.swapaxes(2, 3)
 
@@ -157,6 +160,14 @@ def _add_pairs(values: Floats, cells: Integers, weights: Floats, sums: Floats) -
                     sums[1, cell, i, j] += weights[t] * values[t, i]
                     sums[2, cell, i, j] += weights[t] * values[t, i] ** 2
                     sums[3, cell, i, j] += weights[t] * difference**2
+
+
+def _fit_wander(anomalies: Floats, times: Integers) -> Floats:
+    n, spells = anomalies.shape[1], (times - times[0]) // WANDER_SPELL
+    sums = np.zeros((4, spells[-1] + 1, n, n))
+    _add_pairs(anomalies, spells, np.ones(len(times)), sums)
+    strays = np.abs(sums[1] - sums[1].swapaxes(1, 2)) / np.where(sums[0], sums[0], np.nan)
+    return np.nanquantile(np.concatenate([strays, np.full((2, n, n), USUAL_WANDER)]), 0.85, axis=0)
 
 
 def _solar_noon(baseline: Floats) -> Floats:

@@ -18,6 +18,8 @@ from cleaning.dbn.tower.residuals import Residuals, compare, start_residuals
 from cleaning.dbn.tower.tables import Integers
 
 MOST_LAYERS = 4
+MATERIAL_OFFSET = 1.3
+FORGET_AFTER = DAY // 2
 FIRST_BELIEF = 1e-4
 MATERIAL_BIAS = 0.7  # °C at which a drift is worth refusing as it happens
 MATERIAL_DRIFT = 1.3  # °C that it must reach to be refused in hindsight
@@ -51,7 +53,11 @@ def find_disagreement(
         values = mended[rows]
         levels, steps = compare(values, times[rows], series.step, climate, state)
         sun = sunshine(times[rows], climate.noon)
-        evidence, sizes = weigh(levels, steps, sun, series.step, sensitivity, state["biases"])
+        afresh = ~(np.diff(times[rows], prepend=state["time"]) <= max(FORGET_AFTER, series.step))
+        state["time"][:] = times[rows[-1]]
+        evidence, sizes = weigh(
+            levels, steps, sun, afresh, climate.wander, series.step, sensitivity, state["biases"]
+        )
         chances = infer(evidence, state["belief"], hindsight)
         findings, partner = _by_sensor(chances, sizes, levels, series.step, hindsight)
         merged = Findings(found.probability[rows], found.reason[rows]).otherwise(findings)
@@ -75,6 +81,7 @@ def _by_sensor(
     if hindsight:
         _date_drifts(own, sizes, levels, step)
     else:
+        own[0] *= np.abs(sizes[0]) > MATERIAL_OFFSET
         own[DRIFTS] *= np.abs(sizes[DRIFTS]) > MATERIAL_BIAS
     swap, partner = np.zeros((rows, n), np.float32), np.zeros((rows, n), np.int64)
     for chance, i, j in zip(chances.T[len(REASONS) * n :], *np.triu_indices(n, 1), strict=True):
@@ -90,8 +97,10 @@ def _by_sensor(
 
 def _date_drifts(own: Singles, sizes: Singles, levels: Residuals, step: int) -> None:
     """Drop the drifts that came to nothing."""
-    for chances, biases in zip(own[DRIFTS], sizes[DRIFTS], strict=True):
+    for k, (chances, biases) in enumerate(zip(own[:3], sizes, strict=True)):
         for chance, bias in zip(chances.T, biases.T, strict=True):
             for first, stop in runs(chance > REFUSE_ABOVE / 5):
-                if np.abs(bias[first:stop]).max() < MATERIAL_DRIFT:
+                if np.quantile(np.abs(bias[first:stop]), 0.9 if k else 0.5) < (
+                    MATERIAL_DRIFT if k else MATERIAL_OFFSET
+                ):
                     chance[first:stop] = 0

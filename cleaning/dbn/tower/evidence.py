@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Floats, Reason
+from cleaning.dbn.interface import DAY, Floats, Mask, Reason
 from cleaning.dbn.tower.bias import GREATEST_RATIO, Bias, follow_bias
 from cleaning.dbn.tower.chain import Evidence, Singles
 from cleaning.dbn.tower.residuals import Residuals
@@ -15,6 +15,11 @@ LEVEL_MEMORY = 5 * HOUR
 STEP_MEMORY = 1 * HOUR
 SWAP_LEVEL_MEMORY = 5 * HOUR
 SWAP_STEP_MEMORY = 4 * HOUR
+FRESH_DAYS = 3.0
+SWAP_TOLERANCE = 1.0
+WANDER = 0.5
+SWAP_EDGE = 0.8
+SWAP_RENT = 0.5
 TOLERANCE = 0.3  # °C of disagreement that is harmless
 
 OFFSET = Bias(every=3000, lasts=10, slope=0.0, slope_sd=0.0, wander=0.1)
@@ -37,6 +42,7 @@ SWAP = Rate(every=30000, lasts=20)
 
 SUN_WARMING = 3.5  # °C at noon without a shield
 SUN_WARMING_SD = 1.5
+LONG_DAY = 0.1
 OVERCAST = 0.15
 NOISE_STEP = 3.0  # °C
 UNKNOWN_SIZE = 8.0  # °C
@@ -46,16 +52,29 @@ REASONS = (Reason.OFFSET, Reason.DRIFT, Reason.DRIFT, Reason.SUN, Reason.NOISE, 
 
 
 def weigh(
-    levels: Residuals, steps: Residuals, sunshine: Floats, step: int, sensitivity: float, biases: Floats
+    levels: Residuals,
+    steps: Residuals,
+    sunshine: Floats,
+    afresh: Mask,
+    wander: Floats,
+    step: int,
+    sensitivity: float,
+    biases: Floats,
 ) -> tuple[Evidence, Singles]:
     """The evidence for every fault, and the (kind, time, sensor) size of each of BIASES."""
 
     def weight(memory: float) -> float:
         return sensitivity * min(1.0, step / memory)
 
-    tolerant = levels._replace(spread=levels.spread + (2 * levels.power - 1) * TOLERANCE**2)
+    tolerant = levels._replace(
+        spread=levels.spread
+        + (2 * levels.power - 1)
+        * (TOLERANCE**2 + (WANDER * np.where(np.eye(len(wander)), 1.0, wander).min(axis=1)) ** 2)
+    )
     followed = [
-        follow_bias(Bias(*map(float, kind)), tolerant[:3], steps[:3], weight(LEVEL_MEMORY), step, state)
+        follow_bias(
+            Bias(*map(float, kind)), tolerant[:3], steps[:3], afresh, weight(LEVEL_MEMORY), step, state
+        )
         for kind, state in zip(BIASES, biases, strict=True)
     ]
     parts = [
@@ -63,17 +82,19 @@ def weigh(
         _steady(SUN, step, weight(LEVEL_MEMORY) * _sunlit(tolerant, sunshine)),
         _steady(NOISE, step, weight(STEP_MEMORY) * _shifted(steps, 0.0, NOISE_STEP)),
         _steady(UNKNOWN, step, weight(LEVEL_MEMORY) * _shifted(tolerant, 0.0, UNKNOWN_SIZE)),
-        _swapped(levels, steps, step, weight(SWAP_LEVEL_MEMORY), weight(SWAP_STEP_MEMORY)),
+        _swapped(levels, steps, wander, step, weight(SWAP_LEVEL_MEMORY), weight(SWAP_STEP_MEMORY)),
     ]
     evidence = Evidence(
         *(np.concatenate(part, axis=1, dtype=np.float32) for part in zip(*parts, strict=True))
     )
+    evidence.begin[afresh] *= FRESH_DAYS * DAY / step
+    evidence.stay[afresh], evidence.end[afresh] = 0, 1
     return evidence, np.stack([found[3] for found in followed])
 
 
 def sunshine(times: Integers, noon: Floats) -> Floats:
     """(time, 1): the sun's height on an equinox, from 0 to 1."""
-    return np.maximum(np.cos(2 * np.pi / DAY * (times % DAY - noon)), 0)[:, None]
+    return np.maximum(np.cos(2 * np.pi / DAY * (times % DAY - noon)) + LONG_DAY, 0)[:, None] / (1 + LONG_DAY)
 
 
 def _ratio(log_ratio: Floats) -> Singles:
@@ -104,21 +125,23 @@ def _sunlit(levels: Residuals, sunshine: Floats) -> Floats:
 
 
 def _swapped(
-    levels: Residuals, steps: Residuals, step: int, level_weight: float, step_weight: float
+    levels: Residuals, steps: Residuals, wander: Floats, step: int, level_weight: float, step_weight: float
 ) -> Evidence:
     now, before = levels.exchange, steps.exchange
-    level = level_weight * _exchanged(levels, now)
+    level = -SWAP_RENT * step / DAY + level_weight * _exchanged(
+        levels, now, SWAP_TOLERANCE * wander[np.triu_indices(len(wander), 1)]
+    )
     steady = _steady(SWAP, step, level + np.nan_to_num(step_weight * _exchanged(steps, now - before)))
     return Evidence(
-        steady.begin * _ratio(0.5 * _exchanged(steps, now)),
+        steady.begin * _ratio(SWAP_EDGE * _exchanged(steps, now)),
         steady.stay,
-        steady.end * _ratio(0.5 * _exchanged(steps, -before)),
+        steady.end * _ratio(SWAP_EDGE * _exchanged(steps, -before)),
     )
 
 
-def _exchanged(residuals: Residuals, amount: Floats) -> Floats:
+def _exchanged(residuals: Residuals, amount: Floats, tolerance: float = 0.0) -> Floats:
     """The log likelihood ratio of moving this amount from each pair's first sensor to its second."""
     first, second = np.triu_indices(residuals.pull.shape[1], 1)
     pull = residuals.pull[:, first] - residuals.pull[:, second]
-    change = amount * (amount * residuals.contrast - 2 * pull)
+    change = amount * (amount * residuals.contrast - 2 * pull) / (1 + residuals.contrast * tolerance**2 / 2)
     return -residuals.power * np.log(np.maximum(1 + change / residuals.distance, 1e-9))

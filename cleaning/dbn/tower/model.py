@@ -25,10 +25,13 @@ from cleaning.dbn.interface import (
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.detection import Detector, Memory, start_memory
 from cleaning.dbn.tower.estimates import LEAST_SD, Persistence, estimate, fit_persistence
+from cleaning.dbn.tower.findings import Findings
+from cleaning.dbn.tower.saturation import saturated
 from cleaning.dbn.tower.stillness import Movement
 from cleaning.dbn.tower.tables import Integers, interpolate
 from cleaning.dbn.tower.training import train_detector
 
+MISS = 0.9
 LEAST_COVERAGE = 0.8  # of the minimum history, so that small gaps do not count against it
 
 
@@ -78,9 +81,14 @@ class TowerModel:
     def to_arrays(self) -> Arrays:
         if not (self.detector and self.persistence):
             return {"evaluated": self.evaluated}
-        climate, movement, sensitivity = self.detector
+        climate, movement, reach, midday, sensitivity = self.detector
         arrays = climate._asdict() | movement._asdict() | self.persistence._asdict()
-        return arrays | {"evaluated": self.evaluated, "sensitivity": np.array(sensitivity)}
+        return arrays | {
+            "evaluated": self.evaluated,
+            "reach": reach,
+            "midday": midday,
+            "sensitivity": np.array(sensitivity),
+        }
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
@@ -90,7 +98,9 @@ class TowerModel:
         movement = Movement(*(arrays[name] for name in Movement._fields))
         persistence = Persistence(*(arrays[name] for name in Persistence._fields))
         return cls(
-            arrays["evaluated"], Detector(climate, movement, float(arrays["sensitivity"])), persistence
+            arrays["evaluated"],
+            Detector(climate, movement, arrays["reach"], arrays["midday"], float(arrays["sensitivity"])),
+            persistence,
         )
 
     def _recall(self, saved: Arrays | None) -> Memory:
@@ -115,6 +125,9 @@ class TowerModel:
         mean, sd = estimate(sound, climate, self.persistence, memory["estimates"], hindsight)
         swapped = findings.faulty & np.isfinite(mended)
         mean, sd = np.where(swapped, mended, mean), np.where(swapped, LEAST_SD, sd)
+        pinned = saturated(usable.values, self.detector.reach)
+        wrong = np.where(pinned, np.minimum(np.hypot(raw - mean, sd) / MISS, 1.99) / 2, 0).astype(np.float32)
+        findings = findings.otherwise(Findings(wrong, np.full(raw.shape, Reason.RANGE, np.uint8)))
         missing = np.isnan(raw)
         probability = np.where(obvious, np.float32(1), findings.probability)
         reason = np.where(obvious, obvious, findings.reason * (findings.faulty & ~missing))

@@ -39,6 +39,7 @@ def start_residuals(sensors: int) -> Arrays:
         "carried": np.full((2, sensors), np.nan),
         "readings": np.full((1, sensors), np.nan),
         "unrest": np.ones(1),
+        "time": np.full(1, np.nan),
     }
 
 
