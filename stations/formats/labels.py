@@ -1,11 +1,27 @@
 """Reading a table of labelled intervals."""
 
-import csv
-from datetime import datetime
+import re
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
+import polars as pl
+
+from stations.formats.answers import checked
 from stations.formats.cells import as_typed
-from stations.formats.types import ReadOptions
+from stations.formats.dates import DATE, order_in
+from stations.formats.layout import LONGEST_PREAMBLE
+from stations.formats.numeric_times import COMPACT, COUNTS, counted_times
+from stations.formats.splitting import DELIMITERS, numbered_lines, split_line
+from stations.formats.stamps import STAMPS, is_stamp, parse_stamps
+from stations.formats.table import quoted
+from stations.formats.types import NO_OPTIONS, ReadOptions, UnreadableError
+from stations.formats.unpacking import unpack
+from stations.formats.vocabulary import BRACKETED, words
+from stations.formats.zones import given_zone, to_utc, zone_in, zone_in_preamble
+
+REQUIRED = ("sensor", "start", "end")
+MOST_LABELS = 200_000
+REST_OF_DAY = timedelta(hours=23, minutes=59, seconds=59)
 
 
 class LabelRow(NamedTuple):
@@ -20,15 +36,100 @@ class LabelRow(NamedTuple):
     other_sensor: str = ""
 
 
-def read_labels(data: bytes, options: ReadOptions = ReadOptions(), name: str = "") -> list[LabelRow]:
-    rows = csv.DictReader(data.decode("utf-8-sig").splitlines(keepends=True))
-    return [
-        LabelRow(
-            rows.line_num,
-            as_typed(row["sensor"]),
-            datetime.fromisoformat(row["start"]),
-            datetime.fromisoformat(row["end"]),
-            *(as_typed(row.get(field) or "") for field in LabelRow._fields[4:]),
+class Heading(NamedTuple):
+    row: int
+    delimiter: str
+    cells: list[str]
+
+    @property
+    def keys(self) -> list[str]:
+        """`Start time (UTC)` is `start`."""
+        names = (words(BRACKETED.sub("", cell)) for cell in self.cells)
+        return [re.sub(r"( (date|time|datetime|utc))+$", "", name).replace(" ", "_") for name in names]
+
+
+def read_labels(data: bytes, options: ReadOptions = NO_OPTIONS, name: str = "") -> list[LabelRow]:
+    options = checked(options)
+    try:
+        for part in unpack(data):
+            lines = numbered_lines(part.text)
+            if heading := find_heading(lines["text"].head(LONGEST_PREAMBLE).to_list()):
+                return labels_under(heading, lines, options)
+        raise UnreadableError("A file of labels needs a heading with the columns sensor, start and end.")
+    except UnreadableError as refusal:
+        raise refusal.about(name) from None
+
+
+def find_heading(texts: list[str]) -> Heading | None:
+    for row, text in enumerate(texts):
+        for delimiter in DELIMITERS if "sensor" in text.casefold() else ():
+            heading = Heading(row, delimiter, split_line(text, delimiter))
+            if set(REQUIRED) <= set(heading.keys) and not (delimiter == " " and text.startswith("#")):
+                return heading
+    return None
+
+
+def labels_under(heading: Heading, lines: pl.DataFrame, options: ReadOptions) -> list[LabelRow]:
+    if lines.height > MOST_LABELS:
+        raise UnreadableError(f"The file has more than {MOST_LABELS:,} labels: split it.")
+    body = lines.slice(heading.row + 1).select("line", "text").rows()
+    records = {line: record for line, text in body if (record := record_in(line, text, heading))}
+    if not records:
+        return []
+    preamble = lines["text"].head(heading.row).to_list()
+    titles = " ".join(heading.cells[heading.keys.index(key)] for key in ("start", "end"))
+    ends = pl.DataFrame(
+        [(line, record[key], key == "end") for line, record in records.items() for key in ("start", "end")],
+        schema=["line", "text", "is_end"],
+        orient="row",
+    )
+    times = moments(ends, options, titles, preamble)
+    labels = []
+    for (line, record), start, end in zip(records.items(), times[::2], times[1::2], strict=True):
+        if end < start:
+            raise UnreadableError(f"Line {line}: the label ends before it starts.")
+        details = (as_typed(record.get(key, "")) for key in LabelRow._fields[4:])
+        labels.append(LabelRow(line, as_typed(record["sensor"]), start, end, *details))
+    return labels
+
+
+def record_in(line: int, text: str, heading: Heading) -> dict[str, str]:
+    """Empty for a note or a repeated heading."""
+    cells = split_line(text, heading.delimiter)
+    record = dict(zip(heading.keys, cells, strict=False))
+    if cells == heading.cells or (cells[0].startswith("#") and not is_stamp(record.get("start", ""))):
+        return {}
+    if cells[0].startswith("# "):
+        return {}
+    if any(cells[len(heading.cells) :]):
+        raise UnreadableError(
+            f"Line {line} has more cells than the heading: put quotes round text with a delimiter in it."
         )
-        for row in rows
-    ]
+    for key in REQUIRED:
+        if not record.get(key):
+            raise UnreadableError(f"Line {line}: the label has no {key}.")
+    return record
+
+
+def moments(ends: pl.DataFrame, options: ReadOptions, titles: str, preamble: list[str]) -> list[datetime]:
+    """Starts and ends are read together, so that one date can settle the order for all."""
+    texts = ends["text"].str.replace(COMPACT, "$1 $2").str.strip_chars()
+    stamps = parse_stamps(texts, ends["line"], options.date_order, order_in(titles))
+    is_serial = texts.str.contains(r"^\d{5}([.,]\d+)?$")
+    serials = counted_times(texts.set(~is_serial, ""), COUNTS[0]).cast(STAMPS["local"])
+    whole_day = pl.col("is_end") & texts.str.contains(rf"^(?:{DATE}|\d{{5}})$")
+    local = pl.col("local").fill_null(serials)
+    stamps = ends.hstack(stamps).with_columns(
+        local=pl.when(whole_day).then(local + REST_OF_DAY).otherwise(local)
+    )
+    refuse_first(stamps.filter(pl.col("local").is_null()), "is not a date or a date and time")
+    times, zone = to_utc(
+        stamps, given_zone(options), zone_in(titles) or zone_in_preamble(preamble), pl.col("is_end")
+    )
+    refuse_first(stamps.filter(times.is_null()), f"does not exist in {zone}, whose clocks skip that hour")
+    return times.to_list()
+
+
+def refuse_first(ends: pl.DataFrame, fault: str) -> None:
+    if ends.height:
+        raise UnreadableError(f"Line {ends['line'][0]}: {quoted(ends['text'][0])} {fault}.")

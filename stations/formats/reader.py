@@ -1,51 +1,122 @@
-"""Reading a plain table or a TOA5 file."""
+"""The way from a file's bytes to its readings."""
 
-import gzip
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 
-from stations.formats.cells import as_typed
-from stations.formats.types import READINGS_SCHEMA, Column, LoggerFile, ReadOptions, UnreadableError
+from stations.formats import families
+from stations.formats.answers import checked
+from stations.formats.channels import listing
+from stations.formats.extraction import read_table
+from stations.formats.layout import tables
+from stations.formats.table import quoted
+from stations.formats.types import (
+    LARGEST_FILE,
+    NO_OPTIONS,
+    Column,
+    LoggerFile,
+    ReadOptions,
+    Skipped,
+    UnreadableError,
+)
+from stations.formats.unpacking import Part, check_size, unpack
 
 
-def read_path(path: Path, options: ReadOptions = ReadOptions()) -> LoggerFile:
+def read_path(path: Path, options: ReadOptions = NO_OPTIONS) -> LoggerFile:
     try:
-        return read_file(path.read_bytes(), options, path.name)
+        check_size(path.stat().st_size)
+        with path.open("rb") as stream:
+            data = stream.read(LARGEST_FILE + 1)  # a pipe has no size
     except OSError as error:
-        raise UnreadableError(f"{path} cannot be read: {error.strerror}.") from None
+        raise UnreadableError(
+            f"{path} cannot be read: {(error.strerror or 'unknown error').lower()}."
+        ) from None
+    except UnreadableError as refusal:
+        raise refusal.about(path.name) from None
+    return read_file(data, options, path.name)
 
 
-def read_file(data: bytes, options: ReadOptions = ReadOptions(), name: str = "") -> LoggerFile:
-    data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    toa5 = data.startswith(b'"TOA5"')
+def read_file(data: bytes, options: ReadOptions = NO_OPTIONS, name: str = "") -> LoggerFile:
+    """`name` is only for messages: a file is known by its content."""
+    options = checked(options)
     try:
-        table = pl.read_csv(
-            data, infer_schema=False, skip_rows=int(toa5), skip_rows_after_header=2 * toa5, comment_prefix="#"
-        )
-        stamps = table.to_series(0)
-        times = stamps.str.to_datetime(time_unit="ms", time_zone="UTC")
-    except pl.exceptions.PolarsError:
-        raise UnreadableError("The file has no table of times and numbers.") from None
-    if options.utc_offset:
-        hours, minutes = options.utc_offset[1:].split(":")
-        sign = "-" if options.utc_offset[0] == "+" else ""
-        times = times.dt.offset_by(f"{sign}{int(hours)}h{int(minutes)}m")
-    elif not stamps.str.ends_with("Z").all():
-        raise UnreadableError("The file does not state its clock's zone: give --utc-offset.", "utc_offset")
-    table = table.drop(stamps.name, "RECORD", strict=False).with_columns(time=times)
-    table = table.with_row_index("line", 5 if toa5 else 2).rename({"raw": "value"}, strict=False)
-    if "sensor" not in table.columns:
-        table = table.unpivot(index=["time", "line"], variable_name="sensor")
-    found = {sensor: as_typed(sensor) for sensor in table["sensor"].unique(maintain_order=True)}
-    chosen = options.columns or tuple(found.values())
-    readings = (
-        table.with_columns(pl.col("sensor").replace(found), source_faulty=None)
-        .select(READINGS_SCHEMA.names())
-        .cast(READINGS_SCHEMA, strict=False)
-        .filter(pl.col("value").is_finite(), pl.col("sensor").is_in(chosen))
+        return read_parts(data, options)
+    except UnreadableError as refusal:
+        raise refusal.about(name) from None
+
+
+def read_parts(data: bytes, options: ReadOptions) -> LoggerFile:
+    """The first sheet or archive member with readings, and others that carry on the same columns."""
+    files: list[LoggerFile] = []
+    refusals, passed_over = [], []
+    for part in unpack(data):
+        try:
+            file = read_part(part, options)
+        except UnreadableError as refusal:
+            refusals.append(refusal)
+            if refusal.option not in ("", "columns"):
+                passed_over.append(part.name)
+            continue
+        if all(carries_on(earlier, file) for earlier in files):
+            files.append(file)
+        else:
+            passed_over.append(part.name)
+    if not files:
+        questions = [refusal for refusal in refusals if refusal.option]
+        raise [*questions, *refusals, UnreadableError("The file is empty.")][0]
+    file = joined(files)
+    if passed_over:
+        file.warnings.append(f"Not read: {listing(passed_over)}. Save each as a file of its own to read it.")
+    return file
+
+
+def carries_on(earlier: LoggerFile, later: LoggerFile) -> bool:
+    times, others = earlier.readings["time"], later.readings["time"]
+    return earlier.columns == later.columns and others.is_between(times.min(), times.max()).sum() <= len(
+        later.columns
     )
-    if readings.is_empty():
-        raise UnreadableError("The file has no readings.")
-    columns = [Column(sensor, "C" * (sensor in chosen), sensor in chosen) for sensor in found.values()]
-    return LoggerFile("Campbell TOA5" if toa5 else "Table", readings, columns, f"UTC{options.utc_offset}")
+
+
+def read_part(part: Part, options: ReadOptions) -> LoggerFile:
+    files, refusals, unread = [], [], []
+    found: set[str] = set()
+    for table in tables(part.text):
+        try:
+            families.recognise(table, options)
+            files.append(read_table(table, options, found))
+        except UnreadableError as refusal:
+            if refusal.option not in ("", "columns"):
+                raise
+            refusals.append(refusal)
+            unread += [
+                Skipped(line, "it is under a heading with nothing to read") for line in table.rows["line"]
+            ]
+    if not files:
+        raise refusals[0]
+    file = joined(files)
+    if absent := [wanted for wanted in options.columns if wanted not in found]:
+        names = listing([column.name for column in file.columns])
+        raise UnreadableError(
+            f"--column {quoted(absent[0])} is not among the columns of numbers: {names}.", "columns"
+        )
+    return replace(
+        file, skipped=sorted(file.skipped + unread), warnings=[*filter(None, [part.warning]), *file.warnings]
+    )
+
+
+def joined(files: list[LoggerFile]) -> LoggerFile:
+    if len(files) == 1:
+        return files[0]
+    columns: dict[str, Column] = {}
+    for column in (column for file in files for column in file.columns):
+        if column.name not in columns or column.chosen:
+            columns[column.name] = column
+    return LoggerFile(
+        files[0].format,
+        pl.concat(file.readings for file in files),
+        list(columns.values()),
+        " and ".join(dict.fromkeys(file.zone for file in files)),
+        [skipped for file in files for skipped in file.skipped],
+        list(dict.fromkeys(warning for file in files for warning in file.warnings)),
+    )

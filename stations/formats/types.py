@@ -25,6 +25,10 @@ class UnreadableError(Exception):
         super().__init__(message)
         self.option = option
 
+    def about(self, name: str) -> "UnreadableError":
+        """The same refusal, saying which file it concerns."""
+        return UnreadableError(f"{name}: {self}", self.option) if name else self
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -36,6 +40,9 @@ class ReadOptions:
     timezone: str = ""  # an IANA name
     date_order: str = ""  # dmy, mdy or ymd
     array: str = ""
+
+
+NO_OPTIONS = ReadOptions()
 
 
 class Column(NamedTuple):

@@ -1,0 +1,98 @@
+"""From one table of text to its readings."""
+
+import polars as pl
+
+from stations.formats import ragged
+from stations.formats.channels import Channel, find_channels, listing, matching, usual_choice
+from stations.formats.chronology import read_clock, settle_times
+from stations.formats.numbers import USUAL_SENTINELS
+from stations.formats.table import Table, quoted
+from stations.formats.times import find_times
+from stations.formats.types import READINGS_SCHEMA, Column, LoggerFile, ReadOptions, Skipped, UnreadableError
+from stations.formats.values import COLDEST, Series, question_units, read_series, share_possible
+from stations.formats.vocabulary import Quantity
+from stations.formats.zones import given_zone
+
+# A column of unknown meaning is something else if hardly any of it could be air.
+LEAST_POSSIBLE_SHARE = 0.02
+
+
+def read_table(table: Table, options: ReadOptions, found: set[str]) -> LoggerFile:
+    """Adds to `found` those of the user's columns that this table has."""
+    given = given_zone(options)
+    ragged.skip_ragged(table)
+    refuse_if_empty(table, table.rows)
+    times = find_times(table, given)
+    read_clock(table, times, options.date_order)
+    channels, keys = find_channels(table, times.fields)
+    chosen = choose(channels, options.columns, found)
+    ragged.skip_unfinished(table, [*times.fields, *keys, *(channel.field for channel in chosen)])
+    refuse_if_empty(table, table.rows)
+    zone = settle_times(table, times.zone, given)
+    series = read_chosen(table, chosen, options)
+    question_units(table, series, options.unit)
+    readings = pl.concat(
+        one.rows.with_columns(value=one.celsius(), sensor=pl.lit(one.channel.name)).select(
+            READINGS_SCHEMA.names()
+        )
+        for one in series
+    )
+    refuse_if_empty(table, readings)
+    if not table.named and not options.columns and len(series) > 1:
+        table.warnings.append(
+            "The columns have no names, so all that could be temperatures were read: choose with --column."
+        )
+    units = {one.channel: one.unit for one in series}
+    columns = [Column(c.name, units.get(c, ""), c in units, c.height) for c in channels]
+    skipped = [Skipped(*entry) for entry in sorted(dict(reversed(table.skipped)).items())]
+    return LoggerFile(
+        table.format, readings.sort("line", maintain_order=True), columns, zone, skipped, table.warnings
+    )
+
+
+def choose(channels: list[Channel], wanted: tuple[str, ...], found: set[str]) -> list[Channel]:
+    if not channels:
+        raise UnreadableError("The file has times but no column of numbers, so there are no readings in it.")
+    matches = {name: matching(channels, name) for name in wanted}
+    found.update(name for name in wanted if matches[name])
+    picked = {channel for group in matches.values() for channel in group}
+    if chosen := [channel for channel in channels if channel in picked] if wanted else usual_choice(channels):
+        return chosen
+    names = listing([channel.name for channel in channels])
+    if wanted:
+        raise UnreadableError(
+            f"--column {quoted(wanted[0])} is not among the columns of numbers: {names}.", "columns"
+        )
+    raise UnreadableError(
+        f"No column looks like a temperature. Choose with --column among {names}.", "columns"
+    )
+
+
+def read_chosen(table: Table, chosen: list[Channel], options: ReadOptions) -> list[Series]:
+    groups = table.rows.partition_by("key", as_dict=True) if table.sensor_field else {(None,): table.rows}
+    series = [read_series(table, groups.get((c.key,), table.rows.clear()), c, options.unit) for c in chosen]
+    if not options.columns:
+        series = [one for one in series if not is_something_else(one)] or series
+    table.warnings += [f"{quoted(one.channel.name)} has no values." for one in series if one.rows.is_empty()]
+    return series
+
+
+def is_something_else(series: Series) -> bool:
+    """As a pressure of 1013 is. A sensor that gives only its sentinel is still a sensor."""
+    if series.channel.quantity is not Quantity.UNKNOWN:
+        return False
+    values = series.celsius()
+    return (
+        share_possible(values.filter((values > COLDEST) & ~values.is_in(USUAL_SENTINELS)))
+        < LEAST_POSSIBLE_SHARE
+    )
+
+
+def refuse_if_empty(table: Table, rows: pl.DataFrame) -> None:
+    if rows.is_empty():
+        cause = (
+            "Line {} was skipped: {}.".format(*min(table.skipped))
+            if table.skipped
+            else "Its values are all missing."
+        )
+        raise UnreadableError(f"The file has no readings. {cause}")

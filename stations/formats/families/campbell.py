@@ -1,0 +1,78 @@
+"""Campbell Scientific: TOA5 and TOACI1 tables, and the arrays of the CR10X and its kin."""
+
+import re
+
+import polars as pl
+
+from stations.formats.splitting import split_line
+from stations.formats.table import Field, Table, unnamed_fields
+from stations.formats.types import UnreadableError
+
+HEADING_ROWS = {"TOA5": 4, "TOACI1": 2}
+# The array's number, perhaps a station's, then year, day of the year, and hour and minute.
+ARRAY_ROW = r"^(\d{1,3}|10[0-2]\d),(\d{1,4},)??(19\d\d|20\d\d|\d\d?),([12]?\d\d?|3[0-6]\d),(\d?[0-5]?\d|[12]\d[0-5]\d),"
+YEARLESS_ROW = r"^\d{1,3},([12]?\d\d?|3[0-6]\d),\d{1,2}[0-5]\d,"
+
+
+def recognise_table(table: Table) -> bool:
+    rows = [split_line(text, table.delimiter) for text in table.preamble]
+    start = next((index for index, row in enumerate(rows) if row[0] in HEADING_ROWS), None)
+    if start is None:
+        return False
+    kind = rows[start][0]
+    table.format, table.whole_rows = f"Campbell {kind}", True
+    names, *below = rows[start + 1 : start + HEADING_ROWS[kind]] or [[]]
+    if len(names) > 1 and not table.named or len(names) == len(table.fields):
+        table.fields = [
+            Field(index, name or f"column {index + 1}", [row[index] for row in below if index < len(row)])
+            for index, name in enumerate(names)
+        ]
+        table.named = True
+    if stamp := table.find("TIMESTAMP|TMSTAMP"):
+        table.time_fields = [stamp]
+    return True
+
+
+def recognise_arrays(table: Table, wanted: str) -> bool:
+    if table.named or table.delimiter != ",":
+        return False
+    texts = table.rows["text"].str.replace_all(" ", "", literal=True)
+    year = year_position(texts)
+    if year is None:
+        if texts.str.contains(YEARLESS_ROW).all():
+            raise UnreadableError(
+                "These CR10X arrays hold no year. Add a column with it after the array's number."
+            )
+        return False
+    table.rows = table.rows.with_columns(array=Field(0, "").cells)
+    complete = texts.str.contains(ARRAY_ROW)
+    array = choose_array(table.rows["array"].filter(complete).unique(maintain_order=True).to_list(), wanted)
+    table.ends_mid_line &= table.rows["array"][-1] == array
+    table.rows = table.rows.filter((pl.col("array") == array) | ~pl.col("array").str.contains(r"^\d+$"))
+    table.fields = unnamed_fields(max(table.rows["cells"].list.len().mode()))
+    for field in table.fields:
+        field.name = f"array {array} {field.name}"
+        field.wanted = False if field.index < year else None
+    parts = ["year", "doy", "hhmm"]
+    table.time_fields = table.fields[year : year + len(parts)]
+    for field, part in zip(table.time_fields, parts, strict=False):
+        field.name = part
+    table.format, table.whole_rows = "Campbell CR10X arrays", True
+    return True
+
+
+def year_position(texts: pl.Series) -> int | None:
+    rows = [found for text in texts.head(200) if (found := re.match(ARRAY_ROW, text))]
+    if len(rows) <= min(len(texts), 200) / 2:
+        return None
+    # 24,1,15,3 is more likely a year, month, day and hour than array 24 at three minutes past midnight.
+    if all(len(row[3]) < 4 and int(row[5]) <= 24 for row in rows):
+        return None
+    return 2 if sum(bool(row[2]) for row in rows) > len(rows) / 2 else 1
+
+
+def choose_array(arrays: list[str], wanted: str) -> str:
+    if wanted in arrays or (not wanted and len(arrays) == 1):
+        return wanted or arrays[0]
+    fault = f"has no array {wanted}" if wanted else "mixes arrays whose columns differ"
+    raise UnreadableError(f"The file {fault}. Choose with --array among {', '.join(arrays)}.", "array")

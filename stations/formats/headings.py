@@ -1,0 +1,105 @@
+"""Naming a table's columns from the lines above its first row."""
+
+import re
+from collections import Counter
+
+from stations.formats.numbers import is_number
+from stations.formats.stamps import is_clock, is_stamp
+from stations.formats.table import Field
+from stations.formats.vocabulary import is_unit, names_time
+
+MOST_HEADING_ROWS = 8
+MOST_ROWS_ABOVE = 2
+LEGEND_LINE = re.compile(r"[#\s]*(\w+)\s*[:=]\s*(.+)")
+
+
+def find_fields(rows: list[list[str]], texts: list[str], example: list[str]) -> list[Field]:
+    """`rows` are the cells of `texts`, and `example` is a row of data. Empty if nothing names the columns."""
+    rows = [[re.sub(r"^#\s*(?=\S)", "", row[0]), *row[1:]] if row else row for row in rows]
+    at = names_row(rows, texts, example)
+    if at is None:
+        return []
+    heading = [" ".join(name.split()) for name in rows[at]]
+    names = with_rows_above(heading, rows[max(at - MOST_ROWS_ABOVE, 0) : at])
+    below = [row for row in rows[at + 1 :] if len(row) > 1]
+    if (gap := unnamed_position(names, example)) is not None:
+        names.insert(gap, "")
+        below = [[*row[:gap], "", *row[gap:]] if len(row) < len(example) else row for row in below]
+    names += [""] * (len(example) - len(names))
+    legend = dict(found.groups() for text in texts[:at] if (found := LEGEND_LINE.match(text)))
+    fields = []
+    for index, name in enumerate(distinct(names)):
+        notes = [row[index] for row in below if index < len(row)]
+        fields.append(Field(index, name, notes + ([legend[name]] if name in legend else [])))
+    return fields
+
+
+def names_row(rows: list[list[str]], texts: list[str], example: list[str]) -> int | None:
+    """The nearest row that is about as wide as the data, at best one that names a time and is no row of units."""
+    width = sum(map(bool, example))
+    ranks = {}
+    for index in range(max(len(rows) - MOST_HEADING_ROWS, 0), len(rows)):
+        cells = [cell for cell in rows[index] if cell]
+        timed = any(map(names_time, cells)) and not any(cell.endswith(":") for cell in cells)
+        if len(rows[index]) < 2 or len(cells) < width / 3 or (texts[index].startswith("#") and not timed):
+            continue
+        if not timed and (all(map(is_number, cells)) or any(map(is_stamp, cells))):
+            continue
+        if not timed and len(rows[index]) < len(example) - 1:
+            continue
+        units = sum(map(is_unit, cells)) > (len(cells) - 1) / 2 and index - 1 in ranks
+        ranks[index] = (not units, timed and len(rows[index]) >= len(example) - 1, index)
+    return max(ranks, key=lambda index: ranks[index], default=None)
+
+
+def with_rows_above(names: list[str], above: list[list[str]]) -> list[str]:
+    """Names that begin on an earlier row: `Temp` over `Out`, or `Port 2` over a name that is repeated."""
+    for row in reversed(above):
+        if not len(names) - 1 <= len(row) <= len(names) + 1 or not any(row[1:]) or row[0] == "TOA5":
+            break
+        named = [name for name in names if name]
+        wanting = len(set(named)) < len(named) or all(map(is_unit, names[1:]))
+        if row[0] and not wanting:
+            break
+        tops = [*row, ""]
+        if not row[0] and wanting:  # a merged cell holds its text in its first column only
+            for index in range(1, len(names)):
+                tops[index] = tops[index] or (tops[index - 1] if names.count(names[index]) > 1 else "")
+        names = [
+            name if names_time(name) else f"{top} {name}".strip()
+            for top, name in zip(tops, names, strict=False)
+        ]
+    return names
+
+
+def unnamed_position(names: list[str], example: list[str]) -> int | None:
+    """Where a heading that is one short lacks its name: over a row number, or half of a date and time."""
+    if len(names) != len(example) - 1 or not example[-1]:
+        return None
+    stamp = next((index for index, cell in enumerate(example[:-1]) if is_stamp(cell)), None)
+    if (
+        stamp is not None
+        and is_clock(example[stamp + 1])
+        and not any(map(names_time, names[stamp + 1 : stamp + 2]))
+    ):
+        return stamp + 1
+    if stamp is None:
+        stamp = len(names) if is_stamp(example[-1]) else -1
+    if stamp == 0:
+        return None if names_time(names[0]) else 0
+    return (
+        0
+        if stamp > 0 and names_time(names[stamp - 1]) and not any(map(names_time, names[stamp : stamp + 1]))
+        else None
+    )
+
+
+def distinct(names: list[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    result = []
+    for position, name in enumerate(names, 1):
+        seen[name] += 1
+        result.append(
+            f"column {position}" if not name else name if seen[name] == 1 else f"{name} ({seen[name]})"
+        )
+    return result

@@ -1,0 +1,72 @@
+"""Rows that were cut short or run together, whose cells would otherwise be misread."""
+
+import re
+
+import polars as pl
+
+from stations.formats.numbers import is_number
+from stations.formats.table import Field, Table
+from stations.formats.types import UnreadableError
+
+RECENT_ROWS = 20
+DECIMALS_THAT_MATTER = 6
+CUT_OFF = "it is cut off"
+
+
+def skip_ragged(table: Table) -> None:
+    width, count = len(table.fields), pl.col("cells").list.len()
+    counts = table.rows.select(count).to_series()
+    if table.ends_mid_line and len(counts) > 1 and counts[-1] < min(width, *counts[:-1].tail(RECENT_ROWS)):
+        table.skip(pl.col("line") == table.rows["line"][-1], CUT_OFF)
+        table.ends_mid_line = False
+    if table.whole_rows:
+        table.skip(count < min(width, counts.mode().max()), "it has too few cells")  # type: ignore[type-var]
+    if (counts > width).any():
+        # Words after the last column are remarks. A number there means that the cells have shifted.
+        extra = Field(width, "").cells
+        table.skip(
+            (count > width) & extra.str.contains(r"^-?[\d.,:/ TZ-]+$"), "it has more cells than the heading"
+        )
+    refuse_split_decimals(table)
+
+
+def refuse_split_decimals(table: Table) -> None:
+    """`12,5` between commas is two cells, and which of a row's commas are decimal is anyone's guess."""
+    if table.delimiter != "," or not table.named or table.rows.is_empty():
+        return
+    cells = table.sample(last := table.fields[-1])
+    if last.name != f"column {len(table.fields)}" or not cells or not all(map(str.isdecimal, cells)):
+        return
+    if all(re.fullmatch(r"-?\d+", cell) for cell in table.sample(table.fields[-2])):
+        raise UnreadableError(
+            f"Line {table.rows['line'][0]} has more cells than the heading, as if commas were both delimiter"
+            " and decimal mark. Export the file with semicolons or with decimal points."
+        )
+
+
+def skip_unfinished(table: Table, used: list[Field]) -> None:
+    """A last line with no line ending may still be being written, so its last cell must look complete."""
+    if not table.ends_mid_line or table.ours or table.rows.is_empty():
+        return
+    last = table.rows.row(-1, named=True)
+    field = next((field for field in used if field.index == len(last["cells"]) - 1), None)
+    if field is None or re.search(r'[^,;\t]"$', last["text"]) and last["text"].count('"') % 2 == 0:
+        return
+    *earlier, cell = table.rows.tail(RECENT_ROWS).select(field.cells).to_series()
+    strict = table.format.startswith("Campbell")
+    if strict or (cell and looks_cut(cell, [other for other in earlier if re.search(r"\d", other)])):
+        table.skip(pl.col("line") == last["line"], "it has no line ending, and may be cut off")
+
+
+def looks_cut(cell: str, earlier: list[str]) -> bool:
+    if not earlier:
+        return False
+    if not is_number(cell):
+        return len(cell) < min(map(len, earlier))
+    usual = min(max(map(decimals, earlier)), DECIMALS_THAT_MATTER)
+    return decimals(cell) < usual if usual else len(cell) < len(earlier[-1])
+
+
+def decimals(number: str) -> int:
+    found = re.search(r"[.,](\d*)", number)
+    return len(found[1]) if found else 0

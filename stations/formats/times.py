@@ -1,0 +1,196 @@
+"""Finding the columns that hold a table's times, and reading the clock times in them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from stations.formats import numeric_times as numeric
+from stations.formats.dates import DATE, order_in
+from stations.formats.stamps import (
+    HALF_DAY,
+    STAMPS,
+    believable,
+    is_clock,
+    is_stamp,
+    parse_clock,
+    parse_stamps,
+)
+from stations.formats.table import Field, Table
+from stations.formats.types import UnreadableError
+from stations.formats.vocabulary import any_word, names_time, words
+from stations.formats.zones import offset_minutes, zone_in, zone_in_preamble
+
+START = any_word("start begin\\w* from von debut fran inicio")
+END = any_word("end(ing|e)? stop to until bis fin till")
+ZONE_NAME = re.compile(r"time ?zone|tz( cd)?|zone|utc offset|offset|aikavyohyke|zeitzone")
+CLOCK_PARTS = ("hour", "minute", "second")
+PLACES_FOR_A_YEAR = 4
+
+
+@dataclass
+class TimeColumns:
+    """Either `stamp` or the year and day in `parts` hold the date."""
+
+    stamp: Field | None = None
+    parts: dict[str, Field] = field(default_factory=dict)
+    suffixes: list[Field] = field(default_factory=list)  # text that completes the stamp: clock, PM, zone
+    zone: str = ""
+
+    @property
+    def fields(self) -> list[Field]:
+        return [*filter(None, [self.stamp]), *self.parts.values(), *self.suffixes]
+
+
+def find_times(table: Table, given_zone: str) -> TimeColumns:
+    fields = table.time_fields or table.fields
+    stamps = [field for field in fields if holds(table, field, is_stamp)]
+    stamps += [field for field in fields if field not in stamps and is_numeric_stamp(table, field)]
+    candidates = [with_clock(table, stamp) for stamp in sorted(stamps, key=lambda field: field.index)]
+    if parts := calendar_parts(table, fields):
+        candidates.append(TimeColumns(parts=parts, suffixes=zone_columns(table)))
+    if not candidates:
+        raise UnreadableError(
+            "No column holds dates, nor do any hold a year with a month and day or day of the year."
+        )
+    for columns in candidates:
+        columns.zone = zone_in(" ".join(field.heading for field in columns.fields))
+    best = max(candidates, key=lambda columns: merit(table, columns, candidates, given_zone))
+    best.zone = best.zone or table.zone or zone_in_preamble(table.preamble)
+    return best
+
+
+def holds(table: Table, field: Field, test: Callable[[str], object]) -> bool:
+    cells = table.sample(field)
+    cells = cells[:: len(cells) // 15 + 1]
+    return sum(map(bool, map(test, cells))) >= max(len(cells) / 2, 1)
+
+
+def is_spelled(table: Table, field: Field) -> bool:
+    """Whether a column spells out dates, as 2024-06-01 and 20240601 do, or counts time."""
+    return holds(table, field, is_stamp) or numeric.mostly(table.sample(field), numeric.COMPACT)
+
+
+def is_numeric_stamp(table: Table, field: Field) -> bool:
+    if table.named and not names_time(field.name) and field.index:
+        return False
+    if numeric.mostly(table.sample(field), numeric.COMPACT):
+        return True
+    count = numeric.count_in(table, field)
+    if count is None or names_time(field.name):
+        return count is not None
+    # Unnamed, it could as well be a record or serial number, which steps by one or not at all.
+    values = numeric.numbers_in(table, field)
+    if count.unit == numeric.DAY:
+        return not all(value.is_integer() for value in values)
+    return field.index == 0 and len(set(values)) > 1
+
+
+def with_clock(table: Table, stamp: Field) -> TimeColumns:
+    """A date, and the columns that complete it."""
+    columns = TimeColumns(stamp)
+    if not has_time_of_day(table, stamp):
+        near = [
+            *table.fields[stamp.index + 1 : stamp.index + 4],
+            *table.fields[max(stamp.index - 1, 0) : stamp.index],
+        ]
+        clocks = [
+            field for field in near if holds(table, field, is_clock) and not holds(table, field, is_stamp)
+        ]
+        if clocks and is_spelled(table, stamp):
+            clock = next((field for field in clocks if END.search(words(field.name))), clocks[0])
+            half_day = re.compile(f"(?:{HALF_DAY})$", re.IGNORECASE).match
+            after = table.fields[clock.index + 1 : clock.index + 2]
+            columns.suffixes = [clock, *(field for field in after if holds(table, field, half_day))]
+        else:
+            following = [*table.fields[stamp.index + 1 :], *table.fields[: stamp.index]]
+            columns.parts = numeric.named_parts(following, CLOCK_PARTS)
+            if columns.parts and holds(table, columns.parts["hour"], is_stamp):
+                columns.parts = {}
+    columns.suffixes += zone_columns(table)
+    return columns
+
+
+def zone_columns(table: Table) -> list[Field]:
+    named = [field for field in table.fields if ZONE_NAME.fullmatch(words(field.name))]
+    return [field for field in named if holds(table, field, zone_in)][:1]
+
+
+def has_time_of_day(table: Table, stamp: Field) -> bool:
+    """A spreadsheet gives a bare date the time 00:00, which does not count."""
+    cells = [*table.sample(stamp), *table.rows.head(3).select(stamp.cells).to_series()]
+    if not is_spelled(table, stamp):
+        count = numeric.count_in(table, stamp)
+        return bool(count and count.is_utc) or not all(
+            value.is_integer() for value in numeric.numbers_in(table, stamp)
+        )
+    clocks = (parse_clock(re.sub(DATE, " ", cell, count=1)) for cell in cells)
+    return any(clock and clock[0] for clock in clocks)
+
+
+def calendar_parts(table: Table, fields: list[Field]) -> dict[str, Field]:
+    if table.named or table.time_fields:
+        parts = numeric.named_parts(fields)
+        return parts if "year" in parts and parts.keys() & {"day", "doy"} else {}
+    years = (f for f in fields[:PLACES_FOR_A_YEAR] if numeric.mostly(table.sample(f), r"(19|20)\d\d"))
+    return next(filter(None, (numeric.unnamed_parts(table, year.index) for year in years)), {})
+
+
+def merit(table: Table, columns: TimeColumns, rivals: list[TimeColumns], given_zone: str) -> tuple[bool, ...]:
+    """Of equals the first wins. A column beside the first may be the same time in another zone."""
+    first = columns.fields[0]
+    timed = "hour" in columns.parts or bool(columns.suffixes) or has_time_of_day(table, first)
+    name = words(first.name)
+    ends = END.search(name) and any(START.search(words(rival.fields[0].name)) for rival in rivals)
+    own_zone = (clock := parse_clock(re.sub(DATE, " ", [*table.sample(first), ""][0], count=1))) and clock[
+        1
+    ] is not None
+    is_extreme = re.search(r"\b(tm ?[xn]|max|min)\b", name) is not None
+    suits = (columns.zone or given_zone) == given_zone if given_zone else bool(columns.zone or own_zone)
+    varies = len(set(table.sample(first))) > 1 or columns.stamp is None or len(columns.fields) > 1
+    return timed, varies, not is_extreme, bool(ends), suits
+
+
+def clock_times(table: Table, columns: TimeColumns, date_order: str) -> pl.DataFrame:
+    """STAMPS for each row."""
+    stamp, parts = columns.stamp, columns.parts
+
+    if stamp and is_spelled(table, stamp):
+        hint = table.date_order or order_in(stamp.heading) or order_in(" ".join(table.preamble))
+        stamps = parse_stamps(stamp_texts(table, stamp, columns), table.rows["line"], date_order, hint)
+    else:
+        count = numeric.count_in(table, stamp) if stamp else None
+        local = (
+            numeric.counted_times(table.column(stamp), count)
+            if stamp and count
+            else numeric.dates_from_parts(table, parts)
+        )
+        stamps = local.to_frame("local").with_columns(
+            offset=row_offsets(table, columns, bool(count and count.is_utc))
+        )
+    if "hour" in parts:
+        stamps = stamps.with_columns(pl.col("local").cast(pl.Int64) + numeric.times_of_day(table, parts))
+    return believable(stamps.cast(STAMPS))
+
+
+def row_offsets(table: Table, columns: TimeColumns, is_utc: bool) -> pl.Expr | pl.Series:
+    if is_utc or not columns.suffixes:
+        return pl.lit(0 if is_utc else None)
+    zones = table.column(columns.suffixes[-1])
+    return zones.replace_strict(
+        {zone: offset_minutes(zone) for zone in zones.unique()}, return_dtype=pl.Int64
+    )
+
+
+def stamp_texts(table: Table, stamp: Field, columns: TimeColumns) -> pl.Series:
+    text = stamp.cells
+    if numeric.mostly(table.sample(stamp), numeric.COMPACT):
+        text = text.str.replace(numeric.COMPACT, "$1 $2")
+    if columns.suffixes and holds(table, columns.suffixes[0], is_clock):
+        text = text.str.replace(r"[T ]0?0:00(:00)?$| 12:00(:00)? AM$", "")
+        if table.rows.select((stamp.cells == "").mean() > 0.5).item():  # written on each day's first row only
+            text = text.replace("", None).forward_fill()
+        text = pl.when(columns.suffixes[0].cells != "").then(text)
+    texts = pl.concat_str(text, *(field.cells for field in columns.suffixes), separator=" ")
+    return table.rows.select(texts.fill_null("")).to_series()

@@ -1,0 +1,128 @@
+"""What the words in a heading say about its column."""
+
+import re
+import unicodedata
+from enum import Enum, auto
+
+
+class Quantity(Enum):
+    TEMPERATURE = auto()
+    UNKNOWN = auto()
+    NOT_AIR = auto()  # a temperature, but of soil, water or the logger
+    OTHER = auto()
+    BOOKKEEPING = auto()
+
+
+def any_word(patterns: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<!\S)(?:{'|'.join(patterns.split())})(?!\S)")
+
+
+TIME = any_word(
+    r"""(date|time)(time|stamp)?s? tmstamp dt ts utc gmt epoch unix(time)? valid when dat[ao] datum\w* dato\w*
+    zeit\w* uhrzeit fecha hora heure ora orario tijd tid\w* aika klo pvm cas czas godzina дата время
+    \w*(日時|日期|时间|時間|時刻|日付|年月日)\w* 일시 year yr yy(yy)?(mm\w*)? jahr annee ano anno jaar vuosi"""
+)
+TEMPERATURE = any_word(
+    r"""\w*temp(?!o\b|s\b)\w* t ta tc tt tl at tair airt airtc tmp[cf]? atmp t(avg|mean|max|min|dry|out) therm\w*
+    dry drybulb teplota lampotila температура \w*(温度|溫度|気温|气温)\w* 기온 온도 celsius fahrenheit"""
+)
+NOT_AIR = any_word(
+    r"""\w*soil\w* \w*boden\w* sol suelo ground grass water wtmp sea sst surf(ace)? skin road ice\w* ptemp\w* panel
+    internal logger(?=\s+t) cpu board box enclosure body sonic indoor inside in(?=\s+temp) tsg tss rht"""
+)
+DERIVED = any_word(
+    r"""dew\w* dwp[cft]? dp td taupunkt rosee rocio wet wetbulb chill windchill heat(?!ed) index humidex hmdx feels?
+    apparent thw thsw wbgt sd std\w* stdev sigma dev(iation)? variance uncert\w* delta diff\w* dd tm[xn]"""
+)
+OTHER = any_word(
+    r"""rh\w? relh\w* \w*humi\w* hum \w*feucht\w* \w*fukt\w* humedad umid\w* vlhkost kosteus влажность \w*[湿濕]度\w*
+    batt?\w{0,4} \w*volt\w* vbat\w* vin vcc supply current power signal rssi snr \w*press\w* pres\w{0,3} baro?\w{0,6}
+    bp slp mslp \w*druck vp vpd vapou?r \w*wind\w* ws wd wspd wdir gusts? speed dir(ection)? vent viento rain\w* precip\w*
+    prcp ppt niederschlag pluie snow(fall|depth) depth solar\w* slr\w* \w*radiation rad srad netrad irradiance ghi par
+    ppfd uv sw(in|out)? lw(in|out)? albedo sun(shine)?(?=\s+(dur|hour)) sunshine light lux intensity flux co2 h2o moist\w*
+    vwc swc ec conductivity ph evap\w* eto? visib\w* vis cloud\w* tilt roll pitch heading density wetness"""
+)
+BOOKKEEPING = any_word(
+    r"""rec(ord)?s? recnbr rn row scan seq\w* idx id(?!\s\d) (no|nr|num|number)(?!\s\d) serial count(er)? pts samples \w*flags?
+    qc qa qf qn quality status code error lat(itude)? lon(g?itude)? elev(ation)? alt(itude)? interval unnamed
+    year month day hour minute doy stn wban\w* epoch timestamp offset version"""
+)
+BARE_BOOKKEEPING = re.compile(
+    r"#|n|station|site|sensor|height|level|index|entity|time|date|long", re.IGNORECASE
+)
+PROCESSING = r"ts|rn|avg|smp|min|max|tot|std|wvc|tm[xn]|none|data|code|nominal|datetime|units?|mean|utc|-+"
+OTHER_UNIT = re.compile(
+    r"%.*|percent|m?v|volts?|ma|[hk]?pa|mb(ar)?|(in|mm) ?hg|psi|[cmk]?m|in(ch(es)?)?|ft|meters|mph|kph|kts?|knots"
+    r"|\S+ ?/ ?[^\W\d]\S*|\w+ \w+-\d|lux|pp[mb]|db m?|dbm|k?ohms?|hz|s|u?sec|counts?|rn",
+    re.IGNORECASE,
+)
+ANGLE = re.compile(r"°|deg(rees?|t)?", re.IGNORECASE)
+DEGREES = r"(?:[°º˚*\ufffd]|(?<![a-z])(?:deg(?:rees?)?|grade?n?)[ ._]*)\s?"
+TEMPERATURE_UNITS = {
+    unit: re.compile(
+        rf"(?i:{DEGREES}{letter}(?![a-z])|{word})|[(\[]\s*o?{letter}\s*[)\]]|^[o?]?(?i:{letter})$"
+    )
+    for unit, letter, word in (
+        ("C", "[CС]", "celsius|celcius|centigrade|℃"),
+        ("F", "F", "fahrenheit|℉"),
+        ("K", "K", "kelvin"),
+    )
+}
+# A lone letter is a unit in AirT_F and AirTF_Avg, but not in Sensor_F or, for a type K thermocouple, TC_K.
+UNIT_AFTER_TEMPERATURE = re.compile(r"\b(?:\w*temp\w*|air t|airt|tair|tmp) ?([cf])\b")
+BRACKETED = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]")
+HEIGHT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(c?m)(?![a-zA-Z\d/])")
+
+
+def words(name: str) -> str:
+    """`AirTemp_2m` as `air temp 2 m`."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name[:200])
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", parted)).casefold()
+    return " ".join(re.findall(r"co2|h2o|[^\W\d_]+|\d+", unicodedata.normalize("NFC", plain)))
+
+
+def names_time(name: str) -> bool:
+    return bool(TIME.search(words(name)))
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell belongs in a row of units or of processing, under the names."""
+    patterns = (OTHER_UNIT, ANGLE, BRACKETED, re.compile(PROCESSING, re.IGNORECASE))
+    spelled = stated_unit([cell]) and not TEMPERATURE.search(re.sub("celsius|fahrenheit", "", words(cell)))
+    return bool(spelled and len(cell.split()) <= 2) or any(pattern.fullmatch(cell) for pattern in patterns)
+
+
+def stated_unit(texts: list[str]) -> str:
+    for text in texts:
+        if len(units := [unit for unit, mark in TEMPERATURE_UNITS.items() if mark.search(text)]) == 1:
+            return units[0]
+    return ""
+
+
+def heading_unit(name: str, notes: list[str]) -> str:
+    if unit := stated_unit([*notes, name] if len(name) > 1 else notes):
+        return unit
+    letter = UNIT_AFTER_TEMPERATURE.search(words(name))
+    return letter[1].upper() if letter else ""
+
+
+def quantity(name: str, notes: list[str]) -> Quantity:
+    # Brackets hold units, serial numbers and places, whose words would mislead.
+    text = words(re.split(r"LGR S/N", BRACKETED.sub(" ", name))[0])
+    in_degrees = bool(heading_unit(name, notes))
+    is_temperature = in_degrees or bool(TEMPERATURE.search(text))
+    units = [*notes[:1], *BRACKETED.findall(" ".join([name, *notes])), *name.rsplit(", ", 1)[1:]]
+    if not in_degrees and (BOOKKEEPING.search(text) or BARE_BOOKKEEPING.fullmatch(name)):
+        return Quantity.BOOKKEEPING
+    if DERIVED.search(text) or (not in_degrees and ("%" in name or any(map(OTHER_UNIT.fullmatch, units)))):
+        return Quantity.OTHER
+    if not is_temperature and (OTHER.search(text) or any(map(ANGLE.fullmatch, units))):
+        return Quantity.OTHER
+    if NOT_AIR.search(text) or re.search(r"\bbatt", text):
+        return Quantity.NOT_AIR
+    return Quantity.TEMPERATURE if is_temperature else Quantity.UNKNOWN
+
+
+def height_in(name: str) -> float | None:
+    found = HEIGHT.search(name)
+    return float(found[1]) / (100 if found[2] == "cm" else 1) if found else None
