@@ -39,9 +39,12 @@ def heading_cells(text: str, widths: set[int], spans: list[Span]) -> list[str]:
 
 
 def with_blanks(rows: pl.DataFrame, width: int, spans: list[Span]) -> pl.DataFrame:
-    """Short rows, with empty cells where their columns are blank."""
+    """Short rows, with empty cells for the blanks before their last word."""
     short = (rows["cells"].list.len() < width).arg_true()
     if short.is_empty() or not spans:
         return rows
-    filled = [BOUNDARY.join(map(" ".join, placed(text, spans))) for text in rows["text"].gather(short)]
+    filled = [
+        BOUNDARY.join(map(" ".join, placed(text, spans))).rstrip(BOUNDARY)
+        for text in rows["text"].gather(short)
+    ]
     return rows.with_columns(rows["cells"].list.join(BOUNDARY).scatter(short, filled).str.split(BOUNDARY))

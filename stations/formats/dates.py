@@ -60,14 +60,14 @@ def parse_date(text: str, order: str) -> date | None:
         order = "dmy"
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
     try:
-        found = date(full_year(int(year)), month_number(month) or int(month), int(day))
+        found = date(full_year(year), month_number(month) or int(month), int(day))
     except ValueError:
         return None
     return found if found.year in YEARS and len(year) > 1 else None
 
 
-def full_year(year: int) -> int:
-    return year if year >= 100 else year + (2000 if year <= LAST_SHORT_YEAR else 1900)
+def full_year(year: str) -> int:
+    return int(year) + (0 if len(year) > 2 else 2000 if int(year) <= LAST_SHORT_YEAR else 1900)
 
 
 def month_number(word: str) -> int:

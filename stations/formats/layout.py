@@ -29,7 +29,7 @@ def tables(text: str) -> Iterator[Table]:
     lines = numbered_lines(text)
     if lines.is_empty():
         raise UnreadableError("The file is empty.")
-    unfinished = bool(text[text.rfind("\n") + 1 :].strip())
+    unfinished = lines["text"][-1].endswith(text[text.rfind("\n") + 1 :] or "\n")
     for _ in range(MOST_SECTIONS):
         table, lines = first_table(lines)
         table.ends_mid_line = unfinished and lines.is_empty()
@@ -132,22 +132,35 @@ def first_row(texts: list[str], delimiter: str, lead: str) -> int:
             if len(run) > MOST_FALSE_ROWS:
                 break
         elif is_heading(cells) and not (run and text.startswith("#")):
-            if run and continues(split_line(texts[run[0]], delimiter), headings, lead):
+            if run and is_true_row(split_line(texts[run[0]], delimiter), headings, cells, lead):
                 break
             run = []
             headings.append(cells)
     if not run:
         raise UnreadableError("The file has no rows of readings under its heading.")
-    return run[0]
+    start = run[0]
+    while headings and start and is_garbled_row(split_line(texts[start - 1], delimiter), lead):
+        start -= 1
+    return start
 
 
-def continues(row: list[str], headings: list[list[str]], lead: str) -> bool:
-    """Whether a row is a true one: it starts with its time, or has a number and a heading above it."""
-    if lead == "s":
-        return "n" in kinds(row)
-    return "n" in kinds(row[len(lead) :]) and any(
-        len(cells) == len(row) and names_time(cells[len(lead) - 1]) for cells in headings
+def is_garbled_row(cells: list[str], lead: str) -> bool:
+    return (
+        "n" in kinds(cells)
+        and "".join(cells[len(lead) - 1 : len(lead)])[:1].isdecimal()
+        and not is_heading(cells)
     )
+
+
+def is_true_row(row: list[str], above: list[list[str]], below: list[str], lead: str) -> bool:
+    """Whether a row between headings has readings, as it does where short files were joined."""
+
+    def time_name(heading: list[str]) -> str:
+        return "".join(heading[len(lead) - 1 : len(lead)])[:4]
+
+    if "n" not in kinds(row[len(lead) :]):
+        return False
+    return any(time_name(heading) == time_name(below) for heading in above) if above else lead == "s"
 
 
 def is_heading(cells: list[str]) -> bool:

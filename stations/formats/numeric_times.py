@@ -18,7 +18,7 @@ PART_NAMES = {
     "year": r"year|yr|yy|yyyy|y|jahr|annee|an|ano|anno|jaar|ar|vuosi|rok|год|年",
     "month": r"month|mon?|mth|mm|m|monat|mois|mes|mese|maand|manad|kk|kuukausi|месяц|月",
     "day": r"day|dy|dd?|da|dom|day of month|tag|jour|dia|giorno|dag|pv|paiva|день|日",
-    "doy": r"doy|jday|jd|yday|julian( day| date)?|day of (the )?year|day julian",
+    "doy": r"do ?y|j ?day|jd|yday|julian( day| date)?|day of (the )?year|day julian",
     "hour": r"hours?|hr|hh?( 24)?|hhmm|hr mn|hour min(ute)?|time|stunde|uhrzeit|zeit|heure|hora|ora|uur|klo|aika|час|時",
     "minute": r"minutes?|min|mi|mn|mm|minuto|分",
     "second": r"seconds?|secs?|ss|秒",
@@ -78,9 +78,9 @@ def named_parts(fields: list[Field], parts: tuple[str, ...] = tuple(PART_NAMES))
     for field in fields:
         name = part_of(field).removeprefix("utc ").removeprefix("lst ")
         part = next((p for p in parts if p not in found and re.fullmatch(PART_NAMES[p], name)), None)
-        before = {"minute": "hour", "second": "minute"}.get(part or "")
+        follows = any(found[p].index == field.index - 1 for p in found.keys() & {"hour", "minute"})
         # Anywhere but straight after the hour, `min` is a minimum.
-        if part and (not before or (before in found and found[before].index == field.index - 1)):
+        if part and (follows or part not in ("minute", "second")):
             found[part] = field
     if "day" in found and "month" not in found:
         found.setdefault("doy", found.pop("day"))
@@ -149,7 +149,7 @@ def times_of_day(table: Table, parts: dict[str, Field]) -> pl.Series:
     typical = hours.quantile(0.9) or 0
     if typical > 2400 or mostly(sample, r"\d{6}"):
         elapsed = sexagesimal(hours // 100) + hours % 100 * SECOND
-    elif typical > 24 or mostly(sample, r"\d{4}") or re.search("mm|mn|min", part_of(field)):
+    elif typical > 24 or mostly(sample, r"\d{4}") or re.search("hhmm|hr mn|hour min", part_of(field)):
         elapsed = sexagesimal(hours)
     elif all(re.fullmatch(r"\d\d?\.[0-5]\d", cell) for cell in sample) and any(
         cell.endswith(".30") for cell in sample

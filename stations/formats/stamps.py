@@ -14,7 +14,7 @@ MORNING = r"a\.?\s?m\.?|a|dop\.|vorm\.|fm|ap\.|de\.|π\.?μ\.?|öö|上午|午�
 AFTERNOON = r"p\.?\s?m\.?|p|odp\.|nachm\.|em|ip\.|du\.|μ\.?μ\.?|ös|下午|午後|오후"
 HALF_DAY = f"{MORNING}|{AFTERNOON}"
 CLOCK = re.compile(
-    rf"""(?:[^\W\d_]{{2,12}}\.?(?:[\s,]+|$)){{0,2}}?  # a weekday, "at"
+    rf"""(?:(?:[^\W\d_]{{2,12}}|à)\.?(?:[\s,]+|$)){{0,2}}?  # a weekday, "at"
     [T:_@.,-]?\s*(?P<before>{HALF_DAY})?\s*
     (?:(?P<hour>\d\d?)(?:(?P<mark>[:.h時时-]?)(?P<minute>\d\d)
        (?:(?:(?P=mark)|m(?:in)?|分)(?P<second>\d\d(?:[.,]\d+)?))?)?(?:[hs分秒]|\ ?Uhr|\ ?hrs?)?)?

@@ -50,6 +50,8 @@ class Table:
     ours: bool = False  # in Lookout's own form, so every row is meant
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _sampled: pl.DataFrame | None = None
+    _sample: list[list[str]] = field(default_factory=list)
 
     def find(self, pattern: str) -> Field | None:
         return next((f for f in self.fields if re.fullmatch(pattern, f.name, re.IGNORECASE)), None)
@@ -62,8 +64,11 @@ class Table:
 
     def sample(self, field: Field) -> list[str]:
         """Cells that are not blank, from all through the table."""
-        rows = self.rows.gather_every(self.rows.height // SAMPLE_ROWS | 1)
-        return [cell for cell in rows.select(field.cells).to_series() if cell]
+        if self._sampled is not self.rows:
+            self._sampled = self.rows
+            self._sample = self.rows["cells"].gather_every(self.rows.height // SAMPLE_ROWS | 1).to_list()
+        cells = (row[field.index].strip() for row in self._sample if field.index < len(row))
+        return list(filter(None, cells))
 
     def name_fields(self, names: list[str]) -> None:
         for unnamed, name in zip(self.fields, names, strict=False):

@@ -64,6 +64,8 @@ def read_series(table: Table, rows: pl.DataFrame, channel: Channel, given_unit: 
         or (heading_unit(channel.key, []) if channel.key else "")
         or stated_unit([line for line in table.preamble if ABOUT_THE_UNIT.search(line)])
     )
+    if table.ours:  # in °C, even if a sensor is named after its column in another unit
+        stated = field.unit
     own = row_units(rows)
     stated = own.drop_nulls().first() or stated  # type: ignore[assignment]
     units = pl.Series([given_unit]) if given_unit else own.fill_null(stated or "C")

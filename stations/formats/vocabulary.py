@@ -31,11 +31,11 @@ NOT_AIR = any_word(
     internal logger(?=\s+t) cpu board box enclosure body sonic indoor inside in(?=\s+temp) tsg tss rht"""
 )
 DERIVED = any_word(
-    r"""dew\w* dwp[cft]? dp td taupunkt rosee rocio wet wetbulb chill windchill heat(?!ed) index humidex hmdx feels?
-    apparent thw thsw wbgt sd std\w* stdev sigma dev(iation)? variance uncert\w* delta diff\w* dd tm[xn]"""
+    r"""dew\w* dwp[cft]? dpt? td taupunkt rosee rocio wet(b|bulb)? chill windchill heat(?!ed) index humidex hmdx feels?
+    apparent thw thsw wbgt sd std\w* stdev sigma dev(iation)? variance uncert\w* delta diff\w* dd tm[xn] alarm limit threshold setpoint"""
 )
 OTHER = any_word(
-    r"""rh\w? relh\w* \w*humi\w* hum \w*feucht\w* \w*fukt\w* humedad umid\w* vlhkost kosteus влажность \w*[湿濕]度\w*
+    r"""rh\w? relh\w* \w*humi\w* hum rf hr(?!\s\d) \w*vochtig\w* \w*feucht\w* \w*fukt\w* humedad umid\w* vlhkost kosteus влажность \w*[湿濕]度\w*
     batt?\w{0,4} \w*volt\w* vbat\w* vin vcc supply current power signal rssi snr \w*press\w* pres\w{0,3} baro?\w{0,6}
     bp slp mslp \w*druck vp vpd vapou?r \w*wind\w* ws wd wspd wdir gusts? speed dir(ection)? vent viento rain\w* precip\w*
     prcp ppt niederschlag pluie snow(fall|depth) depth solar\w* slr\w* \w*radiation rad srad netrad irradiance ghi par
@@ -48,8 +48,9 @@ BOOKKEEPING = any_word(
     year month day hour minute doy stn wban\w* epoch timestamp offset version"""
 )
 BARE_BOOKKEEPING = re.compile(
-    r"#|n|station|site|sensor|height|level|index|entity|time|date|long", re.IGNORECASE
+    r"#|n|ms|ind( \(\d+\))?|table|station|site|sensor|height|level|index|entity|time|date|long", re.IGNORECASE
 )
+ABOUT_QUALITY = re.compile(r"quality|flag|qc|品質情報|均質番号", re.IGNORECASE)
 PROCESSING = r"ts|rn|avg|smp|min|max|tot|std|wvc|tm[xn]|none|data|code|nominal|datetime|units?|mean|utc|-+"
 OTHER_UNIT = re.compile(
     r"%.*|percent|m?v|volts?|ma|[hk]?pa|mb(ar)?|(in|mm) ?hg|psi|[cmk]?m|in(ch(es)?)?|ft|meters|mph|kph|kts?|knots"
@@ -68,8 +69,8 @@ TEMPERATURE_UNITS = {
         ("K", "K", "kelvin"),
     )
 }
-# A lone letter is a unit in AirT_F and AirTF_Avg, but not in Sensor_F or, for a type K thermocouple, TC_K.
-UNIT_AFTER_TEMPERATURE = re.compile(r"\b(?:\w*temp\w*|air t|airt|tair|tmp) ?([cf])\b")
+# A lone letter is a unit in AirT_F and AirTF_Avg, but not in Sensor_F or TC_K.
+UNIT_AFTER_TEMPERATURE = re.compile(r"\b(?:\w*temp\w*|air t|airt|tair|tmp) ?([cfk])\b")
 BRACKETED = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]")
 HEIGHT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(c?m)(?![a-zA-Z\d/])")
 
@@ -114,9 +115,13 @@ def quantity(name: str, notes: list[str]) -> Quantity:
     units = [*notes[:1], *BRACKETED.findall(" ".join([name, *notes])), *name.rsplit(", ", 1)[1:]]
     if not in_degrees and (BOOKKEEPING.search(text) or BARE_BOOKKEEPING.fullmatch(name)):
         return Quantity.BOOKKEEPING
+    if any(map(ABOUT_QUALITY.fullmatch, notes)):
+        return Quantity.BOOKKEEPING
     if DERIVED.search(text) or (not in_degrees and ("%" in name or any(map(OTHER_UNIT.fullmatch, units)))):
         return Quantity.OTHER
-    if not is_temperature and (OTHER.search(text) or any(map(ANGLE.fullmatch, units))):
+    if not is_temperature and (
+        OTHER.search(" ".join([text, *map(words, notes)])) or any(map(ANGLE.fullmatch, units))
+    ):
         return Quantity.OTHER
     if NOT_AIR.search(text) or re.search(r"\bbatt", text):
         return Quantity.NOT_AIR

@@ -53,12 +53,20 @@ def recognise_arrays(table: Table, wanted: str) -> bool:
     for field in table.fields:
         field.name = f"array {array} {field.name}"
         field.wanted = False if field.index < year else None
-    parts = ["year", "doy", "hhmm"]
+    parts = ["year", "doy", "hhmm", "seconds"] if has_seconds(table, year) else ["year", "doy", "hhmm"]
     table.time_fields = table.fields[year : year + len(parts)]
     for field, part in zip(table.time_fields, parts, strict=False):
         field.name = part
     table.format, table.whole_rows = "Campbell CR10X arrays", True
     return True
+
+
+def has_seconds(table: Table, year: int) -> bool:
+    """Whether rows share their minute, and differ in a next cell that counts to 59."""
+    day, minute, second = (Field(year + place, "").cells.alias(str(place)) for place in (1, 2, 3))
+    stamps = table.rows.select(day, minute, second)
+    counts = stamps.to_series(2).str.contains(r"^[0-5]?\d(\.\d+)?$").sum() >= stamps.height - 1
+    return counts and stamps.n_unique() > 1.25 * stamps.n_unique(stamps.columns[:2])
 
 
 def year_position(texts: pl.Series) -> int | None:
