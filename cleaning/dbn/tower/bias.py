@@ -10,132 +10,146 @@ import numpy as np
 
 from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import DAY, Floats, Mask
-from cleaning.dbn.tower.chain import Singles
+from cleaning.dbn.tower.chain import Evidence, Rate, likelihood_ratio
+from cleaning.dbn.tower.residuals import Residuals
+from cleaning.dbn.tower.tables import Singles
 
-ODDS, BIAS, SLOPE, BIAS_VARIANCE, COVARIANCE, SLOPE_VARIANCE = range(6)
-GREATEST_RATIO = 1e12
-LONE_POWER = 2.75
-
-OFFSET_SIZE = 4.0  # °C, the scale of the prior
+OFFSET = Rate(every=3000, lasts=10)
+OFFSET_SIZE = 4.0  # °C, the scale of its prior
 LEAST_OFFSET = 1.8  # below this the prior falls away
+OFFSET_WANDER = 0.1  # °C in a day
 UNSEEN_JUMP = 0.02  # the chance that a bias comes or goes without a visible jump
 
+DRIFT = Rate(every=3000, lasts=30)
+DRIFT_SLOPE = 0.12  # °C a day
+DRIFT_SLOPE_SD = 0.06
+DRIFT_WANDER = 0.03
 
-class Bias(NamedTuple):
-    """One kind of bias. Times are in days."""
-
-    every: float
-    lasts: float
-    slope: float  # °C a day; zero for an offset
-    slope_sd: float
-    wander: float  # °C in a day
+KINDS = 3  # an offset, a rising drift and a falling one
+GREATEST_FIT = 1e12
 
 
-def start_bias(sensors: int) -> Floats:
-    return np.zeros((sensors, 6))
+class Onset(NamedTuple):
+    """A bias that begins at this row: its chance × its likelihood ratio, and its distribution."""
+
+    chance: Singles
+    bias: Singles
+    variance: Singles
+
+
+def start_biases(sensors: int) -> Floats:
+    return np.zeros((KINDS, sensors, 6))
+
+
+def weigh_biases(
+    levels: Residuals, steps: Residuals, afresh: Mask, weight: float, step: int, state: Floats
+) -> tuple[Evidence, Singles]:
+    """The evidence for each kind at each sensor, and the (kind, sensor, time) sizes of the biases."""
+    nothing = np.zeros_like(levels.error)
+    # A lone sensor's drift cannot be told from the weather.
+    drift = Onset(nothing + (levels.present > 1) * np.float32(DRIFT.per_row(step)[0]), nothing, nothing)
+    kinds = (
+        (_offset_onset(levels, steps, OFFSET.per_row(step)[0]), OFFSET, (0.0, 0.0, OFFSET_WANDER)),
+        (drift, DRIFT, (DRIFT_SLOPE, DRIFT_SLOPE_SD, DRIFT_WANDER)),
+        (drift, DRIFT, (-DRIFT_SLOPE, DRIFT_SLOPE_SD, DRIFT_WANDER)),
+    )
+    found = np.empty((4, KINDS, *nothing.shape), np.float32)
+    for k, (onset, rate, motion) in enumerate(kinds):
+        ending = (rate.per_row(step)[1], UNSEEN_JUMP)
+        found[:, k] = _follow(
+            onset[:], motion, ending, levels[:3], steps[:3], afresh, weight, step / DAY, state[k]
+        )
+    return Evidence(*found[:3].reshape(3, -1, len(afresh))), found[3]
+
+
+def _offset_onset(levels: Residuals, steps: Residuals, chance: float) -> Onset:
+    """Its size is this row's jump or, if that is the less likely story, this row's error."""
+    variance = steps.spread / steps.freedom
+    surprise = likelihood_ratio(steps.power * np.log(1 + steps.error**2 / steps.spread))
+    seen = np.fmax(_offset_prior(steps.error) * np.sqrt(2 * np.pi * variance) * surprise, 0)
+    unseen = np.fmax(_offset_prior(levels.error) * (UNSEEN_JUMP * OFFSET_SIZE), 1e-20)
+    jumped = seen > unseen
+    bias = np.where(jumped, steps.error, levels.error)
+    variance = np.where(jumped, variance, levels.spread / levels.freedom)
+    absent = np.isnan(bias)
+    bias[absent] = variance[absent] = 0
+    return Onset(chance * np.maximum(seen, unseen), bias, variance)
+
+
+def _offset_prior(size: Singles) -> Singles:
+    """A Cauchy density with its middle cut out."""
+    square = size**2 + 1e-4
+    material = square**2 * square
+    return material / (material + LEAST_OFFSET**6) * (OFFSET_SIZE / 2) / (OFFSET_SIZE**2 + square)
 
 
 @compiled
-def follow_bias(
-    kind: Bias,
-    levels: tuple[Floats, Floats, Floats],
-    steps: tuple[Floats, Floats, Floats],
+def _follow(
+    onset: tuple[Singles, ...],
+    motion: tuple[float, float, float],
+    ending: tuple[float, float],
+    levels: tuple[Singles, ...],
+    steps: tuple[Singles, ...],
     afresh: Mask,
     weight: float,
-    step: int,
+    days: float,
     state: Floats,
 ) -> Singles:
-    """(begin, stay, end, bias) by time and sensor. `levels` and `steps` are (error, spread, power)."""
+    """(begin, stay, end, bias). bb, bs and ss are the covariances of the bias and its slope."""
+    chances, new_biases, new_variances = onset
+    new_slope, new_slope_sd, wander = motion
+    ends, unseen_jump = ending
     errors, spreads, powers = levels
     jumps, jump_spreads, jump_powers = steps
-    rows, n = errors.shape
-    found = np.empty((4, rows, n), np.float32)
-    days = step / DAY
-    begins, ends = days / kind.every, 1 - np.exp(-days / kind.lasts)
+    n, rows = errors.shape
+    found = np.empty((4, n, rows), np.float32)
     for t in range(rows):
         for i in range(n):
-            odds, bias, slope = state[i, ODDS], state[i, BIAS], state[i, SLOPE]
-            bb, bs, ss = state[i, BIAS_VARIANCE], state[i, COVARIANCE], state[i, SLOPE_VARIANCE]
-            error, spread, power = errors[t, i], spreads[t, i], powers[t, 0]
-            jump, jump_spread, jump_power = jumps[t, i], jump_spreads[t, i], jump_powers[t, 0]
-            if afresh[t]:
-                odds = 0.0
-            begin, end, new_bias, new_variance = begins, ends, 0.0, 0.0
-            if not np.isnan(jump):
-                end *= UNSEEN_JUMP + _jump_back(jump, jump_spread, jump_power, bias, bb)
-            if kind.slope == 0:
-                ratio, new_bias, new_variance = _new_offset(
-                    error, spread, power, jump, jump_spread, jump_power
-                )
-                begin *= ratio
-            elif power < LONE_POWER:
-                begin = 0.0
+            odds, bias, slope = 0.0 if afresh[t] else state[i, 0], state[i, 1], state[i, 2]
+            bb, bs, ss = state[i, 3], state[i, 4], state[i, 5]
+            begin, end = chances[i, t], ends
+            if not np.isnan(jumps[i, t]):
+                end *= unseen_jump + _jump_back(jumps[i, t], jump_spreads[i, t], jump_powers[t], bias, bb)
 
             bias += slope * days
-            bb += days * (2 * bs + days * ss + kind.wander**2)
+            bb += days * (2 * bs + days * ss + wander**2)
             bs += days * ss
-            new = begin / (begin + odds * (1 - ends) + 1e-300)
-            old, apart, steeper = 1 - new, new_bias - bias, kind.slope - slope
+
+            faulty = begin + odds * (1 - ends) + 1e-100
+            new = begin / faulty
+            old, apart, steeper = 1 - new, new_biases[i, t] - bias, new_slope - slope
             bias, slope = bias + new * apart, slope + new * steeper
-            bb = old * bb + new * (new_variance + old * apart**2)
+            bb = old * bb + new * (new_variances[i, t] + old * apart**2)
             bs = old * (bs + new * apart * steeper)
-            ss = old * ss + new * (kind.slope_sd**2 + old * steeper**2)
+            ss = old * ss + new * (new_slope_sd**2 + old * steeper**2)
 
             fit = 1.0
-            if not np.isnan(error):
-                miss = error - bias
-                noise = (spread + miss**2) / (2 * power * weight)
-                fit = ((spread + error**2) / (spread + miss**2)) ** (power * weight)
-                share = 1 / (bb + noise)
-                fit = min(
-                    fit * np.sqrt(noise * share) * (1 + 0.5 * miss**2 * bb * share / noise), GREATEST_RATIO
-                )
-                bias, slope = bias + bb * share * miss, slope + bs * share * miss
-                bb, bs, ss = bb * noise * share, bs * noise * share, ss - bs**2 * share
-            odds = (begin + odds * (1 - ends)) * fit / (1 + odds * end)
-            state[i, ODDS], state[i, BIAS], state[i, SLOPE] = odds, bias, slope
-            state[i, BIAS_VARIANCE], state[i, COVARIANCE], state[i, SLOPE_VARIANCE] = bb, bs, ss
-            found[0, t, i], found[1, t, i] = begin * fit, (1 - ends) * fit
-            found[2, t, i], found[3, t, i] = end, bias
+            if not np.isnan(errors[i, t]):
+                # The tempered Student likelihood, as a normal one with the same slope at this miss.
+                miss, power = errors[i, t] - bias, powers[t] * weight
+                misfit = spreads[i, t] + miss**2
+                fit = np.float32((spreads[i, t] + errors[i, t] ** 2) / misfit) ** np.float32(power)
+                precision = 2 * power / misfit
+                kept = 1 / (1 + bb * precision)
+                gain = precision * kept
+                fit = min(fit * np.sqrt(kept) * (1 + 0.5 * miss**2 * bb * precision * gain), GREATEST_FIT)
+                bias, slope = bias + bb * gain * miss, slope + bs * gain * miss
+                bb, bs, ss = bb * kept, bs * kept, ss - bs**2 * gain
+
+            state[i, 0], state[i, 1], state[i, 2] = faulty * fit / (1 + odds * end), bias, slope
+            state[i, 3], state[i, 4], state[i, 5] = bb, bs, ss
+            found[0, i, t], found[1, i, t] = begin * fit, (1 - ends) * fit
+            found[2, i, t], found[3, i, t] = end, bias
     return found
 
 
 @compiled
-def _student_kernel(ratio: float, power: float) -> float:
-    """ratio ** power for a whole or half power, at a fraction of the cost."""
-    result = np.sqrt(ratio) if int(2 * power) % 2 else 1.0
+def _jump_back(jump: float, spread: float, power: float, bias: float, variance: float) -> float:
+    """The likelihood ratio of this step if the bias has just gone. `power` is whole or half."""
+    wider = spread + 2 * power * variance
+    narrowing = spread / wider
+    ratio = (spread + jump**2) / ((wider + (jump + bias) ** 2) * narrowing)
+    result = np.sqrt(narrowing * ratio if int(2 * power) & 1 else narrowing)
     for _ in range(int(power)):
         result *= ratio
-    return min(result, GREATEST_RATIO)
-
-
-@compiled
-def _jump_back(jump: float, spread: float, power: float, bias: float, variance: float) -> float:
-    """The likelihood ratio of this step if the bias has just gone."""
-    wider = spread + 2 * power * variance
-    ratio = (1 + jump**2 / spread) / (1 + (jump + bias) ** 2 / wider)
-    return _student_kernel(ratio, power) * np.sqrt(spread / wider)
-
-
-@compiled
-def _new_offset(
-    error: float, spread: float, power: float, jump: float, jump_spread: float, jump_power: float
-) -> tuple[float, float, float]:
-    """The likelihood ratio, mean and variance of an offset that begins here."""
-    if np.isnan(error):
-        return 0.0, 0.0, 0.0
-    seen, variance = 0.0, jump_spread / (2 * jump_power - 1)
-    if not np.isnan(jump):
-        height = np.sqrt(2 * np.pi * variance) * _student_kernel(1 + jump**2 / jump_spread, jump_power)
-        seen = _offset_prior(jump) * height
-    unseen = UNSEEN_JUMP * _offset_prior(error) * OFFSET_SIZE
-    if seen > unseen:
-        return seen, jump, variance
-    return unseen, error, spread / (2 * power - 1)
-
-
-@compiled
-def _offset_prior(size: float) -> float:
-    """A Cauchy density with its middle cut out."""
-    material = (size / LEAST_OFFSET) ** 6
-    return material / (1 + material) / (2 * OFFSET_SIZE * (1 + (size / OFFSET_SIZE) ** 2))
+    return min(result, GREATEST_FIT)

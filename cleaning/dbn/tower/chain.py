@@ -3,19 +3,31 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import Floats
+from cleaning.dbn.interface import DAY, Floats
+from cleaning.dbn.tower.tables import Singles
 
-Singles = NDArray[np.float32]
-
-# No state is ever ruled out, and no sum becomes denormal, which is slow.
+# No state is ever ruled out, and no number becomes denormal, which is slow.
 LEAST_BELIEF = 1e-30
+GREATEST_LOG_RATIO = 25.0
+# Refusing a reading as it arrives raises an alarm, so it takes these odds rather than even ones.
+LIVE_CAUTION = 3.0
+
+
+class Rate(NamedTuple):
+    """Days between one sensor's faults of a kind, and days that one lasts."""
+
+    every: float
+    lasts: float
+
+    def per_row(self, step: int) -> tuple[float, float]:
+        """The chances of beginning and of ending."""
+        return step / DAY / self.every, float(-np.expm1(-step / DAY / self.lasts))
 
 
 class Evidence(NamedTuple):
-    """For each (time, fault): a transition's probability × the row's likelihood under it.
+    """For each (fault, time): a transition's probability × the row's likelihood under it.
 
     Likelihoods are relative to that of staying sound.
     """
@@ -24,51 +36,78 @@ class Evidence(NamedTuple):
     stay: Singles
     end: Singles
 
+    @classmethod
+    def steady(cls, rate: Rate, step: int, log_ratio: Singles) -> "Evidence":
+        """Of a fault whose first and last rows look like any other."""
+        ratio, (begins, ends) = likelihood_ratio(log_ratio), rate.per_row(step)
+        return cls(ratio * begins, ratio * (1 - ends), np.full_like(ratio, ends))
+
+    @classmethod
+    def join(cls, *parts: "Evidence") -> "Evidence":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def likelihood_ratio(log_ratio: Singles) -> Singles:
+    """NaN, from an absent sensor, is no evidence either way."""
+    ratio = np.exp(np.clip(log_ratio, -GREATEST_LOG_RATIO, GREATEST_LOG_RATIO))
+    ratio[np.isnan(ratio)] = 1
+    return ratio
+
+
+def sound_belief(faults: int) -> Floats:
+    """A record may open in the middle of a fault, though it seldom does."""
+    return np.append(np.full(faults, 1e-4), 1.0)
+
 
 def infer(evidence: Evidence, belief: Floats, hindsight: bool) -> Singles:
-    """The probability of each fault at each time. `belief`, sound state last, is moved on in place."""
-    begin, stay, end = (np.ascontiguousarray(part, np.float32) for part in evidence)
-    probability, begun, ended = _forward(begin, stay, end, belief)
+    """The probability of each fault at each time. `belief`, sound state last, is moved on in place.
+
+    In hindsight the evidence is used up as working space.
+    """
+    probability = _forward(*evidence, belief, 1.0 if hindsight else LIVE_CAUTION, hindsight)
     if hindsight:
-        _backward(probability, begun, ended)
+        _backward(probability, evidence.begin, evidence.end)
     return probability
 
 
-def sound_belief(faults: int, prior: float) -> Floats:
-    return np.append(np.full(faults, prior), 1 - faults * prior)
-
-
 @compiled
-def _forward(begin: Singles, stay: Singles, end: Singles, belief: Floats) -> tuple[Singles, Singles, Singles]:
-    """Also gives P(just begun | this fault now) and P(this fault just ended | sound now)."""
-    rows, faults = begin.shape
-    probability, begun, ended = np.empty_like(begin), np.empty_like(begin), np.empty_like(begin)
+def _forward(
+    begin: Singles, stay: Singles, end: Singles, belief: Floats, caution: float, hindsight: bool
+) -> Singles:
+    """For hindsight, leaves P(just begun | this fault) in `begin` and P(just ended | sound) in `end`."""
+    faults, rows = begin.shape
+    probability = np.empty_like(begin)
     for t in range(rows):
         was_sound = sound = belief[faults]
         for k in range(faults):
-            sound += belief[k] * end[t, k]
-        total = sound
+            sound += belief[k] * end[k, t]
+        faulty = 0.0
         for k in range(faults):
-            ended[t, k] = belief[k] * end[t, k] / sound + LEAST_BELIEF
-            new = was_sound * begin[t, k]
-            belief[k] = new + belief[k] * stay[t, k] + LEAST_BELIEF * sound
-            begun[t, k] = new / belief[k] + LEAST_BELIEF
-            total += belief[k]
+            new = was_sound * begin[k, t]
+            now = new + belief[k] * stay[k, t] + LEAST_BELIEF * sound
+            if hindsight:
+                begin[k, t] = new / now + LEAST_BELIEF
+                end[k, t] = belief[k] * end[k, t] / sound + LEAST_BELIEF
+            belief[k] = now
+            faulty += now
+        share, cautious_share = 1 / (faulty + sound), 1 / (faulty + caution * sound)
         for k in range(faults):
-            belief[k] /= total
-            probability[t, k] = belief[k] + LEAST_BELIEF
-        belief[faults] = sound / total + LEAST_BELIEF
-    return probability, begun, ended
+            probability[k, t] = belief[k] * cautious_share + LEAST_BELIEF
+            belief[k] *= share
+        belief[faults] = sound * share + LEAST_BELIEF
+    return probability
 
 
 @compiled
 def _backward(probability: Singles, begun: Singles, ended: Singles) -> None:
-    rows, faults = probability.shape
-    if not rows:
-        return
-    later = probability[-1].astype(np.float64)
+    faults, rows = probability.shape
+    later = np.empty(faults)
+    for k in range(faults):
+        later[k] = probability[k, -1]
     for t in range(rows - 1, 0, -1):
-        sound = max(1 - later.sum(), 0.0)
+        sound = 1.0
         for k in range(faults):
-            later[k] = later[k] * (1.0 - begun[t, k]) + sound * ended[t, k] + LEAST_BELIEF
-            probability[t - 1, k] = later[k]
+            sound -= later[k]
+        for k in range(faults):
+            later[k] = later[k] * (1.0 - begun[k, t]) + max(sound, 0.0) * ended[k, t] + LEAST_BELIEF
+            probability[k, t - 1] = later[k]

@@ -4,103 +4,74 @@ A sensor's fault also disturbs its neighbours' residuals, so all faults compete 
 one at a time. Where that chain finds a fault, the next layer looks for another among the sensors left.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Arrays, Floats, Reason, Series
-from cleaning.dbn.tower.bias import start_bias
-from cleaning.dbn.tower.chain import Singles, infer, sound_belief
+from cleaning.dbn.interface import Arrays, Reason
+from cleaning.dbn.tower.chain import infer, sound_belief
 from cleaning.dbn.tower.climate import Climate
-from cleaning.dbn.tower.evidence import BIASES, REASONS, sunshine, weigh
-from cleaning.dbn.tower.findings import REFUSE_ABOVE, Findings, runs
-from cleaning.dbn.tower.residuals import Residuals, compare, start_residuals
-from cleaning.dbn.tower.tables import Integers
+from cleaning.dbn.tower.evidence import REASONS, start_evidence, weigh
+from cleaning.dbn.tower.readings import ABSENT, REFUSE_ABOVE, Findings, Readings, runs
+from cleaning.dbn.tower.tables import Singles
 
 MOST_LAYERS = 4
+
+# Sound sensors wander. These are the sizes, in °C, at which a bias is worth refusing.
 MATERIAL_OFFSET = 1.3
-FORGET_AFTER = DAY // 2
-FIRST_BELIEF = 1e-4
-MATERIAL_BIAS = 0.7  # °C at which a drift is worth refusing as it happens
-MATERIAL_DRIFT = 1.3  # °C that it must reach to be refused in hindsight
-DRIFTS = slice(1, 3)
+MATERIAL_DRIFT = 1.3  # in hindsight, and then from its very start
+MATERIAL_DRIFT_SO_FAR = 0.7
+POSSIBLE = 0.1  # the probability at which an episode's edges are drawn when its size is judged
 
 
-class Disagreement(NamedTuple):
-    findings: Findings
-    mended: Floats  # the readings with swaps undone and other faults NaN
-
-
-def layers_for(sensors: int) -> int:
-    return min(max(sensors - 1, 1), MOST_LAYERS)
-
-
-def start_layer(sensors: int) -> Arrays:
+def start_layers(sensors: int) -> list[Arrays]:
     faults = len(REASONS) * sensors + sensors * (sensors - 1) // 2
-    return start_residuals(sensors) | {
-        "biases": np.stack([start_bias(sensors) for _ in BIASES]),
-        "belief": sound_belief(faults, FIRST_BELIEF),
-    }
+    layers = min(max(sensors - 1, 1), MOST_LAYERS)
+    return [start_evidence(sensors) | {"belief": sound_belief(faults)} for _ in range(layers)]
 
 
 def find_disagreement(
-    series: Series, climate: Climate, sensitivity: float, states: list[Arrays], hindsight: bool
-) -> Disagreement:
-    mended, times = series.values.copy(), series.times
-    found = Findings(np.zeros(mended.shape, np.float32), np.zeros(mended.shape, np.uint8))
-    rows = np.arange(len(times))
-    for state in states:
-        values = mended[rows]
-        levels, steps = compare(values, times[rows], series.step, climate, state)
-        sun = sunshine(times[rows], climate.noon)
-        afresh = ~(np.diff(times[rows], prepend=state["time"]) <= max(FORGET_AFTER, series.step))
-        state["time"][:] = times[rows[-1]]
-        evidence, sizes = weigh(
-            levels, steps, sun, afresh, climate.wander, series.step, sensitivity, state["biases"]
-        )
-        chances = infer(evidence, state["belief"], hindsight)
-        findings, partner = _by_sensor(chances, sizes, levels, series.step, hindsight)
-        merged = Findings(found.probability[rows], found.reason[rows]).otherwise(findings)
-        found.probability[rows], found.reason[rows] = merged
-        swapped = np.where(
-            findings.reason == Reason.SWAP, np.take_along_axis(values, partner, axis=1), np.nan
-        )
-        mended[rows] = np.where(findings.faulty, swapped, values)
-        rows = rows[findings.faulty.any(axis=1)]
-        if not len(rows):
-            break
-    return Disagreement(found, mended)
+    readings: Readings, climate: Climate, sensitivity: float, layers: list[Arrays], hindsight: bool
+) -> tuple[Findings, Singles]:
+    """The findings, and the readings mended: swaps undone and other faults NaN."""
+    state, *deeper = layers
+    evidence, sizes = weigh(readings, climate, sensitivity, state)
+    chances = infer(evidence, state["belief"], hindsight)
+    own, swaps = np.split(chances, [len(REASONS) * len(readings.values)])
+    own = own.reshape(len(REASONS), *readings.values.shape)
+    (_forgive_small_episodes if hindsight else _forgive_small_biases)(own, sizes)
+    findings, mended = _by_sensor(own, swaps, readings.values)
+
+    rows = np.flatnonzero(findings.faulty.any(axis=0))
+    if deeper and len(rows):
+        rest = readings._replace(values=mended).at(rows)
+        more, mended[:, rows] = find_disagreement(rest, climate, sensitivity, deeper, hindsight)
+        found = Findings(findings.probability.take(rows, axis=1), findings.reason.take(rows, axis=1))
+        findings.probability[:, rows], findings.reason[:, rows] = found.otherwise(more)
+    return findings, mended
 
 
-def _by_sensor(
-    chances: Singles, sizes: Singles, levels: Residuals, step: int, hindsight: bool
-) -> tuple[Findings, Integers]:
-    """Each sensor's findings, and the sensor that it is likeliest to be swapped with."""
-    rows, n = levels.error.shape
-    own = chances[:, : len(REASONS) * n].reshape(rows, len(REASONS), n).transpose(1, 0, 2).copy()
-    if hindsight:
-        _date_drifts(own, sizes, levels, step)
-    else:
-        own[0] *= np.abs(sizes[0]) > MATERIAL_OFFSET
-        own[DRIFTS] *= np.abs(sizes[DRIFTS]) > MATERIAL_BIAS
-    swap, partner = np.zeros((rows, n), np.float32), np.zeros((rows, n), np.int64)
-    for chance, i, j in zip(chances.T[len(REASONS) * n :], *np.triu_indices(n, 1), strict=True):
-        for one, other in ((i, j), (j, i)):
-            partner[chance > swap[:, one], one] = other
-            np.maximum(swap[:, one], chance, out=swap[:, one])
-    best, reason = swap.copy(), np.full((rows, n), Reason.SWAP, np.uint8)
-    for chance, kind in zip(own, REASONS, strict=True):
-        reason[chance > best] = kind
-        np.maximum(best, chance, out=best)
-    return Findings(np.minimum(own.sum(axis=0) + swap, 1), reason), partner
+def _forgive_small_biases(own: Singles, sizes: Singles) -> None:
+    own[0] *= np.abs(sizes[0]) > MATERIAL_OFFSET
+    own[1:3] *= np.abs(sizes[1:3]) > MATERIAL_DRIFT_SO_FAR
 
 
-def _date_drifts(own: Singles, sizes: Singles, levels: Residuals, step: int) -> None:
-    """Drop the drifts that came to nothing."""
-    for k, (chances, biases) in enumerate(zip(own[:3], sizes, strict=True)):
-        for chance, bias in zip(chances.T, biases.T, strict=True):
-            for first, stop in runs(chance > REFUSE_ABOVE / 5):
-                if np.quantile(np.abs(bias[first:stop]), 0.9 if k else 0.5) < (
-                    MATERIAL_DRIFT if k else MATERIAL_OFFSET
-                ):
+def _forgive_small_episodes(own: Singles, sizes: Singles) -> None:
+    """An offset is judged by its middle size, and a drift by nearly its greatest."""
+    rules = ((0.5, MATERIAL_OFFSET), (0.9, MATERIAL_DRIFT), (0.9, MATERIAL_DRIFT))
+    for chances, biases, (quantile, material) in zip(own, sizes, rules, strict=False):
+        for chance, bias in zip(chances, biases, strict=True):
+            for first, stop in runs(chance > POSSIBLE):
+                if (np.abs(bias[first:stop]) < material).mean() > quantile:
                     chance[first:stop] = 0
+
+
+def _by_sensor(own: Singles, swaps: Singles, values: Singles) -> tuple[Findings, Singles]:
+    swap, partner = np.zeros_like(values), np.full_like(values, ABSENT)
+    for chance, i, j in zip(swaps, *np.triu_indices(len(values), 1), strict=True):
+        for one, other in ((i, j), (j, i)):
+            np.copyto(partner[one], values[other], where=chance > REFUSE_ABOVE)
+            np.maximum(swap[one], chance, out=swap[one])
+    findings = Findings.of(np.minimum(own.sum(axis=0) + swap, 1), Reason.UNKNOWN)
+    faulty = findings.faulty
+    likeliest = np.array(REASONS, np.uint8)[own[:, faulty].argmax(axis=0)]
+    findings.reason[faulty] = np.where(swap[faulty] > REFUSE_ABOVE, Reason.SWAP, likeliest)
+    return findings, np.where(faulty, partner, values)

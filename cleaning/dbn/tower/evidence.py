@@ -1,147 +1,94 @@
 """How well each fault of one sensor, and each swap of two, explains the mast's residuals."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Floats, Mask, Reason
-from cleaning.dbn.tower.bias import GREATEST_RATIO, Bias, follow_bias
-from cleaning.dbn.tower.chain import Evidence, Singles
-from cleaning.dbn.tower.residuals import Residuals
-from cleaning.dbn.tower.tables import HOUR, Integers
-
-# Residuals closer together than these are not separate evidence.
-LEVEL_MEMORY = 5 * HOUR
-STEP_MEMORY = 1 * HOUR
-SWAP_LEVEL_MEMORY = 5 * HOUR
-SWAP_STEP_MEMORY = 4 * HOUR
-FRESH_DAYS = 3.0
-SWAP_TOLERANCE = 1.0
-WANDER = 0.5
-SWAP_EDGE = 0.8
-SWAP_RENT = 0.5
-TOLERANCE = 0.3  # °C of disagreement that is harmless
-
-OFFSET = Bias(every=3000, lasts=10, slope=0.0, slope_sd=0.0, wander=0.1)
-RISING = Bias(every=3000, lasts=30, slope=0.12, slope_sd=0.06, wander=0.03)
-FALLING = RISING._replace(slope=-RISING.slope)
-BIASES = (OFFSET, RISING, FALLING)
-
-
-class Rate(NamedTuple):
-    """Days between faults, and days that one lasts."""
-
-    every: float
-    lasts: float
-
-
-SUN = Rate(every=3000, lasts=15)
-NOISE = Rate(every=30000, lasts=3)
-UNKNOWN = Rate(every=1e6, lasts=5)
-SWAP = Rate(every=30000, lasts=20)
-
-SUN_WARMING = 3.5  # °C at noon without a shield
-SUN_WARMING_SD = 1.5
-LONG_DAY = 0.1
-OVERCAST = 0.15
-NOISE_STEP = 3.0  # °C
-UNKNOWN_SIZE = 8.0  # °C
+from cleaning.dbn.interface import DAY, Arrays, Floats, Reason
+from cleaning.dbn.tower.bias import start_biases, weigh_biases
+from cleaning.dbn.tower.chain import Evidence, Rate
+from cleaning.dbn.tower.climate import Climate
+from cleaning.dbn.tower.readings import ABSENT, Readings
+from cleaning.dbn.tower.residuals import Residuals, compare, start_residuals
+from cleaning.dbn.tower.swaps import weigh_swaps
+from cleaning.dbn.tower.tables import HOUR, Integers, Singles
 
 # The order of the chain's faults: each of these for every sensor, then a swap for every pair.
 REASONS = (Reason.OFFSET, Reason.DRIFT, Reason.DRIFT, Reason.SUN, Reason.NOISE, Reason.UNKNOWN)
 
+# Residuals closer together than these are not separate evidence.
+LEVEL_MEMORY = 5 * HOUR
+STEP_MEMORY = 1 * HOUR
+TOLERANCE = 0.3  # °C of disagreement that is always harmless
+WANDER_SHARE = 0.5  # of a sensor's wander from its closest neighbour, which is harmless too
+
+SUN = Rate(every=3000, lasts=15)
+SUN_WARMING = 3.5  # °C at noon without a shield
+SUN_WARMING_SD = 1.5
+OVERCAST = 0.15  # the share of daylight in which a lost shield does not show
+LONG_DAY = 0.1  # widens the day, since noon is only estimated
+
+NOISE = Rate(every=30_000, lasts=3)
+NOISE_STEP = 3.0  # °C
+UNKNOWN = Rate(every=1e6, lasts=5)
+UNKNOWN_SIZE = 8.0  # °C
+
+# After rows were skipped for this long, the chain starts again with a few days' chance of each fault.
+FORGET_AFTER = DAY // 2
+FRESH_DAYS = 3.0
+
+
+def start_evidence(sensors: int) -> Arrays:
+    return start_residuals(sensors) | {
+        "biases": start_biases(sensors),
+        "last": np.full((sensors, 1), ABSENT),
+        "time": np.full(1, np.nan),
+    }
+
 
 def weigh(
-    levels: Residuals,
-    steps: Residuals,
-    sunshine: Floats,
-    afresh: Mask,
-    wander: Floats,
-    step: int,
-    sensitivity: float,
-    biases: Floats,
+    readings: Readings, climate: Climate, sensitivity: float, state: Arrays
 ) -> tuple[Evidence, Singles]:
-    """The evidence for every fault, and the (kind, time, sensor) size of each of BIASES."""
-
-    def weight(memory: float) -> float:
-        return sensitivity * min(1.0, step / memory)
-
-    tolerant = levels._replace(
-        spread=levels.spread
-        + (2 * levels.power - 1)
-        * (TOLERANCE**2 + (WANDER * np.where(np.eye(len(wander)), 1.0, wander).min(axis=1)) ** 2)
+    """The evidence for every fault, and the sizes of the biases."""
+    step = readings.step
+    level_weight, step_weight = (
+        sensitivity * min(1, step / memory) for memory in (LEVEL_MEMORY, STEP_MEMORY)
     )
-    followed = [
-        follow_bias(
-            Bias(*map(float, kind)), tolerant[:3], steps[:3], afresh, weight(LEVEL_MEMORY), step, state
-        )
-        for kind, state in zip(BIASES, biases, strict=True)
-    ]
-    parts = [
-        *(Evidence(*found[:3]) for found in followed),
-        _steady(SUN, step, weight(LEVEL_MEMORY) * _sunlit(tolerant, sunshine)),
-        _steady(NOISE, step, weight(STEP_MEMORY) * _shifted(steps, 0.0, NOISE_STEP)),
-        _steady(UNKNOWN, step, weight(LEVEL_MEMORY) * _shifted(tolerant, 0.0, UNKNOWN_SIZE)),
-        _swapped(levels, steps, wander, step, weight(SWAP_LEVEL_MEMORY), weight(SWAP_STEP_MEMORY)),
-    ]
-    evidence = Evidence(
-        *(np.concatenate(part, axis=1, dtype=np.float32) for part in zip(*parts, strict=True))
+    afresh = np.diff(readings.times, prepend=state["time"]) > max(FORGET_AFTER, step)
+    state["time"][:] = readings.times[-1]
+    levels, steps = compare(readings, climate, state)
+    tolerant = levels._replace(spread=levels.spread + levels.freedom * _tolerance(climate.wander) ** 2)
+    biases, sizes = weigh_biases(tolerant, steps, afresh, level_weight, step, state["biases"])
+    evidence = Evidence.join(
+        biases,
+        Evidence.steady(SUN, step, level_weight * _sunlit(tolerant, _sunshine(readings.times, climate.noon))),
+        Evidence.steady(NOISE, step, step_weight * _shifted(steps, 0.0, NOISE_STEP**2)),
+        Evidence.steady(UNKNOWN, step, level_weight * _shifted(tolerant, 0.0, UNKNOWN_SIZE**2)),
+        weigh_swaps(readings, levels, steps, climate.wander, sensitivity, state["last"]),
     )
-    evidence.begin[afresh] *= FRESH_DAYS * DAY / step
-    evidence.stay[afresh], evidence.end[afresh] = 0, 1
-    return evidence, np.stack([found[3] for found in followed])
+    rows = np.flatnonzero(afresh)
+    evidence.begin[:, rows] *= FRESH_DAYS * DAY / step
+    evidence.stay[:, rows], evidence.end[:, rows] = 0, 1
+    return evidence, sizes
 
 
-def sunshine(times: Integers, noon: Floats) -> Floats:
-    """(time, 1): the sun's height on an equinox, from 0 to 1."""
-    return np.maximum(np.cos(2 * np.pi / DAY * (times % DAY - noon)) + LONG_DAY, 0)[:, None] / (1 + LONG_DAY)
+def _tolerance(wander: Floats) -> Singles:
+    closest = np.where(np.eye(len(wander)), 1.0, wander).min(axis=1, keepdims=True)
+    return np.hypot(TOLERANCE, WANDER_SHARE * closest).astype(np.float32)
 
 
-def _ratio(log_ratio: Floats) -> Singles:
-    """An absent sensor gives no evidence either way."""
-    limit = np.log(GREATEST_RATIO)
-    ratio = np.exp(np.clip(log_ratio, -limit, limit), dtype=np.float32)
-    ratio[np.isnan(ratio)] = 1
-    return ratio
+def _sunshine(times: Integers, noon: Floats) -> Singles:
+    """The sun's height near an equinox, from 0 to 1."""
+    angle = (2 * np.pi / DAY * (times % DAY - noon)).astype(np.float32)
+    return np.maximum(np.cos(angle) + LONG_DAY, 0) / (1 + LONG_DAY)
 
 
-def _steady(rate: Rate, step: int, log_ratio: Floats) -> Evidence:
-    """A fault whose first and last rows look like any other."""
-    ratio, ends = _ratio(log_ratio), float(-np.expm1(-step / DAY / rate.lasts))
-    return Evidence(ratio * (step / DAY / rate.every), ratio * (1 - ends), np.full_like(ratio, ends))
+def _sunlit(levels: Residuals, sunshine: Singles) -> Singles:
+    clear = _shifted(levels, SUN_WARMING * sunshine, SUN_WARMING_SD**2 * sunshine)
+    return np.log(OVERCAST + (1 - OVERCAST) * np.exp(np.clip(clear, -50, 50)))
 
 
-def _shifted(residuals: Residuals, mean: Floats | float, sd: Floats | float) -> Floats:
-    """The log likelihood ratio of a fault that adds an error with this mean and standard deviation."""
+def _shifted(residuals: Residuals, mean: Singles | float, variance: Singles | float) -> Singles:
+    """The log likelihood ratio of a fault that adds an error with this mean and variance."""
     error, spread, power = residuals[:3]
-    wider = spread + (2 * power - 1) * sd**2
+    wider = spread + residuals.freedom * variance
     ratio = (1 + error**2 / spread) / (1 + (error - mean) ** 2 / wider)
     return power * np.log(ratio) + 0.5 * np.log(spread / wider)
-
-
-def _sunlit(levels: Residuals, sunshine: Floats) -> Floats:
-    clear = _shifted(levels, SUN_WARMING * sunshine, SUN_WARMING_SD * np.sqrt(sunshine))
-    return np.log(OVERCAST + (1 - OVERCAST) * np.exp(clear))
-
-
-def _swapped(
-    levels: Residuals, steps: Residuals, wander: Floats, step: int, level_weight: float, step_weight: float
-) -> Evidence:
-    now, before = levels.exchange, steps.exchange
-    level = -SWAP_RENT * step / DAY + level_weight * _exchanged(
-        levels, now, SWAP_TOLERANCE * wander[np.triu_indices(len(wander), 1)]
-    )
-    steady = _steady(SWAP, step, level + np.nan_to_num(step_weight * _exchanged(steps, now - before)))
-    return Evidence(
-        steady.begin * _ratio(SWAP_EDGE * _exchanged(steps, now)),
-        steady.stay,
-        steady.end * _ratio(SWAP_EDGE * _exchanged(steps, -before)),
-    )
-
-
-def _exchanged(residuals: Residuals, amount: Floats, tolerance: float = 0.0) -> Floats:
-    """The log likelihood ratio of moving this amount from each pair's first sensor to its second."""
-    first, second = np.triu_indices(residuals.pull.shape[1], 1)
-    pull = residuals.pull[:, first] - residuals.pull[:, second]
-    change = amount * (amount * residuals.contrast - 2 * pull) / (1 + residuals.contrast * tolerance**2 / 2)
-    return -residuals.power * np.log(np.maximum(1 + change / residuals.distance, 1e-9))

@@ -12,27 +12,26 @@ from cleaning.dbn.interface import (
     MINIMUM_HISTORY_DAYS,
     Arrays,
     Codes,
-    Flag,
     Floats,
     Known,
     Limits,
     Mask,
-    Reason,
     Series,
-    State,
     Verdicts,
 )
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.detection import Detector, Memory, start_memory
 from cleaning.dbn.tower.estimates import LEAST_SD, Persistence, estimate, fit_persistence
-from cleaning.dbn.tower.findings import Findings
-from cleaning.dbn.tower.saturation import saturated
+from cleaning.dbn.tower.grading import grade
+from cleaning.dbn.tower.readings import Readings
+from cleaning.dbn.tower.saturation import judge_saturated
 from cleaning.dbn.tower.stillness import Movement
 from cleaning.dbn.tower.tables import Integers, interpolate
-from cleaning.dbn.tower.training import train_detector
+from cleaning.dbn.tower.training import PIECE_READINGS, train_detector
 
-MISS = 0.9
 LEAST_COVERAGE = 0.8  # of the minimum history, so that small gaps do not count against it
+FILTER_ROWS = 10_000  # at a time, so that the working arrays stay in the processor's cache
+LOOK_AHEAD = 30 * DAY  # of hindsight, past the end of each piece of a very long series
 
 
 @dataclass(frozen=True)
@@ -56,39 +55,47 @@ class TowerModel:
         evaluated = days >= LEAST_COVERAGE * MINIMUM_HISTORY_DAYS
         if not evaluated.any():
             return cls(evaluated)
-        usable = series._replace(values=values.compress(evaluated, axis=1))
-        detector, sound = train_detector(usable, known.compress(evaluated, axis=1))
+        readings = Readings.of(series._replace(values=values[:, evaluated]))
+        detector, sound = train_detector(readings, np.ascontiguousarray(known.T[evaluated]))
         return cls(evaluated, detector, fit_persistence(sound, detector.climate))
 
     def filter(
         self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None
     ) -> tuple[Verdicts, Arrays]:
-        memory = self._recall(saved)
-        verdicts = self._judge(series, limits, memory, hindsight=False)
-        return verdicts, {
-            f"{stage}.{name}": a for stage, state in memory.items() for name, a in state.items()
-        }
+        memory, starts = self._recall(saved), range(0, max(len(series.values), 1), FILTER_ROWS)
+        pieces = [
+            self._judge(series.rows(first, first + FILTER_ROWS), limits, memory, False) for first in starts
+        ]
+        state = {f"{stage}.{name}": array for stage in memory for name, array in memory[stage].items()}
+        return _join(pieces), state
 
     def smooth(self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None) -> Verdicts:
-        return self._judge(series, limits, self._recall(saved), hindsight=True)
+        rows, ahead = PIECE_READINGS // series.values.shape[1], LOOK_AHEAD // series.step
+        pieces = []
+        while len(series.values) > rows + ahead:
+            piece = self._judge(series.rows(0, rows + ahead), limits, self._recall(saved), True)
+            pieces.append(piece.rows(0, rows))
+            saved, series = self.filter(series.rows(0, rows), limits, saved)[1], series.rows(rows)
+        return _join([*pieces, self._judge(series, limits, self._recall(saved), True)])
 
     def baseline(self, times: Integers) -> Floats:
         baseline = np.full((len(times), len(self.evaluated)), np.nan)
         if self.detector:
-            baseline[:, self.evaluated] = interpolate(self.detector.climate.baseline, times)
+            table = self.detector.climate.baseline
+            baseline[:, self.evaluated] = interpolate(table, np.ascontiguousarray(times, np.int64)).T
         return baseline
 
     def to_arrays(self) -> Arrays:
         if not (self.detector and self.persistence):
             return {"evaluated": self.evaluated}
         climate, movement, reach, midday, sensitivity = self.detector
-        arrays = climate._asdict() | movement._asdict() | self.persistence._asdict()
-        return arrays | {
+        rest = {
             "evaluated": self.evaluated,
             "reach": reach,
             "midday": midday,
             "sensitivity": np.array(sensitivity),
         }
+        return climate._asdict() | movement._asdict() | self.persistence._asdict() | rest
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
@@ -96,11 +103,11 @@ class TowerModel:
             return cls(arrays["evaluated"])
         climate = Climate(*(arrays[name] for name in Climate._fields))
         movement = Movement(*(arrays[name] for name in Movement._fields))
-        persistence = Persistence(*(arrays[name] for name in Persistence._fields))
+        detector = Detector(
+            climate, movement, arrays["reach"], arrays["midday"], float(arrays["sensitivity"])
+        )
         return cls(
-            arrays["evaluated"],
-            Detector(climate, movement, arrays["reach"], arrays["midday"], float(arrays["sensitivity"])),
-            persistence,
+            arrays["evaluated"], detector, Persistence(*(arrays[name] for name in Persistence._fields))
         )
 
     def _recall(self, saved: Arrays | None) -> Memory:
@@ -108,37 +115,25 @@ class TowerModel:
         if saved is None:
             return memory
         return {
-            stage: {name: np.array(saved[f"{stage}.{name}"]) for name in state}
-            for stage, state in memory.items()
+            stage: {name: np.array(saved[f"{stage}.{name}"]) for name in memory[stage]} for stage in memory
         }
 
     def _judge(self, series: Series, limits: Sequence[Limits], memory: Memory, hindsight: bool) -> Verdicts:
         verdicts = check_only(series, limits)
         if not (self.detector and self.persistence and len(series.values)):
             return verdicts
-        obvious = verdicts.reason.compress(self.evaluated, axis=1)
-        raw = series.values.compress(self.evaluated, axis=1)
-        usable = series._replace(values=np.where(obvious, np.nan, raw))
-        findings, mended = self.detector.detect(usable, memory, hindsight)
-        climate = self.detector.climate
-        sound = series._replace(values=mended)
-        mean, sd = estimate(sound, climate, self.persistence, memory["estimates"], hindsight)
-        swapped = findings.faulty & np.isfinite(mended)
-        mean, sd = np.where(swapped, mended, mean), np.where(swapped, LEAST_SD, sd)
-        pinned = saturated(usable.values, self.detector.reach)
-        wrong = np.where(pinned, np.minimum(np.hypot(raw - mean, sd) / MISS, 1.99) / 2, 0).astype(np.float32)
-        findings = findings.otherwise(Findings(wrong, np.full(raw.shape, Reason.RANGE, np.uint8)))
-        missing = np.isnan(raw)
-        probability = np.where(obvious, np.float32(1), findings.probability)
-        reason = np.where(obvious, obvious, findings.reason * (findings.faulty & ~missing))
-        error = np.abs(raw - mean)
-        refused = reason != Reason.NONE
-        grave = (probability > 0.9) & (error > 2) | (obvious > 0)
-        state = np.where(
-            refused, State.BAD + grave, State.VERY_GOOD + ((probability > 0.1) | (error > 2 * sd))
-        )
-        flag = np.where(refused, Flag.SUSPECT + grave, Flag.GOOD)
-        flag[missing], state[missing], probability[missing] = Flag.MISSING, State.NONE, np.nan
-        for whole, part in zip(verdicts, (flag, state, reason, probability, mean, sd), strict=True):
-            whole[:, self.evaluated] = part
+        usable = np.where(verdicts.reason, np.nan, series.values)
+        readings = Readings.of(series._replace(values=usable.T[self.evaluated].T))
+        findings, sound = self.detector.detect(readings, memory, hindsight)
+        mean, sd = estimate(sound, self.detector.climate, self.persistence, memory["estimates"], hindsight)
+        swapped = findings.faulty & ~np.isnan(sound.values)
+        mean[swapped], sd[swapped] = sound.values[swapped], LEAST_SD
+        findings = judge_saturated(readings.values, self.detector.reach, mean, sd).otherwise(findings)
+        graded = grade(readings.values, verdicts.reason.T[self.evaluated], findings, mean, sd)
+        for whole, part in zip(verdicts, graded, strict=True):
+            whole.T[self.evaluated] = part
         return verdicts
+
+
+def _join(pieces: list[Verdicts]) -> Verdicts:
+    return Verdicts(*map(np.concatenate, zip(*pieces, strict=True)))

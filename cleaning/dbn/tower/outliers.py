@@ -3,15 +3,16 @@
 import numpy as np
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import Arrays, Floats, Reason, Series
+from cleaning.dbn.interface import Arrays, Floats, Reason
 from cleaning.dbn.tower.climate import Climate
-from cleaning.dbn.tower.findings import Findings
-from cleaning.dbn.tower.tables import HOUR, by_cell, cells_of, interpolate
+from cleaning.dbn.tower.readings import Findings, Readings
+from cleaning.dbn.tower.tables import HOUR, Singles, look_up
 
-# Record heat waves and cold snaps stay within both of these of the baseline.
+# A reading is impossible when it is further than both of these from the baseline.
 IMPOSSIBLE_SDS = 6.0
 IMPOSSIBLE_DEGREES = 25.0
 
+# The spike limit is the hypotenuse of these.
 SPIKE_DEGREES = 2.5
 SPIKE_SCALES = 5.0
 UNCONFIRMED = 1.6  # a jump must be this much larger when its return has not been seen
@@ -22,74 +23,69 @@ LONGEST_GAP = 6 * HOUR
 
 
 def start_outliers(sensors: int) -> Arrays:
-    return {
-        "previous": np.full(sensors, np.nan),
-        "jumps": np.zeros((4, sensors)) + [[np.nan], [np.nan], [0], [1]],
-    }
+    nothing = np.full(sensors, np.nan)
+    return {"impossible": nothing, "jumps": np.stack([nothing, nothing, np.zeros(sensors), np.ones(sensors)])}
 
 
-def find_impossible(series: Series, climate: Climate, state: Arrays, hindsight: bool) -> Findings:
+def find_impossible(readings: Readings, climate: Climate, state: Arrays, hindsight: bool) -> Findings:
     """A repeated impossible value is the logger's code for something, such as an unplugged sensor."""
-    values, times = series.values, series.times
-    limit = np.maximum(IMPOSSIBLE_SDS * by_cell(climate.weather), IMPOSSIBLE_DEGREES)[cells_of(times), None]
-    impossible = np.abs(values - interpolate(climate.baseline, times)) > limit
-    reason = np.full(values.shape, Reason.RANGE, np.uint8)
-    for i in np.flatnonzero(impossible.any(axis=0)):
-        rows = np.flatnonzero(impossible[:, i])
-        repeats = np.diff(values[rows, i], prepend=state["previous"][i]) == 0
+    limit = np.maximum(IMPOSSIBLE_SDS * look_up(climate.weather, readings.cells), IMPOSSIBLE_DEGREES)
+    impossible = np.abs(readings.anomalies) > limit
+    findings = Findings.of(impossible.astype(np.float32), Reason.RANGE)
+    for i in np.flatnonzero(impossible.any(axis=1)):
+        rows = np.flatnonzero(impossible[i])
+        repeats = np.diff(readings.values[i, rows], prepend=state["impossible"][i]) == 0
         if hindsight:
             repeats[:-1] |= repeats[1:]
-        reason[rows[repeats], i] = Reason.SENTINEL
-        state["previous"][i] = values[rows[-1], i]
-    return Findings(impossible.astype(np.float32), reason)
+        findings.reason[i, rows[repeats]] = Reason.SENTINEL
+        state["impossible"][i] = readings.values[i, rows[-1]]
+    return findings
 
 
 def find_spikes(
-    series: Series, climate: Climate, sensitivity: float, state: Arrays, hindsight: bool
+    readings: Readings, climate: Climate, sensitivity: float, state: Arrays, hindsight: bool
 ) -> Findings:
     """A spike jumps away alone and, in hindsight, jumps back."""
-    anomalies = series.values - interpolate(climate.baseline, series.times)
-    scale = np.sqrt(np.diagonal(by_cell(climate.steps), axis1=1, axis2=2))[cells_of(series.times)]
-    longest = max(1, LONGEST_GAP // series.step)
-    rise = _jumps(anomalies, scale, longest, state["jumps"])
+    anomalies, variance = readings.anomalies, look_up(np.linalg.diagonal(climate.steps), readings.cells)
+    longest = max(1, LONGEST_GAP // readings.step) + 1
+    rise = _jumps(anomalies, variance, longest, state["jumps"])
     size = np.abs(rise) / UNCONFIRMED
     if hindsight:
-        fresh = start_outliers(anomalies.shape[1])["jumps"]
-        fall = _jumps(anomalies[::-1].copy(), scale[::-1].copy(), longest, fresh)[::-1]
-        both = np.where(rise * fall > 0, np.minimum(np.abs(rise), np.abs(fall)), 0)
-        size = np.where(np.isnan(rise + fall), np.fmax(size, np.abs(fall) / UNCONFIRMED), both)
-    odds = (np.nan_to_num(size) * np.sqrt(sensitivity)) ** SHARPNESS
-    return Findings((odds / (1 + odds)).astype(np.float32), np.full(size.shape, Reason.SPIKE, np.uint8))
+        fresh = start_outliers(len(anomalies))["jumps"]
+        fall = _jumps(anomalies[:, ::-1].copy(), variance[:, ::-1].copy(), longest, fresh)[:, ::-1]
+        both = np.minimum(np.abs(rise), np.abs(fall)) * (rise * fall > 0)
+        size = np.where(np.isnan(both), np.fmax(size, np.abs(fall) / UNCONFIRMED), both)
+    odds = (np.fmax(size, 0.01) * sensitivity**0.5) ** SHARPNESS
+    return Findings.of(odds / (1 + odds), Reason.SPIKE)
 
 
 @compiled
-def _jumps(anomalies: Floats, scale: Floats, longest: int, state: Floats) -> Floats:
+def _jumps(anomalies: Singles, variance: Singles, longest: int, state: Floats) -> Singles:
     """The part of each change that no other sensor shares, as a signed multiple of the spike limit."""
-    rows, n = anomalies.shape
-    jumps, change = np.full((rows, n), np.nan), np.empty(n)
+    n, rows = anomalies.shape
+    jumps, change = np.full((n, rows), np.nan, np.float32), np.empty(n)
     accepted, refused, age, unrest = state[0], state[1], state[2], state[3]
     for t in range(rows):
         for i in range(n):
             age[i] += 1
-            change[i] = anomalies[t, i] - accepted[i] if age[i] <= longest + 1 else np.nan
+            change[i] = anomalies[i, t] - accepted[i] if age[i] <= longest else np.nan
             # A reading that stays with the refused one shows a new level, not a second spike.
-            if abs(anomalies[t, i] - refused[i]) < abs(change[i]):
-                change[i] = anomalies[t, i] - refused[i]
+            if abs(anomalies[i, t] - refused[i]) < abs(change[i]):
+                change[i] = anomalies[i, t] - refused[i]
         for i in range(n):
-            if np.isnan(anomalies[t, i]):
+            if np.isnan(anomalies[i, t]):
                 continue
             if not np.isnan(change[i]):
                 alone = abs(change[i])
                 for j in range(n):
-                    if j != i and abs(change[i] - change[j]) < alone:
-                        alone = abs(change[i] - change[j])
-                alone = max(alone, abs(change[i]) / SHARED_JUMP)
-                variance = scale[t, i] ** 2 * age[i]
-                limit = np.sqrt(SPIKE_DEGREES**2 + SPIKE_SCALES**2 * variance * unrest[i])
-                jumps[t, i] = np.copysign(alone / limit, change[i])
+                    apart = abs(change[i] - change[j])
+                    alone = apart if (j != i) & (apart < alone) else alone
+                alone, usual = max(alone, abs(change[i]) / SHARED_JUMP), variance[i, t] * age[i]
+                limit = np.sqrt(SPIKE_DEGREES**2 + SPIKE_SCALES**2 * usual * unrest[i])
+                jumps[i, t] = np.copysign(alone / limit, change[i])
                 if alone > limit and np.isnan(refused[i]):
-                    refused[i] = anomalies[t, i]
+                    refused[i] = anomalies[i, t]
                     continue
-                unrest[i] += UNREST_GAIN * (min(alone**2 / variance, 25.0) - unrest[i])
-            accepted[i], refused[i], age[i] = anomalies[t, i], np.nan, 0
+                unrest[i] += UNREST_GAIN * (min(alone**2 / usual, SPIKE_SCALES**2) - unrest[i])
+            accepted[i], refused[i], age[i] = anomalies[i, t], np.nan, 0
     return jumps

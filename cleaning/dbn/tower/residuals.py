@@ -8,104 +8,97 @@ from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Arrays, Floats
 from cleaning.dbn.tower.climate import TAILS, Climate
 from cleaning.dbn.tower.neighbours import Prediction, predict
-from cleaning.dbn.tower.tables import HOUR, Integers, cells_of, interpolate
+from cleaning.dbn.tower.readings import Readings
+from cleaning.dbn.tower.tables import HOUR, Integers, Singles
 
 # The weather lasts for days, so a warm spell is far weaker evidence than its size suggests.
 WEATHER_ALLOWANCE = 3.0
 UNREST_MEMORY = 2 * HOUR
 GREATEST_UNREST = 12.0
-STEP_UNREST = 0.7  # the share of a scale's square that follows the unrest
+# The share of each variance that follows the unrest.
+STEP_UNREST = 0.7
 LEVEL_UNREST = 0.5
 
 
 class Residuals(NamedTuple):
     """A multivariate Student distribution, seen from each sensor in turn. NaN for one that is absent."""
 
-    error: Floats  # the sensor less its prediction
-    spread: Floats  # the error's density is proportional to (1 + error² / spread) ** -power
-    power: Floats  # (time, 1)
-    pull: Floats  # Pa: half the gradient of the distance
-    distance: Floats  # (time, 1): ν + aᵀPa
-    contrast: Floats  # (time, pair)
-    exchange: Floats  # (time, pair): the first sensor's raw reading less the second's
+    error: Singles  # the sensor less its prediction
+    spread: Singles  # the error's density is proportional to (1 + error² / spread) ** -power
+    power: Singles  # (time,)
+    pull: Singles  # Pa: half the gradient of the distance
+    distance: Singles  # (time,): ν + aᵀPa
+    contrast: Singles  # (pair, time)
+    present: Singles  # (time,)
 
     @property
-    def variance(self) -> Floats:
-        return self.spread / (2 * self.power - 1)
+    def freedom(self) -> Singles:
+        """The error's degrees of freedom, by which its spread exceeds its squared scale."""
+        return 2 * self.power - 1
 
 
 def start_residuals(sensors: int) -> Arrays:
-    return {
-        "carried": np.full((2, sensors), np.nan),
-        "readings": np.full((1, sensors), np.nan),
-        "unrest": np.ones(1),
-        "time": np.full(1, np.nan),
-    }
+    return {"carried": np.full((2, sensors), np.nan), "unrest": np.ones(1)}
 
 
-def compare(
-    values: Floats, times: Integers, step: int, climate: Climate, state: Arrays
-) -> tuple[Residuals, Residuals]:
-    """The residuals of the levels and of the steps."""
-    cells = cells_of(times)
-    anomalies = values - interpolate(climate.baseline, times)
-    changes, spans = _changes(anomalies, times, step, state["carried"])
-    readings = np.concatenate([state["readings"], values])
-    state["readings"] = readings[-1:].copy()
-    first, second = np.triu_indices(values.shape[1], 1)
-    exchange = readings[:, first] - readings[:, second]
-
-    shrink = 1 / np.sqrt(spans)
-    steps = predict(changes * shrink, cells, climate.steps)
-    gain = min(0.5, step / UNREST_MEMORY)
-    unrest = _unrest(steps.distance[:, 0], steps.present[:, 0], gain, state["unrest"])[:, None]
+def compare(readings: Readings, climate: Climate, state: Arrays) -> tuple[Residuals, Residuals]:
+    """The residuals of the levels and of the steps. Both scales grow when the whole mast is restless."""
+    anomalies = readings.anomalies
+    changes, spans = _changes(anomalies, readings.times, readings.step, state["carried"])
+    stretch = np.sqrt(spans)
+    changes /= stretch
+    steps = predict(changes, readings.cells, climate.steps)
     weather = (WEATHER_ALLOWANCE * climate.weather[..., None, None]) ** 2
-    levels = predict(anomalies, cells, climate.levels + weather)
-    of_levels = _residuals(anomalies, levels, 1 + LEVEL_UNREST * (unrest - 1), exchange[1:])
-    of_steps = _residuals(changes * shrink, steps, 1 + STEP_UNREST * (unrest - 1), exchange[:-1])
-    return of_levels, of_steps._replace(error=of_steps.error / shrink, spread=of_steps.spread * spans)
+    levels = predict(anomalies, readings.cells, climate.levels + weather)
+    gain = min(0.5, readings.step / UNREST_MEMORY)
+    unrest = _unrest(steps.distance, steps.present, gain, GREATEST_UNREST, state["unrest"]) - 1
+    per_step = _residuals(changes, steps, 1 + STEP_UNREST * unrest)
+    return (
+        _residuals(anomalies, levels, 1 + LEVEL_UNREST * unrest),
+        per_step._replace(error=per_step.error * stretch, spread=per_step.spread * spans),
+    )
 
 
-def _residuals(anomalies: Floats, prediction: Prediction, stretch: Floats, exchange: Floats) -> Residuals:
-    error, variance = anomalies - prediction.mean, prediction.variance * stretch
-    distance = TAILS + prediction.distance / stretch
+def _residuals(anomalies: Singles, prediction: Prediction, unrest: Singles) -> Residuals:
+    error, variance = anomalies - prediction.mean, prediction.variance * unrest
+    distance = TAILS + prediction.distance / unrest
     return Residuals(
         error=error,
         spread=np.maximum(distance * variance - error**2, TAILS * variance),
         power=(TAILS + prediction.present) / 2,
         pull=error / variance,
         distance=distance,
-        contrast=prediction.contrast / stretch,
-        exchange=exchange,
+        contrast=prediction.contrast / unrest,
+        present=prediction.present,
     )
 
 
 @compiled
-def _changes(anomalies: Floats, times: Integers, step: int, state: Floats) -> tuple[Floats, Floats]:
+def _changes(anomalies: Singles, times: Integers, step: int, state: Floats) -> tuple[Singles, Singles]:
     """Each anomaly's change and the steps that it spans. An absent sensor moves with the others."""
-    rows, n = anomalies.shape
-    changes, spans = np.empty((rows, n)), np.empty((rows, n))
+    n, rows = anomalies.shape
+    changes, spans = np.empty_like(anomalies), np.empty_like(anomalies)
     carried, seen = state[0], state[1]
     for t in range(rows):
         total, count = 0.0, 0
         for i in range(n):
-            changes[t, i], spans[t, i] = anomalies[t, i] - carried[i], (times[t] - seen[i]) / step
-            if spans[t, i] == 1 and not np.isnan(changes[t, i]):
-                total, count = total + changes[t, i], count + 1
+            changes[i, t], spans[i, t] = anomalies[i, t] - carried[i], (times[t] - seen[i]) / step
+            if spans[i, t] == 1 and not np.isnan(changes[i, t]):
+                total, count = total + changes[i, t], count + 1
         for i in range(n):
-            if not np.isnan(anomalies[t, i]):
-                carried[i], seen[i] = anomalies[t, i], times[t]
+            if not np.isnan(anomalies[i, t]):
+                carried[i], seen[i] = anomalies[i, t], times[t]
             elif count:
                 carried[i] += total / count
     return changes, spans
 
 
 @compiled
-def _unrest(distance: Floats, present: Floats, gain: float, state: Floats) -> Floats:
-    """How large the mast's steps have been just before each row, against the usual."""
-    unrest = np.empty(len(distance))
+def _unrest(distance: Singles, present: Singles, gain: float, greatest: float, state: Floats) -> Singles:
+    """How large the mast's squared steps have been just before each row, against the usual."""
+    unrest = np.empty_like(distance)
     for t in range(len(distance)):
         unrest[t] = state[0]
         if present[t]:
-            state[0] += gain * (min(distance[t] / present[t], GREATEST_UNREST) - state[0])
+            state[0] += gain * (min(distance[t] / present[t], greatest) - state[0])
     return unrest

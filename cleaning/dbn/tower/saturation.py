@@ -2,35 +2,43 @@
 
 import numpy as np
 
-from cleaning.dbn.interface import Floats, Mask
-from cleaning.dbn.tower.findings import runs
+from cleaning.dbn.interface import Floats, Mask, Reason
+from cleaning.dbn.tower.readings import Findings, runs
+from cleaning.dbn.tower.tables import Singles
 
 BAND = 0.5  # °C: how far the end of a range wanders
-LEAST_VISITS = 5  # fewer is one stuck spell, not a limit
-PILE = 1.2  # readings at the limit, against those in the next 4 bands
-LEAK = 0.1  # readings beyond it, against those at it
+LEAST_VISITS = 5  # fewer is a stuck spell or two, not a limit
+PILE = 1.2  # readings at the limit, against those in the next four bands
+LEAK = 0.1  # readings in the four bands beyond it, against those at it
 FARTHEST = 0.3  # the share of readings that may lie beyond, as faults
+HARMLESS_MISS = 0.9  # °C
 
 
-def fit_reach(values: Floats) -> Floats:
-    """(2, sensor): the lowest and highest readings that can still follow the air."""
-    return np.array([[_floor(column) for column in values.T], [-_floor(-column) for column in values.T]])
+def fit_reach(values: Singles) -> Floats:
+    """(2, sensor, 1): the lowest and highest readings that can still follow the air."""
+    return np.array([[[_floor(row)] for row in values], [[-_floor(-row)] for row in values]])
 
 
-def saturated(values: Floats, reach: Floats) -> Mask:
+def saturated(values: Singles, reach: Floats) -> Mask:
     return (values < reach[0]) | (values > reach[1])
 
 
-def _floor(column: Floats) -> float:
+def judge_saturated(values: Singles, reach: Floats, estimate: Singles, sd: Singles) -> Findings:
+    """A reading at the limit is wrong unless the air is known to be there too."""
+    odds = np.where(saturated(values, reach), ((values - estimate) ** 2 + sd**2) / HARMLESS_MISS**2, 0) ** 2
+    return Findings.of(odds / (1 + odds), Reason.RANGE)
+
+
+def _floor(values: Singles) -> float:
     """Just above the value at which readings pile up with next to none below; −∞ if there is none."""
-    ordered = np.sort(column[np.isfinite(column)])
-    candidates = np.unique(ordered[: int(FARTHEST * len(ordered))])
+    values = values[np.isfinite(values)]
+    ordered = np.sort(values)
+    candidates = np.unique(ordered[: int(FARTHEST * len(ordered))].round(1))
     edges = np.searchsorted(ordered, candidates + BAND * np.array([[-5], [-1], [1], [5]]))
     below, at, above = np.diff(edges, axis=0)
     at = at * ((at > PILE * above) & (below < LEAK * at) & (above >= LEAST_VISITS))
     if not at.any():
         return -np.inf
-    pile = np.abs(column - candidates[at.argmax()]) <= BAND
-    if len(runs(pile[np.isfinite(column)])) < LEAST_VISITS:
-        return -np.inf
-    return float(max(np.median(column[pile]), candidates[at.argmax()]) + BAND)
+    centre = candidates[at.argmax()]
+    pile = np.abs(values - centre) <= BAND
+    return float(max(np.median(values[pile]), centre) + BAND) if len(runs(pile)) >= LEAST_VISITS else -np.inf
