@@ -17,7 +17,7 @@ from rest_framework.views import APIView
 
 from cleaning.models import Cleaner, Scorecard
 from portal import notices
-from portal.api.errors import ErrorSerializer, LengthRequired, TooLarge
+from portal.api.errors import ErrorSerializer, LengthRequired, TooLarge, named
 from portal.exports.metadata import Metadata, describe
 from portal.exports.selection import Selection
 from stations.models import Station
@@ -74,7 +74,10 @@ class ApiView(APIView):
                 present.setlist(name, filled)
         serializer = checker(data=present, context={"view": self})
         refuse_misspelt(set(present), set(serializer.fields))
-        serializer.is_valid(raise_exception=True)
+        if not serializer.is_valid():
+            # A repeated parameter's errors come by position, which a query does not have.
+            first = {name: next(named(detail))[1] for name, detail in serializer.errors.items()}
+            raise exceptions.ValidationError(first)
         return serializer.validated_data
 
 

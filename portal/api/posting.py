@@ -70,7 +70,7 @@ class Posting(StationView):
     def receive(self, usual_name: str) -> tuple[bytes, dict[str, Any]]:
         """The file, and how to read it: from the query or, in a form, from its other fields."""
         require_expert_or_logger(self.request, self.station)
-        files = self.request.FILES.getlist("file")
+        files = [file for _, of_a_field in self.request.FILES.lists() for file in of_a_field]
         if len(files) != 1 or not files[0].size:
             advice = "Send one file that is not empty, as the whole body or as the form field “file”."
             raise exceptions.ValidationError({"file": advice})

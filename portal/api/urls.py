@@ -30,5 +30,5 @@ urlpatterns = [
     # The split view serves its script as a file, since the content security policy forbids inline ones.
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     # Only with a slash or an extension, so that Django still redirects an address that lacks its slash.
-    re_path(r"(?:/|\.\w+)$", index.not_found),
+    re_path(r"^.*(?:/|\.\w+)$", index.not_found),
 ]

@@ -1,0 +1,65 @@
+"""The files, judged by the tools that archives use."""
+
+import json
+
+import numpy as np
+import pytest
+
+from stations.models import Station
+from tests.network import weather
+from tests.portal.exports.files import download, unzipped
+
+# The checkers' own warnings are not ours to mend.
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+
+
+def needs(module):
+    return pytest.importorskip(module, reason=f'{module} comes with `pip install -e ".[conformance]"`')
+
+
+@pytest.fixture(params=["described", "bare"])
+def details(request, station, settings):
+    """A station made by `import_readings` has no coordinates or heights."""
+    if request.param == "bare":
+        Station.objects.update(latitude=None, longitude=None, elevation=None)
+    else:
+        settings.CONTACT, settings.DATA_LICENCE = "data@example.org", "CC BY 4.0"
+        Station.objects.update(description="A <mast> & its\x0b sensors", longitude=0.00001, simulated=True)
+        for height, sensor in enumerate(station.sensors.all(), 1):
+            sensor.height = height
+            sensor.save()
+
+
+@pytest.mark.parametrize("resolution", ["native", "day"])
+def test_the_netcdf_passes_the_cf_suite(client, details, resolution, tmp_path):
+    runner = needs("compliance_checker.runner")
+    path, report = tmp_path / "ridge.nc", tmp_path / "report.json"
+    path.write_bytes(download(client, "nc", resolution=resolution))
+    runner.CheckSuite.load_all_available_checkers()
+    passed, crashed = runner.ComplianceChecker.run_checker(
+        str(path), ["cf:1.11"], 0, "strict", output_filename=str(report), output_format="json"
+    )
+    checks = json.loads(report.read_text())["cf:1.11"]["all_priorities"]
+    assert [check["msgs"] for check in checks if check["value"][0] < check["value"][1]] == []
+    assert passed
+    assert not crashed
+
+
+def test_the_netcdf_opens_in_xarray(client, details, tmp_path):
+    path = tmp_path / "ridge.nc"
+    path.write_bytes(download(client, "nc", values="raw"))
+    with needs("xarray").open_dataset(path) as dataset:
+        air = dataset["air_temperature"].swap_dims(timeseries="sensor")
+        assert air.sel(sensor="middle", time=np.datetime64("2024-01-10T05:00")) == weather()[5, 1]
+        assert set(air.ancillary_variables.split()) <= set(dataset.data_vars)
+
+
+@pytest.mark.parametrize("query", [{}, {"resolution": "day"}, {"code": "new"}], ids=str)
+def test_the_eml_is_valid(client, details, empty_station, query):
+    validator, parser = needs("emlvp.validator"), needs("emlvp.parser")
+    schema = validator.Validator(f"{validator.schema_path()}/EML2.2.0/xsd/eml.xsd")
+    document = unzipped(download(client, "zip", **query))["eml.xml"].decode()
+    schema.validate(document)
+    parser.Parser().parse(document)
+    with pytest.raises(needs("emlvp.exceptions").ValidationError):
+        schema.validate(document.replace("celsius", "centigrade"))
