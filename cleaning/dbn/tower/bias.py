@@ -25,6 +25,7 @@ DRIFT_SLOPE = 0.12  # °C a day
 DRIFT_SLOPE_SD = 0.06
 DRIFT_WANDER = 0.03
 
+LONE = 1.0
 KINDS = 3  # an offset, a rising drift and a falling one
 GREATEST_FIT = 1e12
 
@@ -67,13 +68,16 @@ def _offset_onset(levels: Residuals, steps: Residuals, chance: float) -> Onset:
     variance = steps.spread / steps.freedom
     surprise = likelihood_ratio(steps.power * np.log(1 + steps.error**2 / steps.spread))
     seen = np.fmax(_offset_prior(steps.error) * np.sqrt(2 * np.pi * variance) * surprise, 0)
-    unseen = np.fmax(_offset_prior(levels.error) * (UNSEEN_JUMP * OFFSET_SIZE), 1e-20)
+    alone = levels.present < 2
+    unseen = np.fmax(_offset_prior(levels.error) * (UNSEEN_JUMP * OFFSET_SIZE) * ~alone, 1e-20)
     jumped = seen > unseen
     bias = np.where(jumped, steps.error, levels.error)
     variance = np.where(jumped, variance, levels.spread / levels.freedom)
     absent = np.isnan(bias)
     bias[absent] = variance[absent] = 0
-    return Onset(chance * np.maximum(seen, unseen), bias, variance)
+    return Onset(
+        np.where(alone, LONE * chance, chance).astype(np.float32) * np.maximum(seen, unseen), bias, variance
+    )
 
 
 def _offset_prior(size: Singles) -> Singles:

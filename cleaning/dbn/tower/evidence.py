@@ -27,7 +27,8 @@ OVERCAST = 0.15  # the share of daylight in which a lost shield does not show
 LONG_DAY = 0.1  # widens the day, since noon is only estimated
 
 NOISE = Rate(every=30_000, lasts=3)
-NOISE_STEP = 3.0  # °C
+NOISE_STEP = 2.5  # °C
+NOISE_REBOUND = 0.5
 UNKNOWN = Rate(every=1e6, lasts=5)
 UNKNOWN_SIZE = 8.0  # °C
 
@@ -40,6 +41,7 @@ def start_evidence(sensors: int) -> Arrays:
     return start_residuals(sensors) | {
         "biases": start_biases(sensors),
         "last": np.full((sensors, 1), ABSENT),
+        "jump": np.full((sensors, 1), ABSENT),
         "time": np.full(1, np.nan),
     }
 
@@ -60,7 +62,7 @@ def weigh(
     evidence = Evidence.join(
         biases,
         Evidence.steady(SUN, step, level_weight * _sunlit(tolerant, _sunshine(readings.times, climate.noon))),
-        Evidence.steady(NOISE, step, step_weight * _shifted(steps, 0.0, NOISE_STEP**2)),
+        Evidence.steady(NOISE, step, step_weight * _noisy(steps, state["jump"])),
         Evidence.steady(UNKNOWN, step, level_weight * _shifted(tolerant, 0.0, UNKNOWN_SIZE**2)),
         weigh_swaps(readings, levels, steps, climate.wander, sensitivity, state["last"]),
     )
@@ -84,6 +86,14 @@ def _sunshine(times: Integers, noon: Floats) -> Singles:
 def _sunlit(levels: Residuals, sunshine: Singles) -> Singles:
     clear = _shifted(levels, SUN_WARMING * sunshine, SUN_WARMING_SD**2 * sunshine)
     return np.log(OVERCAST + (1 - OVERCAST) * np.exp(np.clip(clear, -50, 50)))
+
+
+def _noisy(steps: Residuals, last: Singles) -> Singles:
+    """Unlike a gust, noise takes back part of each step with the next."""
+    errors = np.concatenate([last, steps.error], axis=1)
+    last[:] = errors[:, -1:]
+    before = errors[:, :-1]
+    return _shifted(steps, np.where(np.isnan(before), 0, -NOISE_REBOUND * before), NOISE_STEP**2)
 
 
 def _shifted(residuals: Residuals, mean: Singles | float, variance: Singles | float) -> Singles:

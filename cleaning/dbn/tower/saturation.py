@@ -9,7 +9,7 @@ from cleaning.dbn.tower.tables import Singles
 BAND = 0.5  # °C: how far the end of a range wanders
 LEAST_VISITS = 5  # fewer is a stuck spell or two, not a limit
 PILE = 1.2  # readings at the limit, against those in the next four bands
-LEAK = 0.1  # readings in the four bands beyond it, against those at it
+LEAK = 0.12  # readings in the four bands beyond it, against those at it or in the next four
 FARTHEST = 0.3  # the share of readings that may lie beyond, as faults
 HARMLESS_MISS = 0.9  # °C
 
@@ -36,7 +36,7 @@ def _floor(values: Singles) -> float:
     candidates = np.unique(ordered[: int(FARTHEST * len(ordered))].round(1))
     edges = np.searchsorted(ordered, candidates + BAND * np.array([[-5], [-1], [1], [5]]))
     below, at, above = np.diff(edges, axis=0)
-    at = at * ((at > PILE * above) & (below < LEAK * at) & (above >= LEAST_VISITS))
+    at = at * ((at > PILE * above) & (below < LEAK * np.minimum(at, above)) & (above >= LEAST_VISITS))
     if not at.any():
         return -np.inf
     centre = candidates[at.argmax()]
