@@ -17,6 +17,8 @@ GAPS = {Reason.SUN: JOINING_GAP, Reason.SWAP: JOINING_GAP, Reason.SPIKE: 6 * HOU
 USUAL_GAP = DAY
 TOUCHING = HOUR
 BRIEF = 3 * HOUR  # a model can take this long to settle on the name of a new fault
+LONGEST_FRINGE = 3 * DAY
+FRINGE_SHARE = 0.25
 # A name helps a technician even when only some of the readings bear it.
 VOTES = np.array([1 / 3 if reason == Reason.UNKNOWN else 1 for reason in Reason])
 
@@ -97,21 +99,31 @@ def _bridge_interruptions(runs: list[_Stretch], seconds: list[int]) -> list[_Str
 
 
 def _attach_fringes(stretches: list[_Stretch], seconds: list[int], step: int) -> list[_Stretch]:
-    """Brief or nameless flags that touch a fault are its onset or its tail."""
-
-    def is_fringe(stretch: _Stretch) -> bool:
-        return stretch.family == Reason.UNKNOWN or stretch.readings * step <= BRIEF
-
     joined: list[_Stretch] = []
     for stretch in stretches:
-        if joined and seconds[stretch.first] - seconds[joined[-1].last] <= max(TOUCHING, step):
+        if joined:
             earlier = joined[-1]
             minor, major = sorted((earlier, stretch), key=lambda part: part.readings)
-            if is_fringe(minor) or minor.family == major.family:
+            if _is_fringe(minor, major, seconds[stretch.first] - seconds[earlier.last], step):
                 joined[-1] = _Stretch(earlier.first, stretch.last, major.family)
                 continue
         joined.append(stretch)
     return joined
+
+
+def _is_fringe(minor: _Stretch, major: _Stretch, gap: int, step: int) -> bool:
+    """Whether the smaller of two neighbours is only the onset or the tail of the larger."""
+    duration = minor.readings * step
+    if gap <= max(TOUCHING, step) and (duration <= BRIEF or minor.family in (Reason.UNKNOWN, major.family)):
+        return True
+    # Burial, noise and a lost shield all pass for an offset until their own pattern shows.
+    return (
+        minor.family == Reason.OFFSET
+        and major.family != Reason.SENTINEL
+        and gap <= USUAL_GAP
+        and duration <= LONGEST_FRINGE
+        and minor.readings <= FRINGE_SHARE * major.readings
+    )
 
 
 def _describe(series: Series, verdicts: Verdicts, sensor: int, rows: NDArray[np.intp]) -> Episode:

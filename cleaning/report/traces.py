@@ -1,5 +1,6 @@
 """What the report's charts draw."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -66,5 +67,5 @@ def _points(values: Floats, rows: Rows) -> Points:
     numbers = values[rows].round(DECIMALS)
     return {
         "rows": rows.tolist(),
-        "values": np.where(np.isfinite(numbers), numbers.astype(object), None).tolist(),
+        "values": [number if math.isfinite(number) else None for number in numbers.tolist()],
     }

@@ -23,7 +23,7 @@ class Places(NamedTuple):
     offset: Floats  # from that cell, in slots: -0.5 to 0.5
 
     def read(self, table: np.ndarray) -> Floats:
-        return table.ravel()[self.cell].astype(np.float64)
+        return table.take(self.cell).astype(np.float64)
 
     def interpolate(self, table: np.ndarray) -> Floats:
         nearest = self.read(table)

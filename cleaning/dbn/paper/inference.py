@@ -13,6 +13,7 @@ from cleaning.dbn.paper.states import AIR_VARIANCE, BAD, GOOD, READING_VARIANCE,
 ByState = tuple[float, float, float, float]
 Columns = tuple[ByState, ByState, ByState, ByState]
 SURELY_VERY_BAD = (0.0, 0.0, 0.0, 1.0)
+UNDERFLOW = 1e-300
 
 
 class Evidence(NamedTuple):
@@ -69,9 +70,10 @@ def _weigh(belief: ByState, reading: float, air: float, variance: float) -> BySt
     bad = belief[BAD] * _density(reading - air, variance + READING_VARIANCE[BAD])
     very_bad = belief[VERY_BAD] * _density(reading, READING_VARIANCE[VERY_BAD])
     total = very_good + good + bad + very_bad
-    if not total > 0:  # every likelihood underflows at a large enough error code
+    if not total > UNDERFLOW:  # every likelihood underflows at a large enough error code
         return SURELY_VERY_BAD
-    return very_good / total, good / total, bad / total, very_bad / total
+    scale = 1 / total
+    return very_good * scale, good * scale, bad * scale, very_bad * scale
 
 
 @compiled

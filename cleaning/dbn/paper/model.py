@@ -1,5 +1,6 @@
 """A station as the paper sees it: sensors that know nothing of each other."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cleaning.dbn.checks import check_only, obvious_faults
+from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Arrays, Codes, Flag, Floats, Limits, Reason, Series, State, Verdicts
 from cleaning.dbn.paper.calendar import Calendar
 from cleaning.dbn.paper.inference import Evidence, Posterior
@@ -106,22 +108,25 @@ class PaperModel:
         places = self.calendar.locate(series.times)
         for column, sensor in enumerate(self.sensors):
             if sensor is not None:
-                obvious = verdicts.reason[:, column] != Reason.NONE
+                obvious = verdicts.reason[:, column].astype(bool)
                 evidence = sensor.evidence(series.values[:, column], obvious, places)
                 posterior = (sensor.smooth if revised else sensor.filter)(evidence, memory[column])
-                _record(Verdicts(*(array[:, column] for array in verdicts)), evidence, posterior)
+                _record(verdicts, column, evidence, posterior)
         return verdicts
 
 
-def _record(column: Verdicts, evidence: Evidence, posterior: Posterior) -> None:
+@compiled
+def _record(verdicts: Verdicts, column: int, evidence: Evidence, posterior: Posterior) -> None:
     """Write one sensor's posterior over the verdicts of the checks."""
-    present = ~np.isnan(evidence.readings)
-    np.copyto(column.flag, FLAGS[posterior.state], where=present)
-    np.copyto(column.state, GRADES[posterior.state], where=present)
-    np.copyto(
-        column.fault_probability, posterior.belief[:, BAD] + posterior.belief[:, VERY_BAD], where=present
-    )
-    column.reason[present & (posterior.state >= BAD) & ~evidence.obvious] = Reason.UNKNOWN
-    column.estimate[:] = evidence.baseline + posterior.departure
-    deviation = np.sqrt(posterior.error_variance + AIR_VARIANCE)
-    np.copyto(column.estimate_sd, deviation, where=~np.isnan(evidence.baseline))
+    flag, grade, reason, fault_probability, estimate, estimate_sd = verdicts
+    belief, states, departure, error_variance = posterior
+    readings, baseline = evidence.readings, evidence.baseline
+    for t, state in enumerate(states):
+        if not math.isnan(baseline[t]):
+            estimate[t, column] = baseline[t] + departure[t]
+            estimate_sd[t, column] = math.sqrt(error_variance[t] + AIR_VARIANCE)
+        if not math.isnan(readings[t]):
+            flag[t, column], grade[t, column] = FLAGS[state], GRADES[state]
+            fault_probability[t, column] = belief[t, BAD] + belief[t, VERY_BAD]
+            if state >= BAD and not reason[t, column]:
+                reason[t, column] = Reason.UNKNOWN.value

@@ -48,8 +48,9 @@ def test_labels_for_another_station_are_refused(clean, logger_file, tmp_path):
         clean(logger_file, "--labels", labels)
 
 
-def test_a_stray_date_is_named_before_it_exhausts_memory(clean, tmp_path):
-    rows = "".join(f"2024-05-01T00:0{minute}:00Z,1,2\n" for minute in range(9))
-    (tmp_path / "stray.csv").write_text(f"time,a,b\n1985-01-01T00:00:00Z,1,2\n{rows}")
+def test_a_clock_that_was_decades_wrong_is_named_before_it_exhausts_memory(clean, tmp_path):
+    days = {"1985-01-01": 40, "2024-05-01": 50}
+    rows = "".join(f"{day}T00:{minute:02}:00Z,1,2\n" for day in days for minute in range(days[day]))
+    (tmp_path / "reset.csv").write_text(f"time,a,b\n{rows}")
     with pytest.raises(CommandError, match="Line 2 is dated 1985-01-01"):
-        clean(tmp_path / "stray.csv")
+        clean(tmp_path / "reset.csv")

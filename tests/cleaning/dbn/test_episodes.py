@@ -61,6 +61,10 @@ def test_a_fault_whose_name_wavers_is_one_episode():
     ) == [(10, 170, Reason.DRIFT)]
 
 
+def test_a_burial_that_first_passes_for_an_offset_is_one_episode():
+    assert spans((0, 10, 40, Reason.OFFSET, 2), (0, 45, 500, Reason.SNOW, 5)) == [(10, 500, Reason.SNOW)]
+
+
 def test_one_fault_straight_after_another_is_kept_apart():
     assert spans((0, 10, 60, Reason.FLAT, 3), (0, 60, 300, Reason.OFFSET, 3)) == [
         (10, 60, Reason.FLAT),

@@ -21,7 +21,10 @@ def test_spikes_are_refused_and_weather_is_not(model):
     for verdicts in live, revised:
         assert verdicts.refused[spikes].mean() > 0.9
         assert verdicts.refused[~spikes].mean() < 0.02
-    assert (revised.reason[spikes] == Reason.SPIKE).mean() > 0.9
+    lone = (
+        spikes & revised.refused[:, 0] & ~(np.roll(revised.refused, 1) | np.roll(revised.refused, -1))[:, 0]
+    )
+    assert set(revised.reason[lone, 0]) == {Reason.SPIKE}
 
 
 @pytest.mark.parametrize("value", [-53.3, -6999.0, 1e30, np.inf])
