@@ -18,3 +18,10 @@ def expert(station):
     from tests.network import make_expert
 
     return make_expert("expert", station)
+
+
+@pytest.fixture
+def empty_station(db):
+    from stations.models import Station
+
+    return Station.objects.create(code="new", name="New")

@@ -7,7 +7,9 @@ from django.contrib.auth.models import User
 
 from cleaning import importing
 from cleaning.jobs.runner import run_due
-from cleaning.models import Job
+from cleaning.labels import editing, reviews
+from cleaning.models import Job, Label, Review
+from cleaning.results.reading import published
 from stations.formats import ReadOptions
 from stations.models import Station
 
@@ -52,7 +54,8 @@ def as_csv(values, first_row=0, sensors=SENSORS, start=START):
 def work():
     """Do what the workers would."""
     run_due()
-    assert not Job.objects.exclude(status__in=["done", "refused"]).values_list("kind", "message")
+    unfinished = list(Job.objects.exclude(status__in=["done", "refused"]).values_list("kind", "message"))
+    assert not unfinished, unfinished
 
 
 def send(station, data, options=None, **fields):
@@ -76,3 +79,27 @@ def make_expert(name, *stations):
     user = User.objects.create_user(name, f"{name}@example.org", PASSWORD)
     user.stations.set(stations)
     return user
+
+
+def results(station, sensor=None):
+    """The published table, or one sensor's rows of it."""
+    table = published(list(station.sensors.all())).table()
+    return table.filter(sensor=sensor) if sensor else table
+
+
+def label(station, sensor, rows, grade="bad", author=None, **fields):
+    made = Label(
+        sensor=station.sensors.get(code=sensor),
+        start=at(rows.start),
+        end=at(rows.stop - 1),
+        grade=grade,
+        **fields,
+    )
+    editing.add(station, [made], author)
+    return made
+
+
+def review(station, rows, **fields):
+    made = Review(station=station, start=at(rows.start), end=at(rows.stop - 1), **fields)
+    reviews.mark_reviewed(made, None)
+    return made

@@ -7,8 +7,9 @@ import tempfile
 
 os.environ["LOOKOUT_DATA_DIR"] = tempfile.mkdtemp(prefix="lookout-test-")
 atexit.register(shutil.rmtree, os.environ["LOOKOUT_DATA_DIR"], ignore_errors=True)
-for name in ("DATABASE_URL", "REDIS_URL"):
-    os.environ[name] = os.environ.get(f"TEST_{name}", "")
+os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
+os.environ["REDIS_URL"] = ""  # in-process tests run their own jobs; tests/system/ has real workers
+os.environ["LOOKOUT_JOB_LEASE"] = "3600"
 
 from portal.settings import *  # noqa: E402, F403
 

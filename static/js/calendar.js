@@ -8,23 +8,26 @@ const rows = year ? Array.from({ length: 24 }, (_, hour) => `${String(hour).padS
 // Any flag at all must stand out from a sound day, however small its share.
 const colorscale = [[0, colour("sound")], [0.0001, "#fbe3a3"], [0.5, colour("bad")], [1, colour("very-bad")]];
 
-function open(element, map, point) {
-  const day = `${year ?? point.y}${String(point.x).slice(4, 10)}`;
-  const exists = new Date(day).toISOString().startsWith(day);
-  if (exists) location.href = `${element.dataset.station}?${new URLSearchParams({ sensor: map.sensor, start: day, end: day })}`;
+// In a common year, 28 February fills the place of the 29th.
+function dateOf(rowYear, day) {
+  const date = `${rowYear}${day.slice(4)}`;
+  return new Date(date).toISOString().startsWith(date) ? date : `${rowYear}-02-28`;
 }
+const dates = rows.map((row) => days.map((day) => dateOf(year ?? row, day)));
 
 document.querySelectorAll(".calendar").forEach(async (element, position) => {
   const map = maps[position];
   const trace = {
     type: "heatmap", x: days, y: rows, z: map.z, zmin: 0, zmax: year ? largest : 100, colorscale, showscale: false,
-    ygap: year ? 0 : 2, hoverongaps: false,
-    hovertemplate: year ? `%{x|%-d %b} ${year}, %{y}<br>%{z:.1f} °C<extra></extra>` : "%{x|%-d %b} %{y}<br>%{z:.0f}% flagged<extra></extra>",
+    ygap: year ? 0 : 2, hoverongaps: false, text: dates,
+    hovertemplate: year ? "%{text}, %{y}<br>%{z:.1f} °C<extra></extra>" : "%{text}<br>%{z:.0f}% flagged<extra></extra>",
   };
   await draw(element, [trace], {
     height: 34 + (year ? 170 : 22 * rows.length), plot_bgcolor: colour("missing"), margin: { l: 44, r: 4, t: 4, b: 26 },
     xaxis: axis({ type: "date", tickformat: "%b", dtick: "M1", ticklabelmode: "period", showgrid: false, fixedrange: true }),
     yaxis: axis({ type: "category", autorange: "reversed", dtick: year ? 6 : 1, showgrid: false, fixedrange: true }),
   });
-  element.on("plotly_click", ({ points }) => open(element, map, points[0]));
+  element.on("plotly_click", ({ points: [{ text: day }] }) => {
+    location.href = `${element.dataset.station}?${new URLSearchParams({ sensor: map.sensor, start: day, end: day })}`;
+  });
 });

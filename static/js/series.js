@@ -53,9 +53,17 @@ async function load() {
   chart.ariaBusy = "false";
 }
 
+function underReview() {
+  const form = element("episode-form");
+  if (!form) return null;
+  const [start, end] = [form.start, form.end].map((field) => wallSeconds(field.value.slice(0, 16)));
+  return { start, end, ids: [form.sensor.value, form.partner.value].map(Number) };
+}
+
 async function redraw() {
   const isFirst = !chart.data;
-  await draw(chart, traces(data), layout(data, draggedInto ? "select" : "zoom"), { doubleClick: false });
+  const focus = underReview();
+  await draw(chart, traces(data, focus), layout(data, focus, draggedInto ? "select" : "zoom"), { doubleClick: false });
   if (!isFirst) return;
   chart.on("plotly_relayout", (change) => {
     if (change["xaxis.range[0]"] || change["xaxis.range[1]"]) showPeriod(...chart.layout.xaxis.range.map(wallSeconds));
@@ -79,6 +87,7 @@ function takeSpan([start, end]) {
   for (const box of draggedInto.querySelectorAll("[name=sensors]")) {
     if (view.sensor) box.checked = Number(box.value) === data.sensors[0].id;
   }
+  if (draggedInto.id === "episode-form") redraw();
 }
 
 function offerDragging() {
@@ -115,6 +124,7 @@ if (panel) {
   controls.addEventListener("change", ({ target }) => change(target));
   controls.addEventListener("submit", (event) => event.preventDefault());
   addEventListener("popstate", () => (readAddress(), load()));
+  element("episode-form")?.addEventListener("change", () => data && redraw());
   offerDragging();
   readAddress();
   load();

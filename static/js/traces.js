@@ -57,23 +57,25 @@ function strip(periods, data, y, color, meta) {
   };
 }
 
-export function traces(data) {
+// With a `focus`, the episode under review, only its sensors' flags are drawn and only it is shaded.
+export function traces(data, focus) {
   const sensors = data.sensors.map((sensor) => sensorTraces(sensor, data.range));
+  const detailed = sensors.filter((_, index) => !focus || sensors.length === 1 || focus.ids.includes(data.sensors[index].id));
   return [
-    ...sensors.flatMap((sensor) => sensor.behind),
+    ...detailed.flatMap((sensor) => sensor.behind),
     ...sensors.map((sensor) => sensor.line),
-    ...sensors.flatMap((sensor) => sensor.marks),
+    ...detailed.flatMap((sensor) => sensor.marks),
     strip(data.episodes, data, 0.99, colour("bad"), "episodes"),
     strip(data.labels, data, 0.01, colour("label"), "labels"),
   ];
 }
 
-export function layout(data, dragmode) {
+export function layout(data, focus, dragmode) {
   const [low, high] = data.range;
   const margin = (high - low) * 0.05;
   const shade = ({ start, end }) => ({
     type: "rect", yref: "paper", y0: 0, y1: 1, x0: start * 1000, x1: end * 1000,
-    fillcolor: colour("bad"), opacity: 0.13, line: { width: 0 }, layer: "below",
+    fillcolor: colour("bad"), opacity: 0.1, line: { width: 0 }, layer: "below",
   });
   const isVisible = ({ start, end }) => end - start > (data.end - data.start) / 1000;
   return {
@@ -81,6 +83,6 @@ export function layout(data, dragmode) {
     xaxis: axis({ type: "date", range: toMs([data.start, data.end]) }),
     yaxis: titled("°C", { range: [low - margin, high + margin], fixedrange: true }),
     yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
-    shapes: data.episodes.filter(isVisible).map(shade),
+    shapes: focus ? [{ ...shade(focus), opacity: 0.25, line: { width: 2, color: colour("bad") } }] : data.episodes.filter(isVisible).map(shade),
   };
 }

@@ -1,0 +1,74 @@
+"""Every route of the site against every role. The API has its own such test."""
+
+import pytest
+from django.contrib.auth.models import User
+from django.urls import URLResolver, get_resolver, reverse
+
+from cleaning.jobs import queue
+from cleaning.models import Job
+from stations.models import Station
+from tests.network import label, make_expert, review
+
+ANYONE, EXPERTS, ASSIGNED, ADMINISTRATORS = range(4)
+ROLES = {"anonymous": ANYONE, "elsewhere": EXPERTS, "assigned": ASSIGNED, "administrator": ADMINISTRATORS}
+ROUTES = {
+    ANYONE: "overview station chart calendar model scores labels labels-export network-scores download health",
+    EXPERTS: "review settle-small undo upload jobs subscriptions password_change password_change_done",
+    ASSIGNED: "retrain use-version label-add labels-import label-edit review-add review-reopen settle"
+    " upload-detail upload-file upload-withdraw job-retry",
+    ADMINISTRATORS: "admin:index admin:cleaning_webhook_add admin:stations_loggertoken_add admin:auth_user_add"
+    " admin:stations_station_add",
+}
+TESTED_ELSEWHERE = ("login", "logout", "password_reset", "release")
+
+
+def patterns(resolver, converters=()):
+    for entry in resolver.url_patterns:
+        names = (*converters, *entry.pattern.converters)
+        if not isinstance(entry, URLResolver):
+            yield entry.name, names
+        elif not entry.namespace:
+            yield from patterns(entry, names)
+
+
+def test_no_route_is_left_out_of_this_test():
+    named = {name for name, _ in patterns(get_resolver()) if not name.startswith(TESTED_ELSEWHERE)}
+    assert named == {name for names in ROUTES.values() for name in names.split() if ":" not in name}
+
+
+@pytest.mark.parametrize("role", ROLES)
+def test_each_route_admits_only_its_roles(station, client, role):
+    users = {
+        "elsewhere": make_expert("elsewhere", Station.objects.create(code="other", name="Other")),
+        "assigned": make_expert("assigned", station),
+        "administrator": User.objects.create_superuser("administrator"),
+    }
+    if role in users:
+        client.force_login(users[role])
+    ids = {
+        "label": label(station, "low", slice(1, 2)).pk,
+        "review": review(station, slice(1, 2)).pk,
+        "upload": station.uploads.get().pk,
+        "job": queue.enqueue(Job.Kind.CLEAN, station).pk,
+    }
+    arguments = dict(patterns(get_resolver()))
+    for needed, names in ROUTES.items():
+        for name in names.split():
+            values = {"code": station.code, "version": 1, "pk": ids.get(name.split("-")[0])}
+            address = reverse(name, kwargs={key: values[key] for key in arguments.get(name, ())})
+            for reply in (client.get(address), client.post(address)):
+                is_refused = reply.status_code == 403 or "/login/" in reply.get("Location", "")
+                assert reply.status_code not in (404, 500), name
+                assert reply.status_code == 405 or is_refused == (ROLES[role] < needed), name
+
+
+def test_an_expert_cannot_reach_another_stations_things_through_their_own(station, client):
+    client.force_login(make_expert("elsewhere", Station.objects.create(code="other", name="Other")))
+    theirs = label(station, "low", slice(1, 2))
+    assert client.get(f"/stations/other/labels/{theirs.pk}/").status_code == 404
+    assert client.get(f"/stations/other/uploads/{station.uploads.get().pk}/file/").status_code == 404
+    span = {"start": "2024-02-01", "end": "2024-02-02", "grade": "bad", "sensors": theirs.sensor_id}
+    assert client.post("/stations/other/labels/add/", span).status_code == 400
+    assert client.get("/review/?station=ridge").context["episode"] is None
+    client.post("/review/bulk/", {"below": 1e9, "action": "reject"})
+    assert theirs.sensor.labels.count() == 1

@@ -1,0 +1,40 @@
+from cleaning import importing
+from stations import uploads
+from stations.formats import ReadOptions
+from stations.models import Reading
+from tests.network import send, work
+
+
+def teach(station, data, options, **fields):
+    importing.start_import(uploads.keep(station, "first.csv", data, options, **fields), remember=True)
+    work()
+    station.refresh_from_db()
+
+
+def test_an_earlier_offset_answers_a_file_that_has_none(empty_station):
+    assert "--utc-offset" in send(empty_station, b"time,air\n2024-01-01 00:00,1\n").report["refusal"]
+    teach(empty_station, b"time,air\n2024-01-01 00:00,1\n", ReadOptions(utc_offset="-08:00"))
+    later = send(empty_station, b"time,air\n2024-01-01 01:00,2\n")
+    assert (later.first.hour, later.options["utc_offset"]) == (9, "-08:00")
+
+
+def test_an_earlier_offset_never_overrides_the_files_own(empty_station):
+    teach(empty_station, b"time,air\n2024-01-01 00:00,1\n", ReadOptions(utc_offset="-08:00"))
+    assert send(empty_station, b"time,air\n2024-01-02T01:00+01:00,2\n").first.hour == 0
+
+
+def test_matched_columns_and_their_unit_hold_for_later_files(empty_station):
+    header = b"time,T1,T2\n"
+    options = ReadOptions(columns=("T2",), unit="F")
+    teach(empty_station, header + b"2024-01-01T00:00Z,30,32\n", options, columns={"T2": "2 m"})
+    send(empty_station, header + b"2024-01-01T01:00Z,30,41\n")
+    assert list(Reading.objects.order_by("time").values_list("sensor__code", "value")) == [
+        ("2 m", 0),
+        ("2 m", 5),
+    ]
+
+
+def test_a_remembered_unit_never_overrides_the_files_own(empty_station):
+    teach(empty_station, b"time,unit,air\n2024-01-01T00:00Z,F,32\n", ReadOptions(unit="F"))
+    send(empty_station, b"time,air (\xc2\xb0C)\n2024-01-01T01:00Z,5\n")
+    assert Reading.objects.order_by("time").last().value == 5

@@ -1,0 +1,50 @@
+from cleaning.jobs import queue
+from cleaning.models import Cleaner, Job
+from stations import uploads
+from stations.models import Conflict
+from tests.network import DAYS, as_csv, results, send, weather, work
+from tests.stations.test_storing import FIRST, OVERLAPPING, stored_values
+
+
+def withdraw(upload):
+    queue.enqueue(Job.Kind.WITHDRAW, upload.station, upload=upload, by="a test")
+    work()
+    upload.refresh_from_db()
+
+
+def test_what_another_upload_repeated_or_contradicted_takes_its_place(empty_station):
+    wrong = send(empty_station, FIRST)
+    send(empty_station, OVERLAPPING)
+    withdraw(wrong)
+    assert stored_values() == results(empty_station)["raw"].to_list() == [2, 9, 4]
+    assert not Conflict.objects.exists()
+    assert (wrong.status, uploads.content(wrong)) == ("withdrawn", FIRST)
+
+
+def test_a_second_copy_of_the_wrong_file_does_not_bring_it_back(empty_station):
+    wrong = send(empty_station, FIRST)
+    send(empty_station, FIRST)
+    withdraw(wrong)
+    assert stored_values() == []
+    assert Cleaner.of(empty_station).last is None
+    assert not empty_station.sensors.exists()
+
+
+def test_a_withdrawn_file_can_be_imported_again(empty_station):
+    withdraw(send(empty_station, FIRST))
+    assert send(empty_station, FIRST).report["new"] == 3
+
+
+def test_the_results_return_to_what_they_were(station):
+    before = results(station)
+    withdraw(send(station, as_csv(weather(3) + 9, DAYS * 24, ("low", "middle", "stray"))))
+    assert results(station).equals(before)
+
+
+def test_a_model_that_learned_from_the_upload_is_replaced(station):
+    before = results(station)
+    wrong = send(station, as_csv(weather(60) + 9, DAYS * 24))
+    assert Cleaner.of(station).model.version == 2
+    withdraw(wrong)
+    assert Cleaner.of(station).model.version == 3
+    assert results(station).equals(before)
