@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 import polars as pl
 
@@ -15,7 +16,7 @@ def column_spans(texts: Iterable[str], width: int) -> list[Span]:
     rows = ([word.span() for word in re.finditer(WORD, text)] for text in texts)
     columns = zip(*(row for row in rows if len(row) == width), strict=True)
     spans = [(min(start for start, _ in column), max(end for _, end in column)) for column in columns]
-    return spans if all(left[1] <= right[0] for left, right in zip(spans, spans[1:], strict=False)) else []
+    return spans if all(left[1] <= right[0] for left, right in pairwise(spans)) else []
 
 
 def placed(text: str, spans: list[Span]) -> list[list[str]]:

@@ -17,8 +17,11 @@ SENSOR_NAME = re.compile(
     r"(sensor|probe|variable|parameter|channel|series|element|measurement|metric)( (id|code|name))?"
 )
 PLACE_NAME = re.compile(
-    r"(stations?|site|logger|device|location|plot|node|serial|entity|stn)( ?(id|code|name|no|nr|number))?|id|name|height|level"
+    r"(stations?|site|logger|device|location|plot|node|serial|entity|stn)"
+    r"( ?(id|code|name|no|nr|number))?|id|name|height|level"
 )
+# Only these name sensors whose rows follow one another with no time in common.
+IN_TURN = re.compile(r"sensor|probe|variable|parameter|channel|station|site|logger|device|serial")
 VALUE_NAME = re.compile(
     r"values?|val|reading|result|data|obs(ervation)?|measurement|wert|messwert|valeur|valor"
 )
@@ -42,7 +45,7 @@ class Channel:
 
 def find_channels(table: Table, time_fields: list[Field]) -> tuple[list[Channel], list[Field]]:
     """Also gives the columns that name sensors, and adds their text to the rows as `key`."""
-    others = [field for field in table.fields if field not in time_fields]
+    others = [field for field in table.value_fields or table.fields if field not in time_fields]
     keys = [table.sensor_field] if table.sensor_field else key_fields(table, others)
     table.sensor_field = keys[0] if keys else None
     key = pl.concat_str([field.cells for field in keys], separator=" ") if keys else pl.lit("")
@@ -86,7 +89,8 @@ def kind_of(table: Table, field: Field) -> Quantity:
 
 def key_fields(table: Table, fields: list[Field]) -> list[Field]:
     """The columns that tell one sensor's rows from another's."""
-    rows, keys = table.rows, []
+    rows = table.rows
+    keys: list[Field] = []
     has_value = any(VALUE_NAME.fullmatch(words(BRACKETED.sub("", field.name))) for field in fields)
     named = [f for f in fields if SENSOR_NAME.fullmatch(words(f.name)) or PLACE_NAME.fullmatch(words(f.name))]
 
@@ -107,7 +111,13 @@ def key_fields(table: Table, fields: list[Field]) -> list[Field]:
         names_sensor = (
             bool(SENSOR_NAME.fullmatch(words(field.name))) and has_value and (is_words or count == 1)
         )
-        in_turn = field in named and is_words and not keys and 1 < count <= rows.height / 2
+        in_turn = (
+            bool(IN_TURN.match(words(field.name)))
+            and field in named
+            and is_words
+            and not keys
+            and 1 < count <= rows.height / 2
+        )
         if names_sensor or in_turn or gain > (0 if field in named else LONG_SHARE * rows.height):
             keys.append(field)
             told_apart += gain
@@ -142,7 +152,8 @@ def usual_choice(channels: list[Channel]) -> list[Channel]:
     def of(*kinds: Quantity) -> list[Channel]:
         return [channel for channel in channels if channel.quantity in kinds]
 
-    if of(Quantity.TEMPERATURE) and len({channel.name for channel in of(Quantity.OTHER)}) >= WEATHER_STATION:
+    others = len(of(Quantity.OTHER))
+    if of(Quantity.TEMPERATURE) and others >= max(WEATHER_STATION, len(of(Quantity.UNKNOWN)) / 2):
         return of(Quantity.TEMPERATURE)
     return of(Quantity.TEMPERATURE, Quantity.UNKNOWN) or of(Quantity.NOT_AIR)
 

@@ -67,7 +67,8 @@ def settle_times(table: Table, stated: str, given: str) -> str:
     )
     if table.rows.height:
         skip_strays(table)
-        warn_of_backward_steps(table)
+        if not table.ours:
+            warn_of_disorder(table)
     return zone
 
 
@@ -149,9 +150,14 @@ def is_stray(stretch: Stretch, stretches: list[Stretch]) -> bool:
     return interrupts or (lone and (stretch.fell_back or gap > ABSURD_GAP))
 
 
-def warn_of_backward_steps(table: Table) -> None:
-    lines = table.rows.filter(by_sensor(table, pl.col("time").diff()) < timedelta(0))["line"]
-    if len(lines) and not table.ours:
+def warn_of_disorder(table: Table) -> None:
+    steps = table.rows.select(by_sensor(table, pl.col("time").diff())).to_series()
+    if (steps == timedelta(0)).sum() >= len(steps) / 2:
+        table.warnings.append(
+            "Most rows have the time of the row before: is a column of hours or of sensors unnamed?"
+        )
+    lines = table.rows["line"].filter(steps < timedelta(0))
+    if len(lines):
         table.warnings.append(
             f"Time runs backwards at line {lines.min()!s}"
             + (f" and {len(lines) - 1:,} more" if len(lines) > 1 else "")

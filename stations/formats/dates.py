@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
+from itertools import pairwise
 from statistics import median
 
 from stations.formats.table import quoted
@@ -113,7 +114,7 @@ def read_dates(texts: Sequence[str], lines: Sequence[int], given: str, hint: str
 def leaps_by_years(dates: list[date | None]) -> bool:
     """True of 21.04.08, 21.04.09, 21.04.10 when they are read day first."""
     days = [day.toordinal() for day in dates if day]
-    steps = [abs(later - earlier) for earlier, later in zip(days, days[1:], strict=False)]
+    steps = [abs(later - earlier) for earlier, later in pairwise(days)]
     return bool(steps) and median(steps) > ABOUT_A_YEAR
 
 
@@ -128,6 +129,7 @@ def refuse_contrary(
     if len(contrary) > MOST_CONTRARY_SHARE * supporting:
         advice = "The file mixes two orders" if supporting else f"Give --date-order {rival}"
         raise UnreadableError(
-            f"Line {lines[contrary[0]]}: {quoted(texts[contrary[0]])} is no date in the order {order}. {advice}.",
+            f"Line {lines[contrary[0]]}: {quoted(texts[contrary[0]])}"
+            f" is no date in the order {order}. {advice}.",
             "" if supporting else "date_order",
         )

@@ -52,7 +52,9 @@ def read_table(table: Table, options: ReadOptions, found: set[str]) -> LoggerFil
 
 def choose(channels: list[Channel], wanted: tuple[str, ...], found: set[str]) -> list[Channel]:
     if not channels:
-        raise UnreadableError("The file has times but no column of numbers, so there are no readings in it.")
+        raise UnreadableError(
+            "The file has no readings: each row needs a date, and a number in a column of its own."
+        )
     matches = {name: matching(channels, name) for name in wanted}
     found.update(name for name in wanted if matches[name])
     picked = {channel for group in matches.values() for channel in group}
@@ -69,10 +71,12 @@ def choose(channels: list[Channel], wanted: tuple[str, ...], found: set[str]) ->
 
 
 def read_chosen(table: Table, chosen: list[Channel], options: ReadOptions) -> list[Series]:
-    groups = table.rows.partition_by("key", as_dict=True) if table.sensor_field else {(None,): table.rows}
-    series = [read_series(table, groups.get((c.key,), table.rows.clear()), c, options.unit) for c in chosen]
+    series = read_series(table, chosen, options.unit)
     if not options.columns:
-        series = [one for one in series if not is_something_else(one)] or series
+        kept = [one for one in series if not is_something_else(one)] or series
+        if left := [one.channel.name for one in series if one not in kept]:
+            table.warnings.append(f"Left out, with values that no air has in °C: {listing(left)}.")
+        series = kept
     table.warnings += [f"{quoted(one.channel.name)} has no values." for one in series if one.rows.is_empty()]
     return series
 

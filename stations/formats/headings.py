@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+from stations.formats.dates import DATE
 from stations.formats.numbers import is_number
 from stations.formats.stamps import is_clock, is_stamp
 from stations.formats.table import Field
@@ -20,13 +21,13 @@ def find_fields(rows: list[list[str]], texts: list[str], example: list[str]) -> 
     if at is None:
         return []
     heading = [" ".join(name.split()) for name in rows[at]]
-    names = with_rows_above(heading, rows[max(at - MOST_ROWS_ABOVE, 0) : at])
     below = [row for row in rows[at + 1 :] if len(row) > 1]
+    names = with_rows_above(with_row_below(heading, below), rows[max(at - MOST_ROWS_ABOVE, 0) : at])
     if (gap := unnamed_position(names, example)) is not None:
         names.insert(gap, "")
         below = [[*row[:gap], "", *row[gap:]] if len(row) < len(example) else row for row in below]
     names += [""] * (len(example) - len(names))
-    legend = dict(found.groups() for text in texts[:at] if (found := LEGEND_LINE.match(text)))
+    legend = {found[1]: found[2] for text in texts[:at] if (found := LEGEND_LINE.match(text))}
     fields = []
     for index, name in enumerate(distinct(names)):
         notes = [row[index] for row in below if index < len(row)]
@@ -35,7 +36,7 @@ def find_fields(rows: list[list[str]], texts: list[str], example: list[str]) -> 
 
 
 def names_row(rows: list[list[str]], texts: list[str], example: list[str]) -> int | None:
-    """The nearest row that is about as wide as the data, at best one that names a time and is no row of units."""
+    """The nearest row about as wide as the data, at best one that names a time and is no row of units."""
     width = sum(map(bool, example))
     ranks = {}
     for index in range(max(len(rows) - MOST_HEADING_ROWS, 0), len(rows)):
@@ -43,19 +44,29 @@ def names_row(rows: list[list[str]], texts: list[str], example: list[str]) -> in
         timed = any(map(names_time, cells)) and not any(cell.endswith(":") for cell in cells)
         if len(rows[index]) < 2 or len(cells) < width / 3 or (texts[index].startswith("#") and not timed):
             continue
-        if not timed and (all(map(is_number, cells)) or any(map(is_stamp, cells))):
+        if not timed and (all(map(is_number, cells)) or any(re.match(DATE, cell) for cell in cells)):
             continue
         if not timed and len(rows[index]) < len(example) - 1:
             continue
-        units = sum(map(is_unit, cells)) > (len(cells) - 1) / 2 and index - 1 in ranks
+        units = (
+            sum(map(is_unit, cells)) > (len(cells) - 1) / 2 and index - 1 in ranks and cells[0] != "TIMESTAMP"
+        )
         ranks[index] = (not units, timed and len(rows[index]) >= len(example) - 1, index)
     return max(ranks, key=lambda index: ranks[index], default=None)
+
+
+def with_row_below(names: list[str], below: list[list[str]]) -> list[str]:
+    """Repeated names that the next row tells apart: `Temperature` over `2 m` and over `10 m`."""
+    pairs = list(zip(names, [*(below[0] if below else []), *[""] * len(names)], strict=False))
+    if len(set(pairs)) < len(pairs):
+        return names
+    return [f"{name} {under}".strip() if names.count(name) > 1 else name for name, under in pairs]
 
 
 def with_rows_above(names: list[str], above: list[list[str]]) -> list[str]:
     """Names that begin on an earlier row: `Temp` over `Out`, or `Port 2` over a name that is repeated."""
     for row in reversed(above):
-        if not len(names) - 1 <= len(row) <= len(names) + 1 or not any(row[1:]) or row[0] == "TOA5":
+        if not len(names) - 1 <= len(row) <= len(names) + 1 or not any(row[1:]) or row[0].startswith("TOA"):
             break
         named = [name for name in names if name]
         wanting = len(set(named)) < len(named) or all(map(is_unit, names[1:]))

@@ -20,6 +20,7 @@ from stations.formats.vocabulary import BRACKETED, words
 from stations.formats.zones import given_zone, to_utc, zone_in, zone_in_preamble
 
 REQUIRED = ("sensor", "start", "end")
+NOT_WESTERN = re.compile("[\xa1-\xff]{4}")  # what other scripts look like when read as cp1252
 MOST_LABELS = 200_000
 REST_OF_DAY = timedelta(hours=23, minutes=59, seconds=59)
 
@@ -52,6 +53,8 @@ def read_labels(data: bytes, options: ReadOptions = NO_OPTIONS, name: str = "") 
     options = checked(options)
     try:
         for part in unpack(data):
+            if part.warning and NOT_WESTERN.search(part.text):
+                raise UnreadableError("The file is in a code page that cannot be told: save it as UTF-8.")
             lines = numbered_lines(part.text)
             if heading := find_heading(lines["text"].head(LONGEST_PREAMBLE).to_list()):
                 return labels_under(heading, lines, options)

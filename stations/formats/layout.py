@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 import polars as pl
 
@@ -12,7 +13,7 @@ from stations.formats.splitting import DELIMITERS, SPACES, numbered_lines, split
 from stations.formats.stamps import is_clock, is_stamp
 from stations.formats.table import Table, unnamed_fields
 from stations.formats.types import UnreadableError
-from stations.formats.vocabulary import names_time
+from stations.formats.vocabulary import names_time, words
 
 LONGEST_PREAMBLE = 2000
 MOST_COLUMNS = 2000
@@ -70,7 +71,7 @@ def first_table(lines: pl.DataFrame) -> tuple[Table, pl.DataFrame]:
 
 
 def splits_time(cells: list[str]) -> bool:
-    return any(is_stamp(left) and is_clock(right) for left, right in zip(cells, cells[1:], strict=False))
+    return any(is_stamp(left) and is_clock(right) for left, right in pairwise(cells))
 
 
 def spread(texts: pl.Series) -> list[str]:
@@ -131,7 +132,7 @@ def first_row(texts: list[str], delimiter: str, lead: str) -> int:
             run.append(index)
             if len(run) > MOST_FALSE_ROWS:
                 break
-        elif is_heading(cells) and not (run and text.startswith("#")):
+        elif is_heading(cells) and (not run or (may_head_rows(cells) and not text.startswith("#"))):
             if run and is_true_row(split_line(texts[run[0]], delimiter), headings, cells, lead):
                 break
             run = []
@@ -169,6 +170,14 @@ def is_heading(cells: list[str]) -> bool:
     return named and "s" not in letters and letters.count("w") >= max(2, letters.count("n"))
 
 
+def may_head_rows(cells: list[str]) -> bool:
+    """Among rows more is asked of a heading, since `Logger restarted at that time` is none."""
+    openings = (words(cell).split() for cell in cells[:LEADING_CELLS])
+    return is_heading(cells) and any(
+        names_time(" ".join(name if len(name) < 3 else name[:1])) for name in openings
+    )
+
+
 def section_length(rows: pl.DataFrame, preamble: list[str], delimiter: str, lead: str) -> int:
     """Rows up to a heading that differs from the table's own, in its names or in its units."""
     time_cell = pl.col("cells").list.get(len(lead) - 1, null_on_oob=True)
@@ -183,9 +192,10 @@ def section_length(rows: pl.DataFrame, preamble: list[str], delimiter: str, lead
     for text, index, _ in wordy.remove(pl.col("text").is_in(preamble)).head(LONGEST_PREAMBLE).rows():
         cells = split_line(text, delimiter)
         under_names = index and rows["text"][index - 1] in preamble[heading:-1] and "n" not in kinds(cells)
-        if cells in known or text.startswith("#") or not (is_heading(cells) or under_names):
+        if cells in known or text.startswith("#") or not (may_head_rows(cells) or under_names):
             continue
-        if any(lead_of(split_line(later, delimiter)) for later in rows["text"].slice(index + 1, PROBED_ROWS)):
+        later = (split_line(text, delimiter) for text in rows["text"].slice(index + 1, PROBED_ROWS))
+        if 0 < len(next(filter(lead_of, later), [])) <= len(cells) + 1:
             while index - 1 in indexes and not fits(split_line(rows["text"][index - 1], delimiter), lead):
                 index -= 1
             return index or rows.height

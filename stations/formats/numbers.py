@@ -7,6 +7,8 @@ import polars as pl
 MINUS_SIGNS = "−–‒"
 UNIT_SUFFIX = r"\s*(?:[°º]\s?[CF]?|[℃℉%]|(?:deg ?)?[CFK])"
 NUMBER = re.compile(rf"'?[-+{MINUS_SIGNS}]? ?(?:\d[\d.,'\s]*|[.,]\d+)(?:[eE][-+]?\d+)?(?:{UNIT_SUFFIX})?")
+ACCOUNTS_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")
+FULL_WIDTH = dict(zip("０１２３４５６７８９．－", "0123456789.-", strict=True))
 NO_VALUE = (
     r"(?i)^(?:[-+]?(?:nan|inf(?:inity)?)|#?n/?a|n\.a\.|null|none|nil|missing|no ?data|m{1,2}|[-–—.*/?_ ]*)$"
 )
@@ -20,7 +22,11 @@ GROUPED_SENTINEL = r"^-?[679]9?[.,]999$"
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 40 and bool(NUMBER.fullmatch(cell)) and not re.search(r"\d\s+\d{1,2}\b", cell)
+    return (
+        len(cell) < 40
+        and bool(NUMBER.fullmatch(cell) or ACCOUNTS_NEGATIVE.fullmatch(cell))
+        and not re.search(r"\d\s+\d{1,2}\b", cell)
+    )
 
 
 def is_sentinel(values: pl.Series) -> pl.Series:
@@ -30,14 +36,15 @@ def is_sentinel(values: pl.Series) -> pl.Series:
 def parse_numbers(cells: pl.Series) -> pl.Series:
     """Null where a cell holds no finite number."""
     values = cells.cast(pl.Float64, strict=False)
-    others = (values.is_null() & (cells != "")).arg_true()
-    if len(others) and cells.gather(others).str.contains(r"\d").any():
-        values = respelled(cells).cast(pl.Float64, strict=False)
-    return values.set(~values.is_finite().fill_null(True), None)
+    if cells.filter(values.is_null()).str.contains(r"\d").any():
+        distinct = cells.unique()
+        values = cells.replace_strict(distinct, respelled(distinct).cast(pl.Float64, strict=False))
+    return values.to_frame().select(pl.when(pl.first().is_finite()).then(pl.first())).to_series()
 
 
 def respelled(cells: pl.Series) -> pl.Series:
-    text = cells.str.replace(f"^'?[-{MINUS_SIGNS}] ?", "-").str.replace(f"^'|{UNIT_SUFFIX}$", "")
+    text = cells.str.replace(f"^'|{UNIT_SUFFIX}$", "").str.replace_many(FULL_WIDTH)
+    text = text.str.replace(rf"^[-{MINUS_SIGNS}] ?(.*)$|^\(([\d.,]+)\)$|^([\d.,]+)-$", "-$1$2$3")
     text = text.str.replace(r"^(-?\d{1,3})['\s](\d{3})\b", "$1$2")
     commas, points = (text.str.contains(mark, literal=True) for mark in ",.")
     grouping = "." if commas.sum() > points.sum() else ","

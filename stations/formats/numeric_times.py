@@ -1,25 +1,29 @@
 """Times kept as numbers: in one column, or as year, month, day and so on in several."""
 
 import re
+from collections.abc import Callable
 from statistics import median
 from typing import NamedTuple
 
 import polars as pl
 
-from stations.formats.dates import LAST_SHORT_YEAR
+from stations.formats.dates import full_year, month_number
 from stations.formats.numbers import parse_numbers
 from stations.formats.stamps import is_clock, parse_clock
 from stations.formats.table import Field, Table
 from stations.formats.vocabulary import BRACKETED, words
 
 SECOND, MINUTE, HOUR, DAY = 1000, 60_000, 3_600_000, 86_400_000
+USUAL_SHARE = 0.9
+REPEATING_SHARE = 0.6
 COMPACT = r"^((?:19|20)\d\d[01]\d[0-3]\d)((?:[0-2]\d(?:[0-5]\d){0,2})?)(?:\.0+)?$"
 PART_NAMES = {
     "year": r"year|yr|yy|yyyy|y|jahr|annee|an|ano|anno|jaar|ar|vuosi|rok|год|年",
     "month": r"month|mon?|mth|mm|m|monat|mois|mes|mese|maand|manad|kk|kuukausi|месяц|月",
     "day": r"day|dy|dd?|da|dom|day of month|tag|jour|dia|giorno|dag|pv|paiva|день|日",
     "doy": r"do ?y|j ?day|jd|yday|julian( day| date)?|day of (the )?year|day julian",
-    "hour": r"hours?|hr|hh?( 24)?|hhmm|hr mn|hour min(ute)?|time|stunde|uhrzeit|zeit|heure|hora|ora|uur|klo|aika|час|時",
+    "hour": r"hours?|hr|hh?( 24)?|hhmm|hr mn|hour min(ute)?|time"
+    r"|stunde|uhrzeit|zeit|heure|hora|ora|uur|klo|aika|час|時",
     "minute": r"minutes?|min|mi|mn|mm|minuto|分",
     "second": r"seconds?|secs?|ss|秒",
 }
@@ -88,54 +92,75 @@ def named_parts(fields: list[Field], parts: tuple[str, ...] = tuple(PART_NAMES))
 
 
 def unnamed_parts(table: Table, start: int) -> dict[str, Field]:
-    """Year, month, day, hour and perhaps minute; or year, day of the year and time."""
-    fields = table.fields[start : start + 5]
-    columns = [numbers_in(table, field) for field in fields]
+    """After a year come month and day, or a day of the year, or both; then the time of day."""
+    year, *fields = table.fields[start:]
+    by_doy = {"year": year, "doy": fields[0]} if counts_within(table, fields, (1, 366)) else {}
+    for place in (1, 0) if by_doy else (0,):
+        if counts_within(table, fields[place:], (1, 12), (1, 31)):
+            parts = {"year": year, "month": fields[place], "day": fields[place + 1]}
+            if not place or usually(dates_from_parts(table, parts) == dates_from_parts(table, by_doy)):
+                return with_clock_parts(table, parts, fields[place + 2 :])
+    return by_doy | {"hour": fields[1]} if by_doy and counts_within(table, fields[1:], (0, 2400)) else {}
 
-    def within(place: int, low: int, high: int) -> bool:
-        values = columns[place] if place < len(columns) else []
-        return sum(low <= value <= high and value.is_integer() for value in values) > 0.9 * len(values)
 
-    if within(1, 1, 12) and within(2, 1, 31) and within(3, 0, 24):
-        parts = dict(zip(("year", "month", "day", "hour"), fields, strict=False))
-        hours = table.rows.select(field.cells.alias(part) for part, field in parts.items())
-        on_the_hour = len(columns) > 4 and not any(columns[4])
-        if (
-            within(4, 0, 59)
-            and len(table.fields) > start + 5
-            and (on_the_hour or hours.is_duplicated().any())
-        ):
-            parts["minute"] = fields[4]
-        return parts
-    if within(1, 1, 366) and within(2, 0, 2400):
-        return dict(zip(("year", "doy", "hour"), fields, strict=False))
-    return {}
+def with_clock_parts(table: Table, parts: dict[str, Field], fields: list[Field]) -> dict[str, Field]:
+    """A next column is the hour, or then the minute, if rows would repeat without it or it never changes."""
+    for place, (part, highest) in enumerate((("hour", 2400), ("minute", 59))):
+        if not counts_within(table, fields[place:], (0, highest)):
+            break
+        times = table.rows.head(100).select(field.cells.alias(name) for name, field in parts.items())
+        if times.n_unique() > REPEATING_SHARE * times.height and len(set(table.sample(fields[place]))) > 1:
+            break
+        parts[part] = fields[place]
+    return parts
+
+
+def counts_within(table: Table, fields: list[Field], *ranges: tuple[int, int]) -> bool:
+    """Whether the first columns hold whole numbers in these ranges, and leave one for readings."""
+    columns = (pl.Series(numbers_in(table, field), dtype=pl.Float64) for field in fields)
+    return len(fields) > len(ranges) and all(
+        usually(values.is_between(*bounds) & (values % 1 == 0))
+        for bounds, values in zip(ranges, columns, strict=False)
+    )
+
+
+def usually(truths: pl.Series) -> bool:
+    return truths.sum() > USUAL_SHARE * truths.count()
 
 
 def dates_from_parts(table: Table, parts: dict[str, Field]) -> pl.Series:
     """Milliseconds since 1970."""
-    numbers = pl.DataFrame(
-        {
-            part: parse_numbers(table.column(parts[part]))
-            for part in parts.keys() & {"year", "month", "day", "doy"}
-        }
-    )
-    short = pl.col("year")
-    year = (
-        short + pl.when(short >= 100).then(0).when(short <= LAST_SHORT_YEAR).then(2000).otherwise(1900)
-    ).cast(pl.Int32, strict=False)
-    by_month = "month" in parts and "day" in parts
-    month, day = (
-        pl.col(part).cast(pl.Int32, strict=False) if by_month else pl.lit(1) for part in ("month", "day")
-    )
-    start = pl.format("{}-{}-{}", year, month, day).str.to_date("%Y-%m-%d", strict=False)
-    if by_month:
-        return numbers.select(start.dt.epoch("ms")).to_series()
-    doy = pl.col("doy").floor() if "hour" in parts else pl.col("doy")
-    elapsed = (((doy - 1) * DAY / MINUTE).round() * MINUTE).cast(pl.Int64, strict=False)
-    # Some loggers stamp the year's last midnight as the start of one more day.
-    in_year = doy.is_between(1, 366 + start.dt.is_leap_year().cast(pl.Int32), closed="left")
-    return numbers.select(pl.when(in_year).then(start.dt.epoch("ms") + elapsed)).to_series()
+    years = whole_numbers(table.column(parts["year"]), full_year)
+    if "month" in parts and "day" in parts:
+        months = whole_numbers(table.column(parts["month"]), int, month_number)
+        return midnights(years, months, whole_numbers(table.column(parts["day"]), int))
+    first = pl.repeat(1, len(years), eager=True)
+    start, end = midnights(years, first, first), midnights(years + 1, first, first)
+    days = parse_numbers(table.column(parts["doy"]))
+    elapsed = ((days.floor() if "hour" in parts else days) - 1) * DAY
+    times = start + ((elapsed / MINUTE).round() * MINUTE).cast(pl.Int64, strict=False)
+    return only(times, times.is_between(start, end))
+
+
+def whole_numbers(
+    cells: pl.Series, of_digits: Callable[[str], int], of_word: Callable[[str], int] | None = None
+) -> pl.Series:
+    known = {}
+    for cell in cells.unique():
+        if digits := re.fullmatch(r"(\d{1,4})([.,]0*)?", cell):
+            known[cell] = of_digits(digits[1])
+        elif of_word:
+            known[cell] = of_word(words(cell))
+    return cells.replace_strict(known, default=None, return_dtype=pl.Int64)
+
+
+def midnights(years: pl.Series, months: pl.Series, days: pl.Series) -> pl.Series:
+    texts = years.cast(pl.String) + "-" + months.cast(pl.String) + "-" + days.cast(pl.String)
+    return texts.str.to_date("%Y-%m-%d", strict=False).dt.epoch("ms")
+
+
+def only(values: pl.Series, condition: pl.Series) -> pl.Series:
+    return pl.select(pl.when(condition).then(values)).to_series()
 
 
 def times_of_day(table: Table, parts: dict[str, Field]) -> pl.Series:
@@ -162,10 +187,10 @@ def times_of_day(table: Table, parts: dict[str, Field]) -> pl.Series:
     for part, size in (("minute", MINUTE), ("second", SECOND)):
         if part in parts:
             counts = parse_numbers(table.column(parts[part]))
-            elapsed += counts.set(~counts.is_between(0, 60).fill_null(True), None) * size
-    return elapsed.set(~elapsed.is_between(0, DAY).fill_null(True), None).round().cast(pl.Int64)
+            elapsed += only(counts, counts.is_between(0, 60)) * size
+    return only(elapsed, elapsed.is_between(0, DAY)).round().cast(pl.Int64)
 
 
 def sexagesimal(hhmm: pl.Series) -> pl.Series:
     minutes = hhmm % 100
-    return hhmm // 100 * HOUR + minutes.set((minutes >= 60).fill_null(False), None) * MINUTE
+    return hhmm // 100 * HOUR + only(minutes, minutes < 60) * MINUTE

@@ -50,11 +50,13 @@ def skip_unfinished(table: Table, used: list[Field]) -> None:
         return
     last = table.rows.row(-1, named=True)
     field = next((field for field in used if field.index == len(last["cells"]) - 1), None)
-    if field is None or re.search(r'[^,;\t]"$', last["text"]) and last["text"].count('"') % 2 == 0:
+    ends_in_quotes = last["text"].endswith('"') and last["text"].count('"') % 2 == 0
+    if field is None or ends_in_quotes:
         return
     *earlier, cell = table.rows.tail(RECENT_ROWS).select(field.cells).to_series()
-    strict = table.format.startswith("Campbell")
-    if strict or (cell and looks_cut(cell, [other for other in earlier if re.search(r"\d", other)])):
+    if table.ends_every_line or (
+        cell and looks_cut(cell, [other for other in earlier if re.search(r"\d", other)])
+    ):
         table.skip(pl.col("line") == last["line"], "it has no line ending, and may be cut off")
 
 

@@ -1,6 +1,7 @@
 """The way from a file's bytes to its readings."""
 
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
@@ -10,6 +11,7 @@ from stations.formats.answers import checked
 from stations.formats.channels import listing
 from stations.formats.extraction import read_table
 from stations.formats.layout import tables
+from stations.formats.reshaping import plain_tables
 from stations.formats.table import quoted
 from stations.formats.types import (
     LARGEST_FILE,
@@ -44,6 +46,8 @@ def read_file(data: bytes, options: ReadOptions = NO_OPTIONS, name: str = "") ->
         return read_parts(data, options)
     except UnreadableError as refusal:
         raise refusal.about(name) from None
+    except pl.exceptions.PolarsError as error:
+        raise UnreadableError("The file's table is too irregular to read.").about(name) from error
 
 
 def read_parts(data: bytes, options: ReadOptions) -> LoggerFile:
@@ -81,7 +85,7 @@ def carries_on(earlier: LoggerFile, later: LoggerFile) -> bool:
 def read_part(part: Part, options: ReadOptions) -> LoggerFile:
     files, refusals, unread = [], [], []
     found: set[str] = set()
-    for table in tables(part.text):
+    for table in chain.from_iterable(map(plain_tables, tables(part.text))):
         try:
             families.recognise(table, options)
             files.append(read_table(table, options, found))

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from itertools import pairwise
 
 import polars as pl
 
@@ -41,7 +42,7 @@ def rejoined(lines: pl.DataFrame) -> pl.DataFrame:
     texts = lines["text"]
     odd = (texts.str.count_matches('"', literal=True) % 2 == 1).arg_true().to_list()
     joined: dict[int, str] = {}
-    for first, last in zip(odd, odd[1:], strict=False):
+    for first, last in pairwise(odd):
         if first in joined or last - first > MOST_LINES_IN_A_CELL:
             continue
         opening, *rest = texts[first : last + 1]

@@ -16,10 +16,11 @@ HALF_DAY = f"{MORNING}|{AFTERNOON}"
 CLOCK = re.compile(
     rf"""(?:(?:[^\W\d_]{{2,12}}|à)\.?(?:[\s,]+|$)){{0,2}}?  # a weekday, "at"
     [T:_@.,-]?\s*(?P<before>{HALF_DAY})?\s*
-    (?:(?P<hour>\d\d?)(?:(?P<mark>[:.h時时-]?)(?P<minute>\d\d)
-       (?:(?:(?P=mark)|m(?:in)?|分)(?P<second>\d\d(?:[.,]\d+)?))?)?(?:[hs分秒]|\ ?Uhr|\ ?hrs?)?)?
+    (?:(?P<hour>\d\d?)(?:(?P<mark>[:.h時时-]?)(?P<minute>\d\d|(?<=:)\d(?=:))
+       (?:(?:(?P=mark)|m(?:in)?|分)(?P<second>\d\d(?:[.,]\d+)?|(?<=:)\d))?)?(?:[hs分秒]|\ ?Uhr|\ ?hrs?)?)?
     [\s,]*(?P<after>{HALF_DAY})?\s*
-    (?P<zone>(?-i:z|\(?[A-Z]{{1,5}}\)?|(?:UTC|GMT)?\ ?[-+−]\d\d?(?::?\d\d)?(?:\ [A-Z]+|\ \(.*\)|\[.*\])?))?""",
+    (?P<zone>(?-i:z|\(?[A-Z]{{1,5}}\)?
+       |(?:UTC|GMT)?\ ?[-+−]\d\d?(?::?\d\d)?(?:\ [A-Z]+|\ \(.*\)|\[.*\])?))?""",
     re.IGNORECASE | re.VERBOSE,
 )
 YEAR_LAST = r"^(?:\w+ )?(\w{3}) +(\d\d?) (\d\d:.*) (\d{4})$"  # Thu Oct 11 12:14:00 UTC 2012
@@ -39,7 +40,9 @@ def is_stamp(cell: str) -> bool:
 
 
 def is_clock(cell: str) -> bool:
-    return bool(re.search(r"\d[:h]\d\d|\d ?[AaPp][Mm]", cell)) and parse_clock(cell) is not None
+    return (
+        bool(re.search(r"\d[:h]\d\d|\d ?[AaPp][Mm]|\d{4} ?(UTC|Z)", cell)) and parse_clock(cell) is not None
+    )
 
 
 def parse_clock(text: str) -> tuple[int, int | None] | None:

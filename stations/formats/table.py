@@ -21,6 +21,7 @@ class Field:
     faulty: pl.Expr | None = None  # the source's own verdict on each row
     scale: float = 1
     shift: float = 0
+    packed: str = ""  # a pattern for the number, in cells that hold more
 
     @property
     def cells(self) -> pl.Expr:
@@ -43,10 +44,12 @@ class Table:
     zone: str = ""
     date_order: str = ""
     time_fields: list[Field] = field(default_factory=list)
+    value_fields: list[Field] = field(default_factory=list)  # if not all go with these times
     sensor_field: Field | None = None
     height: pl.Expr | None = None  # of each row's sensor, in metres
     missing: float | None = None  # the file's own mark for no value
-    whole_rows: bool = False  # its writer fills every cell and ends every line
+    whole_rows: bool = False  # a row with too few cells is damaged
+    ends_every_line: bool = False  # so a line with no ending is unfinished
     ours: bool = False  # in Lookout's own form, so every row is meant
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -25,6 +25,7 @@ from stations.formats.zones import offset_minutes, zone_in, zone_in_preamble
 START = any_word("start begin\\w* from von debut fran inicio")
 END = any_word("end(ing|e)? stop to until bis fin till")
 ZONE_NAME = re.compile(r"time ?zone|tz( cd)?|zone|utc offset|offset|aikavyohyke|zeitzone")
+HALF = re.compile(HALF_DAY, re.IGNORECASE)
 CLOCK_PARTS = ("hour", "minute", "second")
 PLACES_FOR_A_YEAR = 4
 
@@ -36,6 +37,7 @@ class TimeColumns:
     stamp: Field | None = None
     parts: dict[str, Field] = field(default_factory=dict)
     suffixes: list[Field] = field(default_factory=list)  # text that completes the stamp: clock, PM, zone
+    opening: Field | None = None  # the clock time at which an interval starts, if a suffix ends it
     zone: str = ""
 
     @property
@@ -48,7 +50,9 @@ def find_times(table: Table, given_zone: str) -> TimeColumns:
     stamps = [field for field in fields if holds(table, field, is_stamp)]
     stamps += [field for field in fields if field not in stamps and is_numeric_stamp(table, field)]
     candidates = [with_clock(table, stamp) for stamp in sorted(stamps, key=lambda field: field.index)]
-    if parts := calendar_parts(table, fields):
+    if not any(has_time_of_day(table, stamp) for stamp in stamps) and (
+        parts := calendar_parts(table, fields, by_values=not stamps)
+    ):
         candidates.append(TimeColumns(parts=parts, suffixes=zone_columns(table)))
     if not candidates:
         raise UnreadableError(
@@ -73,10 +77,11 @@ def is_spelled(table: Table, field: Field) -> bool:
 
 
 def is_numeric_stamp(table: Table, field: Field) -> bool:
-    if table.named and not names_time(field.name) and field.index:
+    cells, is_likely = table.sample(field), not table.named or names_time(field.name) or not field.index
+    if numeric.mostly(cells, numeric.COMPACT):
+        return is_likely or len(set(cells)) > 1
+    if not is_likely:
         return False
-    if numeric.mostly(table.sample(field), numeric.COMPACT):
-        return True
     count = numeric.count_in(table, field)
     if count is None or names_time(field.name):
         return count is not None
@@ -91,25 +96,30 @@ def with_clock(table: Table, stamp: Field) -> TimeColumns:
     """A date, and the columns that complete it."""
     columns = TimeColumns(stamp)
     if not has_time_of_day(table, stamp):
-        near = [
-            *table.fields[stamp.index + 1 : stamp.index + 4],
-            *table.fields[max(stamp.index - 1, 0) : stamp.index],
-        ]
-        clocks = [
-            field for field in near if holds(table, field, is_clock) and not holds(table, field, is_stamp)
-        ]
+        after, before = table.fields[stamp.index + 1 :], table.fields[: stamp.index]
+        near = [field for field in [*after[:3], *before[-1:]] if not holds(table, field, is_stamp)]
+        clocks = [field for field in near if holds(table, field, is_clock)]
         if clocks and is_spelled(table, stamp):
             clock = next((field for field in clocks if END.search(words(field.name))), clocks[0])
-            half_day = re.compile(f"(?:{HALF_DAY})$", re.IGNORECASE).match
-            after = table.fields[clock.index + 1 : clock.index + 2]
-            columns.suffixes = [clock, *(field for field in after if holds(table, field, half_day))]
+            following = table.fields[clock.index + 1 : clock.index + 2]
+            columns.suffixes = [clock, *(field for field in following if holds(table, field, HALF.fullmatch))]
+            columns.opening = clocks[0] if clock is not clocks[0] else None
         else:
-            following = [*table.fields[stamp.index + 1 :], *table.fields[: stamp.index]]
-            columns.parts = numeric.named_parts(following, CLOCK_PARTS)
+            columns.parts = numeric.named_parts(after + before, CLOCK_PARTS) or hours_after(table, stamp)
             if columns.parts and holds(table, columns.parts["hour"], is_stamp):
                 columns.parts = {}
     columns.suffixes += zone_columns(table)
     return columns
+
+
+def hours_after(table: Table, stamp: Field) -> dict[str, Field]:
+    """Where dates repeat, a next column of whole hours or hhmm tells their rows apart."""
+    dates = table.rows.head(100).select(stamp.cells).to_series()
+    for hour in table.fields[stamp.index + 1 : stamp.index + 2]:
+        is_hours = numeric.mostly(table.sample(hour), r"[012]?\d([0-5]\d)?")
+        if is_hours and (names_time(hour.name) or not table.named) and dates.n_unique() <= len(dates) / 2:
+            return {"hour": hour}
+    return {}
 
 
 def zone_columns(table: Table) -> list[Field]:
@@ -129,11 +139,13 @@ def has_time_of_day(table: Table, stamp: Field) -> bool:
     return any(clock and clock[0] for clock in clocks)
 
 
-def calendar_parts(table: Table, fields: list[Field]) -> dict[str, Field]:
-    if table.named or table.time_fields:
-        parts = numeric.named_parts(fields)
-        return parts if "year" in parts and parts.keys() & {"day", "doy"} else {}
-    years = (f for f in fields[:PLACES_FOR_A_YEAR] if numeric.mostly(table.sample(f), r"(19|20)\d\d"))
+def calendar_parts(table: Table, fields: list[Field], by_values: bool) -> dict[str, Field]:
+    parts = numeric.named_parts(fields)
+    if "year" in parts and parts.keys() & {"day", "doy"}:
+        return parts
+    years = (
+        f for f in fields[:PLACES_FOR_A_YEAR] if by_values and numeric.mostly(table.sample(f), r"(19|20)\d\d")
+    )
     return next(filter(None, (numeric.unnamed_parts(table, year.index) for year in years)), {})
 
 
@@ -171,6 +183,14 @@ def clock_times(table: Table, columns: TimeColumns, date_order: str) -> pl.DataF
         )
     if "hour" in parts:
         stamps = stamps.with_columns(pl.col("local").cast(pl.Int64) + numeric.times_of_day(table, parts))
+    if columns.opening:
+        # An interval from 23:30 to 00:00 carries the date of its start.
+        start, end = (
+            numeric.times_of_day(table, {"hour": f}) for f in (columns.opening, columns.suffixes[0])
+        )
+        stamps = stamps.with_columns(
+            pl.col("local").cast(pl.Int64) + (end < start).fill_null(False).cast(pl.Int64) * numeric.DAY
+        )
     return believable(stamps.cast(STAMPS))
 
 

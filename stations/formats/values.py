@@ -1,6 +1,7 @@
 """A channel's readings in °C, and whether their unit is believable."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 
 import polars as pl
@@ -18,10 +19,12 @@ LEAST_PLAUSIBLE_SHARE = 0.75
 # Without this, 265.35 K would be -7.7999999999999545 °C.
 CONVERTED_DECIMALS = 6
 TENTHS = re.compile(r"\b0[.,]1 ?(°|deg|grad)|tenths|1/10", re.IGNORECASE)
-ABOUT_THE_UNIT = re.compile(r"\b(units?|einheit|unités?)\b|temp\w* (is |are )?in\b", re.IGNORECASE)
+ABOUT_THE_UNIT = re.compile(
+    r"\b(units?|einheit|unités?)\b|temp\w* (is |are )?in\b|^[^\d,;\t]*temp[^\d,;\t]*[,;\t]*$", re.IGNORECASE
+)
 
 
-@dataclass
+@dataclass(eq=False)
 class Series:
     channel: Channel
     rows: pl.DataFrame  # time, line, source_faulty, and `value` as logged
@@ -46,12 +49,28 @@ class Series:
         return next(fitting, "")
 
 
-def read_series(table: Table, rows: pl.DataFrame, channel: Channel, given_unit: str) -> Series:
+def read_series(table: Table, channels: list[Channel], given_unit: str) -> list[Series]:
+    columns = {channel.field: channel for channel in channels}
+    groups = {field: cells_by_key(table, channel) for field, channel in columns.items()}
+    return [
+        series_of(table, groups[channel.field][channel.key or ""], channel, given_unit)
+        for channel in channels
+    ]
+
+
+def cells_by_key(table: Table, channel: Channel) -> dict[str, pl.DataFrame]:
     field = channel.field
     faulty = pl.lit(None, pl.Boolean) if field.faulty is None else field.faulty
+    cell = field.cells.str.extract(field.packed).fill_null(field.cells) if field.packed else field.cells
     unit_text = channel.unit_field.cells if channel.unit_field else pl.lit("")
-    rows = rows.select("time", "line", source_faulty=faulty, cell=field.cells, unit_text=unit_text)
+    rows = table.rows.select("time", "line", "key", source_faulty=faulty, cell=cell, unit_text=unit_text)
     rows = rows.with_columns(value=parse_numbers(rows["cell"]))
+    groups = rows.partition_by("key") if table.sensor_field and rows.height else [rows]
+    return defaultdict(rows.clear, {group["key"][0]: group for group in groups if group.height})
+
+
+def series_of(table: Table, rows: pl.DataFrame, channel: Channel, given_unit: str) -> Series:
+    field = channel.field
     garbled = rows.filter(pl.col("value").is_null()).remove(pl.col("cell").str.contains(NO_VALUE))
     table.skipped += [
         Skipped(line, f"{quoted(cell)} in {quoted(channel.name)} is not a number")
@@ -69,7 +88,7 @@ def read_series(table: Table, rows: pl.DataFrame, channel: Channel, given_unit: 
     own = row_units(rows)
     stated = own.drop_nulls().first() or stated  # type: ignore[assignment]
     units = pl.Series([given_unit]) if given_unit else own.fill_null(stated or "C")
-    return Series(channel, rows.drop("cell", "unit_text"), units, stated)
+    return Series(channel, rows.select("time", "line", "source_faulty", "value"), units, stated)
 
 
 def row_units(rows: pl.DataFrame) -> pl.Series:
@@ -109,7 +128,7 @@ def to_celsius(values: pl.Series, units: pl.Series) -> pl.Series:
 
 
 def share_possible(celsius: pl.Series) -> float:
-    return celsius.is_between(COLDEST, HOTTEST).sum() / len(celsius) if len(celsius) else 1
+    return len(celsius.filter(celsius.is_between(COLDEST, HOTTEST))) / len(celsius) if len(celsius) else 1
 
 
 def is_plausible(celsius: pl.Series) -> bool:
@@ -118,23 +137,24 @@ def is_plausible(celsius: pl.Series) -> bool:
 
 
 def question_units(table: Table, series: list[Series], given_unit: str) -> None:
-    """One odd column is a broken sensor. If all are odd and another unit would suit them, the unit is wrong."""
+    """One odd column is a broken sensor. If all are odd and another unit suits them, the unit is wrong."""
+    table.warnings += [
+        f"The file gives {quoted(one.channel.name)} in {UNITS[one.stated]},"
+        f" but it was read in {UNITS[given_unit]}."
+        for one in series
+        if given_unit and one.stated not in ("", given_unit)
+    ]
     measuring = [one for one in series if len(one.measured())]
     odd = [one for one in measuring if not one.is_believable()]
-    for one in series:
-        if given_unit and one.stated not in ("", given_unit):
-            table.warnings.append(
-                f"The file gives {quoted(one.channel.name)} in {UNITS[one.stated]}, but it was read as {UNITS[given_unit]}."
-            )
     for one in odd:
-        better = one.better_unit()
-        doubt = f"{quoted(one.channel.name)} has a median of {one.measured().median():g}"  # type: ignore[str-bytes-safe]
-        doubt += f", with values that are implausible for air in {UNITS[one.unit]}."
+        values = one.measured().sort()
         # A dead sensor sticks at one value, whereas air in the wrong unit still varies.
-        stuck = one.stated and one.measured().n_unique() == 1
-        if better and len(odd) == len(measuring) and not (given_unit or stuck or one.channel.field.unit):
-            raise UnreadableError(
-                f"{doubt} Give --unit {better} if they are in {UNITS[better]}, or --unit {one.unit} to keep them.",
-                "unit",
-            )
-        table.warnings.append(doubt + (f" Is it in {UNITS[better]}?" if better and not stuck else ""))
+        better = "" if one.stated and values[0] == values[-1] else one.better_unit()
+        doubt = (
+            f"{quoted(one.channel.name)} runs from {values[0]:g} to {values[-1]:g},"
+            f" which is implausible for air in {UNITS[one.unit]}."
+        )
+        if better and len(odd) == len(measuring) and not (given_unit or one.channel.field.unit):
+            advice = f"Give --unit {better} if it is in {UNITS[better]}, or --unit {one.unit} to keep it."
+            raise UnreadableError(f"{doubt} {advice}", "unit")
+        table.warnings.append(f"{doubt} Is it in {UNITS[better]}?" if better else doubt)

@@ -18,43 +18,63 @@ def any_word(patterns: str) -> re.Pattern[str]:
 
 
 TIME = any_word(
-    r"""(date|time)(time|stamp)?s? tmstamp dt ts utc gmt epoch unix(time)? valid when dat[ao] datum\w* dato\w*
-    zeit\w* uhrzeit fecha hora heure ora orario tijd tid\w* aika klo pvm cas czas godzina дата время
-    \w*(日時|日期|时间|時間|時刻|日付|年月日)\w* 일시 year yr yy(yy)?(mm\w*)? jahr annee ano anno jaar vuosi"""
+    r"""
+    (date|time)(time|stamp)?s? tmstamp dt ts utc gmt epoch unix(time)? valid when
+    dat[ao] datum\w* dato\w* zeit\w* uhrzeit fecha hora heure ora orario tijd tid\w*
+    aika klo pvm cas czas godzina дата время \w*(日時|日期|时间|時間|時刻|日付|年月日)\w* 일시 year yr
+    (yy|yyyy|aaaa)(mm\w*)? jahr annee ano anno jaar vuosi
+    """
 )
 TEMPERATURE = any_word(
-    r"""\w*temp(?!o\b|s\b)\w* t ta tc tt tl at tair airt airtc tmp[cf]? atmp t(avg|mean|max|min|dry|out) therm\w*
-    dry drybulb teplota lampotila температура \w*(温度|溫度|気温|气温)\w* 기온 온도 celsius fahrenheit"""
+    r"""
+    \w*temp(?!o\b|s\b)\w* t ta tc tt tl at tair airt airtc tmp[cf]? atmp
+    t(avg|mean|max|min|dry|out) therm\w* bulb drybulb tre teplota lampotila температура
+    \w*(温度|溫度|気温|气温)\w* 기온 온도 celsius fahrenheit
+    """
 )
 NOT_AIR = any_word(
-    r"""\w*soil\w* \w*boden\w* sol suelo ground grass water wtmp sea sst surf(ace)? skin road ice\w* ptemp\w* panel
-    internal logger(?=\s+t) cpu board box enclosure body sonic indoor inside in(?=\s+temp) tsg tss rht"""
+    r"""
+    \w*soil\w* \w*boden\w* sol suelo ground grass water wtmp sea sst surf(ace)? skin road ice\w*
+    ptemp\w* panel internal logger(?=\s+t) cpu board box enclosure body sonic indoor inside
+    in(?=\s+temp) tsg tss rht
+    """
 )
 DERIVED = any_word(
-    r"""dew\w* dwp[cft]? dpt? td taupunkt rosee rocio wet(b|bulb)? chill windchill heat(?!ed) index humidex hmdx feels?
-    apparent thw thsw wbgt sd std\w* stdev sigma dev(iation)? variance uncert\w* delta diff\w* dd tm[xn] alarm limit threshold setpoint"""
+    r"""
+    dew\w* dwp[cft]? dpt? td taupu?n?kt rosee rocio orvalho rugiada wet(b|bulb)? chill windchill
+    heat(?!ed) index humidex hmdx feels? apparent thw thsw wbgt sd std\w* stdev sigma dev(iation)?
+    variance uncert\w* delta diff\w* dd tm[xn] alarm limit threshold setpoint
+    """
 )
 OTHER = any_word(
-    r"""rh\w? relh\w* \w*humi\w* hum rf hr(?!\s\d) \w*vochtig\w* \w*feucht\w* \w*fukt\w* humedad umid\w* vlhkost kosteus влажность \w*[湿濕]度\w*
-    batt?\w{0,4} \w*volt\w* vbat\w* vin vcc supply current power signal rssi snr \w*press\w* pres\w{0,3} baro?\w{0,6}
-    bp slp mslp \w*druck vp vpd vapou?r \w*wind\w* ws wd wspd wdir gusts? speed dir(ection)? vent viento rain\w* precip\w*
-    prcp ppt niederschlag pluie snow(fall|depth) depth solar\w* slr\w* \w*radiation rad srad netrad irradiance ghi par
-    ppfd uv sw(in|out)? lw(in|out)? albedo sun(shine)?(?=\s+(dur|hour)) sunshine light lux intensity flux co2 h2o moist\w*
-    vwc swc ec conductivity ph evap\w* eto? visib\w* vis cloud\w* tilt roll pitch heading density wetness"""
+    r"""
+    rh\w? relh\w* \w*humid\w* humi? ure wilgotnosc rf hr(?!\s\d) \w*vochtig\w* \w*feucht\w* \w*fukt\w*
+    humedad umid\w* vlhkost kosteus влажность \w*[湿濕]度\w* bat batt\w* bateria \w*volt\w* vbat\w* vin vcc
+    supply current power signal rssi snr \w*press\w* pres(ion)? bar baro\w* bp slp mslp \w*druck vp vpd
+    vapou?r wind(?!ow|y|sor)\w* ws wd wspd wdir gusts? speed dir(ection)? vent viento rain\w* precip\w*
+    prcp ppt niederschlag pluie snow(fall|depth) depth solar\w* slr\w* \w*radiation rad srad netrad
+    irradiance [gd]hi dni par ppfd uv sw(in|out)? lw(in|out)? albedo sun(shine)?(?=\s+(dur|hour))
+    sunshine light lux intensity flux co2 h2o moist\w* vwc swc ec conductivity ph evap\w* eto? visib\w*
+    vis cloud\w* tilt roll pitch heading density wetness
+    """
 )
 BOOKKEEPING = any_word(
-    r"""rec(ord)?s? recnbr rn row scan seq\w* idx id(?!\s\d) (no|nr|num|number)(?!\s\d) serial count(er)? pts samples \w*flags?
-    qc qa qf qn quality status code error lat(itude)? lon(g?itude)? elev(ation)? alt(itude)? interval unnamed
-    year month day hour minute doy stn wban\w* epoch timestamp offset version"""
+    r"""
+    rec(ord)?s? recnbr rn row scan seq\w* idx id(?!\s\d) (no|nr|num|number)(?!\s\d) serial count(er)?
+    pts samples \w*flags? q[cafnt] q$ cd$ source quality status code error lat(itude)? lon(g?itude)?
+    elev(ation)? alt(itude)? interval unnamed year month day hour minute doy stn wban\w* epoch timestamp
+    offset version
+    """
 )
 BARE_BOOKKEEPING = re.compile(
-    r"#|n|ms|ind( \(\d+\))?|table|station|site|sensor|height|level|index|entity|time|date|long", re.IGNORECASE
+    r"#|(?-i:n)|ms|ind( \(\d+\))?|table|station|site|sensor|height|level|index|entity|time|date|long",
+    re.IGNORECASE,
 )
 ABOUT_QUALITY = re.compile(r"quality|flag|qc|品質情報|均質番号", re.IGNORECASE)
 PROCESSING = r"ts|rn|avg|smp|min|max|tot|std|wvc|tm[xn]|none|data|code|nominal|datetime|units?|mean|utc|-+"
 OTHER_UNIT = re.compile(
-    r"%.*|percent|m?v|volts?|ma|[hk]?pa|mb(ar)?|(in|mm) ?hg|psi|[cmk]?m|in(ch(es)?)?|ft|meters|mph|kph|kts?|knots"
-    r"|\S+ ?/ ?[^\W\d]\S*|\w+ \w+-\d|lux|pp[mb]|db m?|dbm|k?ohms?|hz|s|u?sec|counts?|rn",
+    r"%.*|percent|m?v|volts?|ma|[hk]?pa|mb(ar)?|(in|mm) ?hg|psi|[cmk]?m|in(ch(es)?)?|ft|meters"
+    r"|mph|kph|kts?|knots|\S+ ?/ ?[^\W\d]\S*|\w+ \w+-\d|lux|pp[mb]|db m?|dbm|k?ohms?|hz|s|u?sec|counts?|rn",
     re.IGNORECASE,
 )
 ANGLE = re.compile(r"°|deg(rees?|t)?", re.IGNORECASE)
@@ -70,7 +90,11 @@ TEMPERATURE_UNITS = {
     )
 }
 # A lone letter is a unit in AirT_F and AirTF_Avg, but not in Sensor_F or TC_K.
-UNIT_AFTER_TEMPERATURE = re.compile(r"\b(?:\w*temp\w*|air t|airt|tair|tmp) ?([cfk])\b")
+UNIT_AFTER_TEMPERATURE = re.compile(r"\b(?:\w*temp\w*|air t|airt|tair|tmp|^t(?= )) ?([cfk])\b")
+# Wind River and Water Tower are places.
+PLACE = re.compile(
+    r"\b[^\W\d]+ (river|lake|creek|ridge|hill|peak|valley|harbou?r|bay|park|pass|road|tower|site|station)\b"
+)
 BRACKETED = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]")
 HEIGHT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(c?m)(?![a-zA-Z\d/])")
 
@@ -115,6 +139,7 @@ def quantity(name: str, notes: list[str]) -> Quantity:
     units = [*notes[:1], *BRACKETED.findall(" ".join([name, *notes])), *name.rsplit(", ", 1)[1:]]
     if not in_degrees and (BOOKKEEPING.search(text) or BARE_BOOKKEEPING.fullmatch(name)):
         return Quantity.BOOKKEEPING
+    text = PLACE.sub("", text)
     if any(map(ABOUT_QUALITY.fullmatch, notes)):
         return Quantity.BOOKKEEPING
     if DERIVED.search(text) or (not in_degrees and ("%" in name or any(map(OTHER_UNIT.fullmatch, units)))):

@@ -132,9 +132,9 @@ def to_utc(stamps: pl.DataFrame, given: str, stated: str, second_pass: pl.Expr) 
         )
     if not zone:
         raise UnreadableError(
-            f"Line {stamps.filter(pl.col('offset').is_null())['line'][0]}: the file does not say which zone its"
-            " times are in. Give the clock's offset, such as --utc-offset -08:00, or --timezone NAME if it"
-            " follows daylight saving.",
+            f"Line {stamps.filter(pl.col('offset').is_null())['line'][0]}: the file does not say which"
+            " zone its times are in. Give the clock's offset, such as --utc-offset -08:00, or --timezone NAME"
+            " if it follows daylight saving.",
             "utc_offset",
         )
     if (minutes := offset_minutes(zone)) is not None and zone.startswith("UTC"):

@@ -19,7 +19,7 @@ def add_reading_options(parser: ArgumentParser) -> None:
         dest="columns",
         action="append",
         metavar="NAME|POSITION",
-        help="a column to read, by name or position from 1; repeatable (default: all that may be temperatures)",
+        help="a column to read, by name or position from 1; repeatable (default: all likely temperatures)",
     )
     add("--unit", metavar="C|F|K", help="the unit of the values (default: the file's, or else C)")
     add("--utc-offset", metavar="±HH:MM", help="the fixed offset of the logger's clock; overrides the file")

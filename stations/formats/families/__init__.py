@@ -16,6 +16,7 @@ RECOGNISERS = (
     networks.recognise_neon,
     networks.recognise_ameriflux,
     networks.recognise_uscrn,
+    networks.recognise_isd,
     networks.recognise_open_meteo,
 )
 

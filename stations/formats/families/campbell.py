@@ -8,26 +8,22 @@ from stations.formats.splitting import split_line
 from stations.formats.table import Field, Table, unnamed_fields
 from stations.formats.types import UnreadableError
 
-HEADING_ROWS = {"TOA5": 4, "TOACI1": 2}
+TABLE_FORMATS = ("TOA5", "TOACI1")
 # The array's number, perhaps a station's, then year, day of the year, and hour and minute.
-ARRAY_ROW = r"^(\d{1,3}|10[0-2]\d),(\d{1,4},)??(19\d\d|20\d\d|\d\d?),([12]?\d\d?|3[0-6]\d),(\d?[0-5]?\d|[12]\d[0-5]\d),"
+ARRAY_ROW = (
+    r"^(\d{1,3}|10[0-2]\d),(\d{1,4},)??(19\d\d|20\d\d|\d\d?),"
+    r"([12]?\d\d?|3[0-6]\d),(\d?[0-5]?\d|[12]\d[0-5]\d),"
+)
 YEARLESS_ROW = r"^\d{1,3},([12]?\d\d?|3[0-6]\d),\d{1,2}[0-5]\d,"
 
 
 def recognise_table(table: Table) -> bool:
     rows = [split_line(text, table.delimiter) for text in table.preamble]
-    start = next((index for index, row in enumerate(rows) if row[0] in HEADING_ROWS), None)
-    if start is None:
+    kind = next((cell for row in rows for cell in row if cell in TABLE_FORMATS), None)
+    if kind is None:
         return False
-    kind = rows[start][0]
-    table.format, table.whole_rows = f"Campbell {kind}", True
-    names, *below = rows[start + 1 : start + HEADING_ROWS[kind]] or [[]]
-    if len(names) > 1 and not table.named or len(names) == len(table.fields):
-        table.fields = [
-            Field(index, name or f"column {index + 1}", [row[index] for row in below if index < len(row)])
-            for index, name in enumerate(names)
-        ]
-        table.named = True
+    table.format = f"Campbell {kind}"
+    table.whole_rows = table.ends_every_line = True
     if stamp := table.find("TIMESTAMP|TMSTAMP"):
         table.time_fields = [stamp]
     return True
@@ -57,7 +53,8 @@ def recognise_arrays(table: Table, wanted: str) -> bool:
     table.time_fields = table.fields[year : year + len(parts)]
     for field, part in zip(table.time_fields, parts, strict=False):
         field.name = part
-    table.format, table.whole_rows = "Campbell CR10X arrays", True
+    table.format = "Campbell CR10X arrays"
+    table.whole_rows = table.ends_every_line = True
     return True
 
 

@@ -1,4 +1,4 @@
-"""Tables that observing networks publish: NEON, AmeriFlux and FLUXNET, USCRN, Open-Meteo."""
+"""Tables that observing networks publish: NEON, AmeriFlux and FLUXNET, USCRN, NOAA's ISD, Open-Meteo."""
 
 import re
 
@@ -50,6 +50,16 @@ def recognise_uscrn(table: Table) -> bool:
         USCRN_START + (USCRN_SUBHOURLY if len(table.fields) == USCRN_SUBHOURLY_WIDTH else USCRN_HOURLY)
     )
     table.want_only("AIR_TEMPERATURE|T_HR_AVG")
+    return True
+
+
+def recognise_isd(table: Table) -> bool:
+    air = table.find("TMP")
+    if not (air and table.has("STATION", "DATE", "WND", "DEW")):
+        return False
+    table.format, table.zone = "NOAA ISD", "UTC"
+    table.want_only("TMP")
+    air.unit, air.scale, air.packed = "C", 0.1, r"^([-+]\d{4}),\w$"  # tenths, then a quality code
     return True
 
 

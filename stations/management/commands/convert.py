@@ -1,5 +1,6 @@
 """`convert FILE`: any logger file as CSV `time,sensor,value`, in UTC and °C."""
 
+import io
 import os
 import sys
 from argparse import ArgumentParser
@@ -31,6 +32,8 @@ class Command(BaseCommand):
             file = read_path(options["file"], reading_options(options))
         except UnreadableError as refusal:
             raise CommandError(str(refusal)) from None
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale
         self.describe(file)
         try:
             self.write(file.readings)

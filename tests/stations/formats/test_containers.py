@@ -41,7 +41,8 @@ def workbook(**sheets):
             for name in sheets
         )
         + "</Relationships>",
-        "_rels/.rels": f'<Relationships><Relationship Id="a" Type="{RELATIONS}/officeDocument" Target="xl/workbook.xml"/></Relationships>',
+        "_rels/.rels": f'<Relationships><Relationship Id="a" Type="{RELATIONS}/officeDocument"'
+        ' Target="xl/workbook.xml"/></Relationships>',
         "xl/styles.xml": '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>',
     }
     for name, rows in sheets.items():

@@ -59,7 +59,8 @@ def test_line_numbers_count_blank_lines_comments_and_breaks_in_cells():
 
 def test_a_blank_in_an_aligned_table_shifts_nothing():
     file = read(
-        "date       time    a    b\n2024-06-13 01:00  1.5  2.5\n2024-06-13 02:00       3.5\n2024-06-13 03:00  4.5  5.5\n"
+        "date       time    a    b\n2024-06-13 01:00  1.5  2.5\n2024-06-13 02:00       3.5\n"
+        "2024-06-13 03:00  4.5  5.5\n"
     )
     assert file.readings.filter(line=3).select("sensor", "value").rows() == [("b", 3.5)]
 

@@ -67,8 +67,10 @@ def test_an_array_may_hold_seconds():
 
 def test_hobo_in_french_keeps_its_offset_and_drops_its_events():
     file = read(
-        '"Titre de tracé : 1"\n"#","Date Heure, GMT+02:00","Temp., °C (LGR S/N: 1)","HR, % (LGR S/N: 1)","Arrêté (LGR S/N: 1)"\n'
-        "1,13/06/24 03:00:00 PM,10.0,50,\n2,14/06/24 12:00:00 AM,-888.88,51,\n3,14/06/24 12:01:07 AM,,,Enregistré\n",
+        '"Titre de tracé : 1"\n'
+        '"#","Date Heure, GMT+02:00","Temp., °C (LGR S/N: 1)","HR, % (LGR S/N: 1)","Arrêté (LGR S/N: 1)"\n'
+        "1,13/06/24 03:00:00 PM,10.0,50,\n2,14/06/24 12:00:00 AM,-888.88,51,\n"
+        "3,14/06/24 12:01:07 AM,,,Enregistré\n",
         utc_offset="",
     )
     assert (file.format, file.zone, file.skipped) == ("Onset HOBO", "UTC+02:00", [])
@@ -102,7 +104,8 @@ def test_ms001_gives_probes_with_heights_and_verdicts():
 
 def test_the_toolbox_counts_days_from_year_zero():
     file = read(
-        '"Date","Air","Flag_Air"\n"serial day (base 1/1/0000) - PST","deg c","none"\n"datetime","data","code"\n'
+        '"Date","Air","Flag_Air"\n"serial day (base 1/1/0000) - PST","deg c","none"\n'
+        '"datetime","data","code"\n'
         '739416.2083333,10,""\n739416.2500000,12.5,"Q"\n',
         utc_offset="",
     )
@@ -138,8 +141,10 @@ def test_uscrn_is_read_on_its_utc_columns(offset):
 
 def test_smet_applies_its_multiplier_and_offset_but_not_to_nodata():
     file = read(
-        "SMET 1.1 ASCII\n[HEADER]\nnodata = -999\ntz = 5.5\nfields = timestamp RH TA\nunits_offset = 0 0 273.15\n"
-        "units_multiplier = 1 0.01 0.1\n[DATA]\n2024-06-13T18:30 50 125\n2024-06-13T19:30 50 -999\n2024-06-13T20:30 50\n",
+        "SMET 1.1 ASCII\n[HEADER]\nnodata = -999\ntz = 5.5\nfields = timestamp RH TA\n"
+        "units_offset = 0 0 273.15\n"
+        "units_multiplier = 1 0.01 0.1\n[DATA]\n2024-06-13T18:30 50 125\n2024-06-13T19:30 50 -999\n"
+        "2024-06-13T20:30 50\n",
         utc_offset="",
     )
     assert (times(file), values(file)) == (["2024-06-13 13:00", "2024-06-13 14:00"], [12.5, -999])

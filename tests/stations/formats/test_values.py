@@ -28,6 +28,9 @@ def test_sentinels_are_never_converted(unit, cell):
     ("cell", "value"),
     [
         ("−1.5", -1.5),
+        ("(1.5)", -1.5),
+        ("1.5-", -1.5),
+        ("１.５", 1.5),
         ("+1.5", 1.5),
         ("-.5", -0.5),
         ("1.5E1", 15),
@@ -97,3 +100,13 @@ def test_columns_of_one_name_stay_apart():
 
 def test_a_row_above_tells_repeated_names_apart():
     assert chosen(read("logger,Port 1,Port 2\n" + hourly("air,air", "1,2"))) == ["Port 1 air", "Port 2 air"]
+
+
+def test_a_place_is_not_mistaken_for_what_it_is_named_after():
+    names = ["Wind River", "Snow Lake", "Humboldt", "Probe #1", "N"]
+    assert chosen(read(hourly(",".join(names), "5,5,5,5,5"))) == names
+
+
+def test_a_row_below_tells_repeated_names_apart():
+    file = read("time,air,air\n,2 m,10 m\n2024-06-13 13:00,5,6\n")
+    assert [(column.name, column.height) for column in file.columns] == [("air 2 m", 2), ("air 10 m", 10)]
