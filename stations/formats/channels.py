@@ -10,7 +10,7 @@ from stations.formats.numbers import NO_VALUE, is_number
 from stations.formats.stamps import is_stamp
 from stations.formats.table import Field, Table, quoted
 from stations.formats.types import UnreadableError
-from stations.formats.vocabulary import BRACKETED, Quantity, height_in, quantity, words
+from stations.formats.vocabulary import BRACKETED, Quantity, heading_unit, height_in, quantity, words
 
 MOST_SENSORS = 2000
 SENSOR_NAME = re.compile(
@@ -80,7 +80,8 @@ def kind_of(table: Table, field: Field) -> Quantity:
     if field.wanted is not None:
         return Quantity.TEMPERATURE if field.wanted else Quantity.BOOKKEEPING
     kind = quantity(field.name, field.notes)
-    if kind is Quantity.UNKNOWN and field.index == 0:
+    # Some loggers put their own name, which may be anything, over the row numbers.
+    if field.index == 0 and not heading_unit(field.name, field.notes):
         counts = table.rows.head(100).select(field.cells.cast(pl.Int64, strict=False)).to_series()
         if not counts.has_nulls() and len(counts) > 1 and (counts.diff().drop_nulls() == 1).all():
             return Quantity.BOOKKEEPING

@@ -20,7 +20,7 @@ TELLTALES = re.compile(
     r"|温度|溫度|気温|气温|日時|日期|时间|時間|年月日|[上下]午|午[前後]|기온|온도|일시|오[전후]"
 )
 CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b-\x1f]")
-PADDING = re.compile(r"^\0+|\0+\Z", re.MULTILINE)
+PADDING = re.compile(r"^\0+", re.MULTILINE)
 
 
 def decode(data: bytes) -> tuple[str, str]:
@@ -31,7 +31,7 @@ def decode(data: bytes) -> tuple[str, str]:
         raise UnreadableError("The file is binary, not a table: export the readings as CSV or xlsx.")
     if "\0" in text:
         # A power cut leaves zeros on a card. Within a line they stand for lost characters.
-        text = re.sub(r"\0+", "\ufffd", PADDING.sub("", text))
+        text = re.sub(r"\0+", "\ufffd", PADDING.sub("", text.rstrip("\0")))
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").removesuffix("\x1a"), warning

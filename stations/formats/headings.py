@@ -11,18 +11,19 @@ from stations.formats.vocabulary import is_unit, names_time
 
 MOST_HEADING_ROWS = 8
 MOST_ROWS_ABOVE = 2
+LONGEST_NAME = 300
 LEGEND_LINE = re.compile(r"[#\s]*(\w+)\s*[:=]\s*(.+)")
 
 
 def find_fields(rows: list[list[str]], texts: list[str], example: list[str]) -> list[Field]:
     """`rows` are the cells of `texts`, and `example` is a row of data. Empty if nothing names the columns."""
-    rows = [[re.sub(r"^#\s*(?=\S)", "", row[0]), *row[1:]] if row else row for row in rows]
+    rows = [[" ".join(cell.split())[:LONGEST_NAME] for cell in row] for row in rows]
+    rows = [[re.sub(r"^# ?(?=\S)", "", row[0]), *row[1:]] if row else row for row in rows]
     at = names_row(rows, texts, example)
     if at is None:
         return []
-    heading = [" ".join(name.split()) for name in rows[at]]
     below = [row for row in rows[at + 1 :] if len(row) > 1]
-    names = with_rows_above(with_row_below(heading, below), rows[max(at - MOST_ROWS_ABOVE, 0) : at])
+    names = with_rows_above(with_row_below(rows[at], below), rows[max(at - MOST_ROWS_ABOVE, 0) : at])
     if (gap := unnamed_position(names, example)) is not None:
         names.insert(gap, "")
         below = [[*row[:gap], "", *row[gap:]] if len(row) < len(example) else row for row in below]

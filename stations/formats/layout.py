@@ -46,28 +46,37 @@ def first_table(lines: pl.DataFrame) -> tuple[Table, pl.DataFrame]:
     start = first_row(lines["text"].head(LONGEST_PREAMBLE).to_list(), delimiter, lead)
     preamble, body = lines["text"].head(start).to_list(), lines.slice(start)
     rows = body.with_columns(cells=split_lines(body["text"], delimiter))
-    rows = rows.head(section_length(rows, preamble, delimiter, lead))
-    rest = body.slice(rows.height)
-    rows = rows.remove(pl.col("text").is_in(preamble))
-    probed = [cells for text in spread(rows["text"]) if fits(cells := split_line(text, delimiter), lead)]
-    probed = probed or [split_line(body["text"][0], delimiter)]
-    widths = Counter(map(len, probed))
+    length = section_length(rows, preamble, delimiter, lead)
+    rows = rows.head(length).remove(pl.col("text").is_in(preamble) & (pl.col("line") > body["line"][0]))
+    return headed_table(rows, preamble, delimiter, usual_row(rows["text"], delimiter, lead)), body.slice(
+        length
+    )
+
+
+def usual_row(texts: pl.Series, delimiter: str, lead: str) -> list[str]:
+    """One of the commonest width; between spaces, where a blank is no cell, one of the fullest."""
+    rows = [cells for text in spread(texts) if fits(cells := split_line(text, delimiter), lead)]
+    rows = rows or [split_line(texts[0], delimiter)]
+    widths = Counter(map(len, rows))
     width = max(widths) if delimiter == SPACES and widths[max(widths)] > 1 else widths.most_common(1)[0][0]
     if width > MOST_COLUMNS:
         raise UnreadableError(f"The table has more than {MOST_COLUMNS:,} columns: split it.")
-    example = next(cells for cells in probed if len(cells) == width)
-    spans = aligned.column_spans(spread(rows["text"]), width) if delimiter == SPACES else []
+    return next(cells for cells in rows if len(cells) == width)
+
+
+def headed_table(rows: pl.DataFrame, preamble: list[str], delimiter: str, example: list[str]) -> Table:
+    width, spans = len(example), []
     if delimiter == SPACES:
+        spans = aligned.column_spans(spread(rows["text"]), width)
         rows = aligned.with_blanks(rows, width, spans)
-        headings = [
-            aligned.heading_cells(text, {width, width - splits_time(example)}, spans) for text in preamble
-        ]
+        widths = {width, width - splits_time(example)}
+        headings = [aligned.heading_cells(text, widths, spans) for text in preamble]
     else:
         headings = [split_line(text, delimiter) for text in preamble]
     fields = find_fields(headings, preamble, example)
     table = Table(rows, fields or unnamed_fields(width), preamble, delimiter, named=bool(fields))
     table.whole_rows = delimiter == SPACES and not spans
-    return table, rest
+    return table
 
 
 def splits_time(cells: list[str]) -> bool:
@@ -104,21 +113,24 @@ def fits(cells: list[str], lead: str) -> bool:
 
 
 def shape(texts: pl.Series) -> tuple[str, str]:
-    """The delimiter under which most lines are data rows, with their usual lead."""
-    probed = [*spread(texts), *texts.tail(3)]
-    best, most = ("", ""), 0.0
+    """The delimiter and the rows' usual lead, going by lines from all through the file or else its top."""
+    for probed in ([*spread(texts), *texts.tail(3)], spread(texts.head(LONGEST_PREAMBLE // 10))):
+        if found := likeliest_shape(probed):
+            return found
+    raise UnreadableError("The file has no rows with a date and a number, so there are no readings in it.")
+
+
+def likeliest_shape(texts: list[str]) -> tuple[str, str] | None:
+    best, most = None, 0.0
     for delimiter in DELIMITERS:
-        rows = [split_line(text, delimiter) for text in probed if delimiter in text]
-        leads = Counter(lead for cells in rows if (lead := lead_of(cells)))
-        # A stamp is better evidence than two numbers, which a preamble or decimal commas also give.
-        scores = {lead: count * (2 if lead.endswith("s") else 1) for lead, count in leads.items()}
-        score = sum(scores.values()) * (SPACES_HANDICAP if delimiter == SPACES and most else 1)
+        rows = [split_line(text, delimiter) for text in texts if delimiter in text]
+        scores: Counter[str] = Counter()
+        for lead in filter(None, map(lead_of, rows)):
+            # A stamp is better evidence than two numbers, which a preamble or decimal commas also give.
+            scores[lead] += 2 if lead.endswith("s") else 1
+        score = scores.total() * (SPACES_HANDICAP if delimiter == SPACES else 1)
         if score > most:
-            best, most = (delimiter, max(scores, key=lambda lead: scores[lead])), score
-    if not most:
-        raise UnreadableError(
-            "The file has no rows with a date and a number, so there are no readings in it."
-        )
+            best, most = (delimiter, scores.most_common(1)[0][0]), score
     return best
 
 

@@ -39,8 +39,8 @@ def numbered_lines(text: str) -> pl.DataFrame:
 
 def rejoined(lines: pl.DataFrame) -> pl.DataFrame:
     """With each quoted cell that holds line breaks on one line. A stray quote swallows nothing."""
-    texts = lines["text"]
-    odd = (texts.str.count_matches('"', literal=True) % 2 == 1).arg_true().to_list()
+    odd = (lines["text"].str.count_matches('"', literal=True) % 2 == 1).arg_true().to_list()
+    texts = lines["text"].to_list() if len(odd) > 1 else []
     joined: dict[int, str] = {}
     for first, last in pairwise(odd):
         if first in joined or last - first > MOST_LINES_IN_A_CELL:
@@ -49,7 +49,7 @@ def rejoined(lines: pl.DataFrame) -> pl.DataFrame:
         closed = OPENS_CELL.search(opening) and CLOSES_CELL.match("\n".join(rest))
         if closed and not any(TIME_THEN_NUMBER.search(text.split('"')[0]) for text in rest):
             joined |= dict.fromkeys(range(first, last + 1), "") | {first: "\n".join([opening, *rest])}
-    return lines.with_columns(texts.scatter(list(joined), list(joined.values()))) if joined else lines
+    return lines.with_columns(lines["text"].scatter(list(joined), list(joined.values()))) if joined else lines
 
 
 def unwrapped(lines: pl.DataFrame) -> pl.DataFrame:

@@ -24,6 +24,7 @@ from stations.formats.zones import offset_minutes, zone_in, zone_in_preamble
 
 START = any_word("start begin\\w* from von debut fran inicio")
 END = any_word("end(ing|e)? stop to until bis fin till")
+EVENT = any_word(r"t?max\w* t?min(imum)? tm[xn] gust peak sun(rise|set) elapsed duration")
 ZONE_NAME = re.compile(r"time ?zone|tz( cd)?|zone|utc offset|offset|aikavyohyke|zeitzone")
 HALF = re.compile(HALF_DAY, re.IGNORECASE)
 CLOCK_PARTS = ("hour", "minute", "second")
@@ -98,26 +99,28 @@ def with_clock(table: Table, stamp: Field) -> TimeColumns:
     if not has_time_of_day(table, stamp):
         after, before = table.fields[stamp.index + 1 :], table.fields[: stamp.index]
         near = [field for field in [*after[:3], *before[-1:]] if not holds(table, field, is_stamp)]
-        clocks = [field for field in near if holds(table, field, is_clock)]
+        clocks = [f for f in near if holds(table, f, is_clock) and not EVENT.search(words(f.name))]
         if clocks and is_spelled(table, stamp):
             clock = next((field for field in clocks if END.search(words(field.name))), clocks[0])
             following = table.fields[clock.index + 1 : clock.index + 2]
             columns.suffixes = [clock, *(field for field in following if holds(table, field, HALF.fullmatch))]
             columns.opening = clocks[0] if clock is not clocks[0] else None
         else:
-            columns.parts = numeric.named_parts(after + before, CLOCK_PARTS) or hours_after(table, stamp)
-            if columns.parts and holds(table, columns.parts["hour"], is_stamp):
-                columns.parts = {}
+            columns.parts = clock_parts(table, stamp, after + before)
     columns.suffixes += zone_columns(table)
     return columns
 
 
-def hours_after(table: Table, stamp: Field) -> dict[str, Field]:
-    """Where dates repeat, a next column of whole hours or hhmm tells their rows apart."""
+def clock_parts(table: Table, stamp: Field, others: list[Field]) -> dict[str, Field]:
+    """Columns of hours or hhmm. A doubtful one counts only if dates repeat: HR is also humidity."""
     dates = table.rows.head(100).select(stamp.cells).to_series()
-    for hour in table.fields[stamp.index + 1 : stamp.index + 2]:
+    repeating = dates.n_unique() <= len(dates) / 2
+    parts = numeric.named_parts(others, CLOCK_PARTS)
+    if parts and not holds(table, parts["hour"], is_stamp):
+        return parts if repeating or words(parts["hour"].name) not in ("h", "hr") else {}
+    for hour in others[:1] if repeating else []:
         is_hours = numeric.mostly(table.sample(hour), r"[012]?\d([0-5]\d)?")
-        if is_hours and (names_time(hour.name) or not table.named) and dates.n_unique() <= len(dates) / 2:
+        if is_hours and (names_time(hour.name) or not table.named):
             return {"hour": hour}
     return {}
 
@@ -158,10 +161,10 @@ def merit(table: Table, columns: TimeColumns, rivals: list[TimeColumns], given_z
     own_zone = (clock := parse_clock(re.sub(DATE, " ", [*table.sample(first), ""][0], count=1))) and clock[
         1
     ] is not None
-    is_extreme = re.search(r"\b(tm ?[xn]|max|min)\b", name) is not None
+    is_event = bool(EVENT.search(name))
     suits = (columns.zone or given_zone) == given_zone if given_zone else bool(columns.zone or own_zone)
     varies = len(set(table.sample(first))) > 1 or columns.stamp is None or len(columns.fields) > 1
-    return timed, varies, not is_extreme, bool(ends), suits
+    return timed, varies, not is_event, bool(ends), suits
 
 
 def clock_times(table: Table, columns: TimeColumns, date_order: str) -> pl.DataFrame:

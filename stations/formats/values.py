@@ -20,7 +20,8 @@ LEAST_PLAUSIBLE_SHARE = 0.75
 CONVERTED_DECIMALS = 6
 TENTHS = re.compile(r"\b0[.,]1 ?(°|deg|grad)|tenths|1/10", re.IGNORECASE)
 ABOUT_THE_UNIT = re.compile(
-    r"\b(units?|einheit|unités?)\b|temp\w* (is |are )?in\b|^[^\d,;\t]*temp[^\d,;\t]*[,;\t]*$", re.IGNORECASE
+    r"\b(units?|einheit|unités?)\b|temp\w* (is |are )?in\b|^[^\d,;\t]{0,40}temp[^\d,;\t]*[,;\t]*$",
+    re.IGNORECASE,
 )
 
 

@@ -95,7 +95,7 @@ UNIT_AFTER_TEMPERATURE = re.compile(r"\b(?:\w*temp\w*|air t|airt|tair|tmp|^t(?= 
 PLACE = re.compile(
     r"\b[^\W\d]+ (river|lake|creek|ridge|hill|peak|valley|harbou?r|bay|park|pass|road|tower|site|station)\b"
 )
-BRACKETED = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]")
+BRACKETED = re.compile(r"[(\[] ?([^()\[\]]*?) ?[)\]]")
 HEIGHT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(c?m)(?![a-zA-Z\d/])")
 
 

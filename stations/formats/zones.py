@@ -34,6 +34,8 @@ OFFSET = re.compile(
 OFFSET_IN_TEXT = re.compile(
     r"(?:UTC|GMT) ?[-+−] ?\d[\d:.]*(?<![:.])|(?<![\w:])[-+−]\d\d:?\d\d\b", re.IGNORECASE
 )
+# These give the winter offset of a clock that may follow daylight saving.
+WINDOWS_ZONE = re.compile(r"\((UTC|GMT)[-+]\d\d:\d\d\) [A-Z][a-z]+|GMT Standard Time")
 PLACE = re.compile(
     r"\b(?:Africa|America|Antarctica|Arctic|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)/[\w/+-]+"
 )
@@ -41,7 +43,7 @@ ABOUT_THE_CLOCK = re.compile(
     r"(?:time[ _]?zone|zeitzone|fuseau horaire|\btz\b|\b(?:times?|timestamps?|dates?) (?:are|is|in)\b)(.*)",
     re.IGNORECASE,
 )
-STATED_OFFSET = re.compile(r"(?:utc|gmt)[ _]offset\W*?([-+−]?\d[\d:.]*)[\s,;\"]*$", re.IGNORECASE)
+STATED_OFFSET = re.compile(r"(?:utc|gmt)[ _]offset\W{0,9}?([-+−]?\d[\d:.]{0,8})[\s,;\"]*$", re.IGNORECASE)
 
 
 def offset_minutes(text: str) -> int | None:
@@ -78,6 +80,8 @@ def zone_in(text: str) -> str:
     """The one zone that a heading names, as an IANA name or as `offset_name` gives it."""
     if (place := PLACE.search(text)) and is_place(place[0]):
         return place[0]
+    if WINDOWS_ZONE.search(text):
+        return ""
     marks = OFFSET_IN_TEXT.findall(text)
     if not marks:
         words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", text)

@@ -76,3 +76,8 @@ def test_any_damage_gives_readings_or_a_sentence(text, data):
     patch = data.draw(st.text('0123456789,;.:-"# \t\ne', max_size=5))
     with contextlib.suppress(UnreadableError):
         assert read(text[:start] + patch + text[start + data.draw(st.integers(0, 40)) :]).readings.height
+
+
+def test_rows_are_found_above_a_long_tail_of_formulas_with_no_time():
+    file = read(hourly("air", 1.5, 2.5, 3.5, 4.5, 5.5, 6.5) + ",0\n" * 5000)
+    assert (file.readings.height, len(file.skipped)) == (6, 5000)

@@ -134,7 +134,7 @@ def test_ameriflux_prefers_measured_to_filled_values():
 
 @pytest.mark.parametrize("offset", ["", "+00:00"])
 def test_uscrn_is_read_on_its_utc_columns(offset):
-    row = "12345 20240613 1300 20240613 0600  3 -111.1  32.2  10.0 0.0 296 0 4.4 C 0 90 0 -99.000 -9999.0 24 0 0.78 0\n"
+    row = "12345 20240613 1300 20240613 0600  3 -111.1  32.2  10.0" + " 0" * 14 + "\n"
     file = read(row, utc_offset=offset)
     assert (file.format, times(file), values(file)) == ("USCRN", ["2024-06-13 13:00"], [10])
 

@@ -181,3 +181,13 @@ def test_rows_from_a_wrong_clock_are_skipped(before, wrong, after):
 )
 def test_true_records_from_2000_and_gaps_of_years_are_kept(stamps):
     assert times(read(stamped(*stamps))) == stamps
+
+
+def test_a_windows_zone_is_not_taken_for_a_fixed_offset():
+    text = "Time zone: (UTC-08:00) Pacific Time\n" + stamped("2024-06-13 12:00")
+    assert refusal(text, utc_offset="").option == "utc_offset"
+
+
+def test_a_daily_table_takes_no_time_from_humidity_or_from_its_maximum():
+    file = read("date,HR,Time of max,air\n2024-06-13,55,14:10,5\n2024-06-14,45,15:20,6\n")
+    assert times(file) == ["2024-06-13 00:00", "2024-06-14 00:00"]
