@@ -14,6 +14,7 @@ ARRAY_ROW = (
     r"^(\d{1,3}|10[0-2]\d),(\d{1,4},)??(19\d\d|20\d\d|\d\d?),"
     r"([12]?\d\d?|3[0-6]\d),(\d?[0-5]?\d|[12]\d[0-5]\d),"
 )
+LEADING_CELLS = 6
 YEARLESS_ROW = r"^\d{1,3},([12]?\d\d?|3[0-6]\d),\d{1,2}[0-5]\d,"
 
 
@@ -30,9 +31,11 @@ def recognise_table(table: Table) -> bool:
 
 
 def recognise_arrays(table: Table, wanted: str) -> bool:
-    if table.named or table.delimiter != ",":
+    if table.named:
         return False
-    texts = table.rows["text"].str.replace_all(" ", "", literal=True)
+    # Whatever a spreadsheet has made of the delimiter and the whole numbers.
+    leading = (Field(index, "").cells.str.strip_suffix(".0") for index in range(LEADING_CELLS))
+    texts = table.rows.select(pl.concat_str(leading, separator=",")).to_series()
     year = year_position(texts)
     if year is None:
         if texts.str.contains(YEARLESS_ROW).all():
@@ -40,7 +43,7 @@ def recognise_arrays(table: Table, wanted: str) -> bool:
                 "These CR10X arrays hold no year. Add a column with it after the array's number."
             )
         return False
-    table.rows = table.rows.with_columns(array=Field(0, "").cells)
+    table.rows = table.rows.with_columns(array=Field(0, "").cells.str.strip_suffix(".0"))
     complete = texts.str.contains(ARRAY_ROW)
     array = choose_array(table.rows["array"].filter(complete).unique(maintain_order=True).to_list(), wanted)
     table.ends_mid_line &= table.rows["array"][-1] == array

@@ -47,8 +47,9 @@ def test_toaci1():
     assert (file.format, times(file), values(file)) == ("Campbell TOACI1", ["2024-06-14 00:00"], [10])
 
 
-def test_an_array_ends_its_day_at_2400():
-    file = read(ARRAYS, array="101")
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", " "])
+def test_an_array_ends_its_day_at_2400(delimiter):
+    file = read(ARRAYS.replace(",", delimiter), array="101")
     assert times(file) == ["2023-12-31 23:30", "2024-01-01 00:00", "2024-01-01 00:30"]
     assert (values(file), file.skipped) == ([1.5, -0.5, -6999], [])
 
