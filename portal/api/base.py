@@ -42,7 +42,7 @@ class IgnoreAccept(DefaultContentNegotiation):
 
 
 class ApiView(APIView):
-    content_negotiation_class = IgnoreAccept  # type: ignore[assignment]
+    content_negotiation_class = IgnoreAccept
     metadata_class = None
     http_method_names = ["get", "head", "post"]
     largest_body = MEGABYTE

@@ -19,7 +19,7 @@ class MomentField(serializers.CharField):
         about = "An ISO date or time, included; in the station's zone unless it has an offset."
         super().__init__(help_text=about + (" A date includes its whole day." if is_end else ""), **options)
 
-    def run_validation(self, *data: Any) -> datetime:  # type: ignore[override]
+    def run_validation(self, *data: Any) -> datetime:
         text = LOST_PLUS.sub("+", super().run_validation(*data))
         try:
             return parse_moment(text, self.context["view"].station.zone, is_end=self.is_end)
@@ -31,7 +31,7 @@ class SensorField(serializers.CharField):
     def __init__(self, **options: Any) -> None:
         super().__init__(trim_whitespace=False, **options)
 
-    def run_validation(self, *data: Any) -> Sensor | None:  # type: ignore[override]
+    def run_validation(self, *data: Any) -> Sensor | None:
         code = super().run_validation(*data)
         sensors = {sensor.code: sensor for sensor in self.context["view"].station.sensors.all()}
         if code and code not in sensors:

@@ -80,13 +80,13 @@ class Posting(StationView):
         return files[0].read(), upload | {"name": upload["name"] or files[0].name or usual_name}
 
     def accept(self, data: bytes, upload: dict[str, Any]) -> Response:
-        token, user = self.request.auth, self.request.user
+        user = self.request.user
         if user.is_authenticated:
-            sender = {"sender": name_of(user), "created_by": user}
+            upload |= {"sender": name_of(user), "created_by": user}
         else:
-            sender = {"sender": f"Token “{token}”"}
+            upload |= {"sender": f"Token “{self.request.auth}”"}
         try:
-            job = importing.accept(self.station, data=data, **upload, **sender)
+            job = importing.accept(self.station, data=data, **upload)
         except UnreadableError as refusal:
             raise exceptions.ValidationError({"file": str(refusal)}) from None
         reply = JobSerializer(job, context={"request": self.request}).data

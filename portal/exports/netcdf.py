@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -19,7 +20,8 @@ from portal.exports.tables import tables
 # The HDF5 library is not safe for threads, even on different files.
 HDF5_LOCK = threading.Lock()
 CHUNK_STEPS = 4096
-CHUNK_CACHE_BYTES = 1024**2  # a variable; the default would keep most of a long download in memory
+# The default cache, which is for each variable, would keep most of a long download in memory.
+STORAGE: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle": False, "chunk_cache": 512 * 1024}
 READ_BYTES = 1024**2
 NO_CODE = 0
 
@@ -62,29 +64,24 @@ def define(dataset: netCDF4.Dataset, metadata: Metadata) -> None:
         kind, fill = (
             ("i1", NO_CODE) if column.codes else ("i4", 0) if column.unit == COUNT else ("f8", np.nan)
         )
-        variable = dataset.createVariable(  # type: ignore[call-overload]
+        variable = dataset.createVariable(
             cf.variable_name(column),
             kind,
             ("timeseries", "time"),
-            compression="zlib",
-            complevel=1,
-            shuffle=False,
             chunksizes=(1, CHUNK_STEPS),
-            chunk_cache=CHUNK_CACHE_BYTES,
             fill_value=fill if column.may_be_empty else False,
+            **STORAGE,
         )
         variable.setncatts(cf.attributes(column, selection) | {"coordinates": " ".join(["time", *places])})
 
 
 def define_time(dataset: netCDF4.Dataset, selection: Selection) -> None:
-    time = dataset.createVariable("time", "f8", ("time",), compression="zlib", chunksizes=(CHUNK_STEPS,))
+    time = dataset.createVariable("time", "f8", ("time",), chunksizes=(CHUNK_STEPS,), **STORAGE)
     time.setncatts(cf.TIME | {"long_name": columns_of(selection)[0].meaning})
     if not selection.is_native:
         time.bounds = "time_bounds"
         dataset.createDimension("ends", 2)
-        dataset.createVariable(
-            "time_bounds", "f8", ("time", "ends"), compression="zlib", chunksizes=(CHUNK_STEPS, 2)
-        )
+        dataset.createVariable("time_bounds", "f8", ("time", "ends"), chunksizes=(CHUNK_STEPS, 2), **STORAGE)
 
 
 def define_places(dataset: netCDF4.Dataset, selection: Selection) -> list[str]:

@@ -23,9 +23,10 @@ class Resolution(StrEnum):
 def edges(first: int, last: int, resolution: Resolution, zone: ZoneInfo) -> NDArray[np.int64]:
     """The start of each period that holds a second from `first` to `last`, and the end of the last one."""
     since, until = (from_seconds(seconds).astimezone(zone).date() for seconds in (first, last))
-    unit = "M" if resolution == Resolution.MONTH else "D"
+    unit = "datetime64[M]" if resolution == Resolution.MONTH else "datetime64[D]"
+    opening, closing = np.array([since, until], unit)
     # One to spare at each end: where clocks go back over midnight, a date comes round twice.
-    days = np.arange(np.datetime64(since, unit) - 1, np.datetime64(until, unit) + 3).astype("datetime64[D]")
+    days = np.arange(opening - 1, closing + 3).astype("datetime64[D]")
     starts = [midnight(day, zone) for day in days.tolist()]
     if resolution == Resolution.HOUR:
         starts = [hour for day, following in pairwise(starts) for hour in range(day, following, HOUR)]

@@ -1,7 +1,8 @@
 """Making a release: every format of one selection, from one state of the results."""
 
 import hashlib
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from tempfile import TemporaryFile
@@ -47,8 +48,8 @@ def publish(selection: Selection, name: str, description: str, author: User | No
 
 
 def slug_for(release: Release) -> str:
-    """A name with no Latin letters or digits is known by its hash. Dots count, so 1.2 is not 12."""
-    name = slugify(release.name.replace(".", "-")) or hashlib.sha256(release.name.encode()).hexdigest()[:8]
+    """A name with no Latin letters or digits is known by its hash. Marks part words, so 1.2 is not 12."""
+    name = slugify(re.sub(r"\W", " ", release.name)) or hashlib.sha256(release.name.encode()).hexdigest()[:8]
     return f"{slugify(release.station.code)}-{name[: Release.LONGEST_NAME]}"
 
 
@@ -76,7 +77,7 @@ def name_taken(release: Release) -> NotPublishedError:
 
 
 @transaction.atomic
-def save(release: Release, files: dict[str, IO[bytes]]) -> None:
+def save(release: Release, files: Mapping[str, IO[bytes]]) -> None:
     try:
         release.save()
     except IntegrityError:

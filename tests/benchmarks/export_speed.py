@@ -90,7 +90,8 @@ def main():
         targets = (f" (target {START_TARGET})", f" (target {FINISH_TARGET})") if timed else ("", "")
         print(
             f"{extension:8}{resolution:7}{size:5.1f} MB, starts in {started:.2f} s{targets[0]},"
-            f" finishes in {finished:.2f} s{targets[1]}, memory grows {growth:.0f} MB (target {GROWTH_TARGET})"
+            f" finishes in {finished:.2f} s{targets[1]},"
+            f" memory grows {growth:.0f} MB (target {GROWTH_TARGET})"
         )
         missed |= growth > GROWTH_TARGET or (timed and (started > START_TARGET or finished > FINISH_TARGET))
     return int(missed)
