@@ -20,12 +20,16 @@ LEAST_OFFSET = 1.8  # below this the prior falls away
 OFFSET_WANDER = 0.1  # °C in a day
 UNSEEN_JUMP = 0.02  # the chance that a bias comes or goes without a visible jump
 
+# With no neighbour, an offset shows only as a jump that a later one undoes. Student's tails overstate
+# how often the air does that, so the first jump is given more credit and the second is insisted on.
+LONE_JUMP_CREDIT = 400.0
+LONE_UNSEEN_JUMP = 0.002
+
 DRIFT = Rate(every=3000, lasts=30)
 DRIFT_SLOPE = 0.12  # °C a day
-DRIFT_SLOPE_SD = 0.06
+DRIFT_SLOPE_SD = 0.1
 DRIFT_WANDER = 0.03
 
-LONE = 1.0
 KINDS = 3  # an offset, a rising drift and a falling one
 GREATEST_FIT = 1e12
 
@@ -54,9 +58,10 @@ def weigh_biases(
         (drift, DRIFT, (DRIFT_SLOPE, DRIFT_SLOPE_SD, DRIFT_WANDER)),
         (drift, DRIFT, (-DRIFT_SLOPE, DRIFT_SLOPE_SD, DRIFT_WANDER)),
     )
+    unseen_jump = np.where(levels.present > 1, UNSEEN_JUMP, LONE_UNSEEN_JUMP)
     found = np.empty((4, KINDS, *nothing.shape), np.float32)
     for k, (onset, rate, motion) in enumerate(kinds):
-        ending = (rate.per_row(step)[1], UNSEEN_JUMP)
+        ending = (rate.per_row(step)[1], unseen_jump)
         found[:, k] = _follow(
             onset[:], motion, ending, levels[:3], steps[:3], afresh, weight, step / DAY, state[k]
         )
@@ -70,14 +75,13 @@ def _offset_onset(levels: Residuals, steps: Residuals, chance: float) -> Onset:
     seen = np.fmax(_offset_prior(steps.error) * np.sqrt(2 * np.pi * variance) * surprise, 0)
     alone = levels.present < 2
     unseen = np.fmax(_offset_prior(levels.error) * (UNSEEN_JUMP * OFFSET_SIZE) * ~alone, 1e-20)
+    seen[:, alone] *= LONE_JUMP_CREDIT
     jumped = seen > unseen
     bias = np.where(jumped, steps.error, levels.error)
     variance = np.where(jumped, variance, levels.spread / levels.freedom)
     absent = np.isnan(bias)
     bias[absent] = variance[absent] = 0
-    return Onset(
-        np.where(alone, LONE * chance, chance).astype(np.float32) * np.maximum(seen, unseen), bias, variance
-    )
+    return Onset(chance * np.maximum(seen, unseen), bias, variance)
 
 
 def _offset_prior(size: Singles) -> Singles:
@@ -91,7 +95,7 @@ def _offset_prior(size: Singles) -> Singles:
 def _follow(
     onset: tuple[Singles, ...],
     motion: tuple[float, float, float],
-    ending: tuple[float, float],
+    ending: tuple[float, Floats],
     levels: tuple[Singles, ...],
     steps: tuple[Singles, ...],
     afresh: Mask,
@@ -113,7 +117,7 @@ def _follow(
             bb, bs, ss = state[i, 3], state[i, 4], state[i, 5]
             begin, end = chances[i, t], ends
             if not np.isnan(jumps[i, t]):
-                end *= unseen_jump + _jump_back(jumps[i, t], jump_spreads[i, t], jump_powers[t], bias, bb)
+                end *= unseen_jump[t] + _jump_back(jumps[i, t], jump_spreads[i, t], jump_powers[t], bias, bb)
 
             bias += slope * days
             bb += days * (2 * bs + days * ss + wander**2)

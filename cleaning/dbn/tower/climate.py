@@ -27,7 +27,7 @@ FITS = 3
 
 # Widths of the bells over which the tables are averaged.
 BASELINE_DAYS = 15.0
-PAIR_DAYS = 25.0
+PAIR_DAYS = 30.0
 MEAN_HOURS = 0.5
 SPREAD_HOURS = 1.0
 PRIOR_DAYS = 8.0  # the weight of the all-year value in each season
@@ -40,8 +40,8 @@ UNSEEN_DIFFERENCE = 0.5  # °C
 UNSEEN_SPREAD = 3.0  # times the variance, added
 
 WANDER_SPELL = 4 * DAY
-WANDER_QUANTILE = 0.85
-USUAL_WANDER = 0.3  # °C, assumed until a dozen spells or so say otherwise
+WANDER_QUANTILE = 0.7
+USUAL_WANDER = 0.3  # °C, assumed until a few spells say otherwise
 WARMEST_AFTER_NOON = 2 * HOUR
 
 

@@ -6,7 +6,7 @@ one at a time. Where that chain finds a fault, the next layer looks for another 
 
 import numpy as np
 
-from cleaning.dbn.interface import Arrays, Reason
+from cleaning.dbn.interface import DAY, Arrays, Reason
 from cleaning.dbn.tower.chain import infer, sound_belief
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.evidence import REASONS, start_evidence, weigh
@@ -19,6 +19,7 @@ MOST_LAYERS = 4
 MATERIAL_OFFSET = 1.3
 MATERIAL_DRIFT = 1.3  # in hindsight, and then from its very start
 MATERIAL_DRIFT_SO_FAR = 0.7
+BRIEFEST_LONE_OFFSET = 2 * DAY  # a storm or a foehn also jumps in and out
 POSSIBLE = 0.1  # the probability at which an episode's edges are drawn when its size is judged
 
 
@@ -38,6 +39,8 @@ def find_disagreement(
     own, swaps = np.split(chances, [len(REASONS) * len(readings.values)])
     own = own.reshape(len(REASONS), *readings.values.shape)
     (_forgive_small_episodes if hindsight else _forgive_small_biases)(own, sizes)
+    if hindsight and len(readings.values) == 1:
+        _forgive_brief_episodes(own[0, 0], BRIEFEST_LONE_OFFSET // readings.step)
     findings, mended = _by_sensor(own, swaps, readings.values)
 
     rows = np.flatnonzero(findings.faulty.any(axis=0))
@@ -62,6 +65,12 @@ def _forgive_small_episodes(own: Singles, sizes: Singles) -> None:
             for first, stop in runs(chance > POSSIBLE):
                 if (np.abs(bias[first:stop]) < material).mean() > quantile:
                     chance[first:stop] = 0
+
+
+def _forgive_brief_episodes(chance: Singles, rows: int) -> None:
+    for first, stop in runs(chance > REFUSE_ABOVE):
+        if stop - first < rows:
+            chance[first:stop] = POSSIBLE
 
 
 def _by_sensor(own: Singles, swaps: Singles, values: Singles) -> tuple[Findings, Singles]:

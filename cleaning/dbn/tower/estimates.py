@@ -25,6 +25,7 @@ class Persistence(NamedTuple):
 
     correlation: Floats  # (2, sensor): between one row and the next
     width: Floats  # (2, sensor): the standard deviation of a normal with the same 95% interval
+    wildest: Floats  # (): the weather's greatest standard deviation in the seasons that were seen
 
 
 class _Neighbours(NamedTuple):
@@ -45,12 +46,14 @@ def _consult_neighbours(sound: Readings, climate: Climate) -> _Neighbours:
 
 def fit_persistence(sound: Readings, climate: Climate) -> Persistence:
     residuals = _consult_neighbours(sound, climate).residuals
-    anomalies = sound.anomalies / look_up(climate.weather, sound.cells)
+    weather = look_up(climate.weather, sound.cells)
+    anomalies = sound.anomalies / weather
     fits = [
         [_fit_autoregression(row, max(1, lag // sound.step)) for row in values]
         for values, lag in ((residuals, RESIDUAL_LAG), (anomalies, WEATHER_LAG))
     ]
-    return Persistence(*np.array(fits).transpose(2, 0, 1).copy())
+    correlation, width = np.array(fits).transpose(2, 0, 1).copy()
+    return Persistence(correlation, width, np.array(np.quantile(weather, COVERAGE), float))
 
 
 def _fit_autoregression(values: Singles, lag: int) -> tuple[float, float]:
@@ -74,19 +77,25 @@ def estimate(
     or with no other sensor, from its own anomaly before and after."""
     near, anomalies = _consult_neighbours(sound, climate), sound.anomalies
     correlation, width = persistence.correlation, persistence.width.astype(np.float32)[..., None]
-    residual, doubt = _bridge(near.residuals, correlation[0], state["last"][0], hindsight)
+    weather = look_up(climate.weather, sound.cells)
+    residual, doubt = _bridge(
+        near.residuals, correlation[0], np.ones_like(weather), state["last"][0], hindsight
+    )
     mean, sd = near.mean + residual * near.scale, doubt * near.scale * width[0]
 
-    weather = look_up(climate.weather, sound.cells)
+    # In an unseen season the baseline is in doubt, not the pace of the weather: anomalies fade slowly.
+    pace = np.minimum(float(persistence.wildest) / weather, 1) ** 2
     filled = np.where(np.isnan(anomalies) & ~near.alone, mean, anomalies)
-    anomaly, doubt = _bridge(filled / weather, correlation[1], state["last"][1], hindsight)
+    anomaly, doubt = _bridge(filled / weather, correlation[1], pace, state["last"][1], hindsight)
     mean = np.where(near.alone, anomaly * weather, mean)
     sd = np.where(near.alone, doubt * weather * width[1], sd)
     return sound.baseline + mean, np.maximum(sd, LEAST_SD)
 
 
 @compiled
-def _bridge(values: Singles, correlation: Floats, state: Floats, hindsight: bool) -> tuple[Singles, Singles]:
+def _bridge(
+    values: Singles, correlation: Floats, pace: Singles, state: Floats, hindsight: bool
+) -> tuple[Singles, Singles]:
     """Mean and standard deviation of a unit autoregression, given its nearest value on each side.
 
     p and q are a row's correlations with the values before and after it.
@@ -94,16 +103,17 @@ def _bridge(values: Singles, correlation: Floats, state: Floats, hindsight: bool
     n, rows = values.shape
     mean, sd = np.empty_like(values), np.empty_like(values)
     for i in range(n):
-        before, p = state[0, i], state[1, i]
+        before, p, fading = state[0, i], state[1, i], 1 - correlation[i]
         for t in range(rows):
-            p = p * correlation[i] + 1e-12
+            p = p * (1 - fading * pace[t]) + 1e-12
             mean[i, t], sd[i, t] = before, p
             if not np.isnan(values[i, t]):
                 before, p = values[i, t], 1.0
         state[0, i], state[1, i] = before, p
         after, q = 0.0, 0.0
         for t in range(rows - 1, -1, -1):
-            before, p, q = mean[i, t], sd[i, t], q * correlation[i] + 1e-12 if hindsight else 0.0
+            before, p = mean[i, t], sd[i, t]
+            q = q * (1 - fading * pace[t]) + 1e-12 if hindsight else 0.0
             share = 1 / (1 - (p * q) ** 2)
             mean[i, t] = (p * (1 - q * q) * before + q * (1 - p * p) * after) * share
             sd[i, t] = np.sqrt((1 - p * p) * (1 - q * q) * share)

@@ -4,7 +4,7 @@ import numpy as np
 
 from cleaning.dbn.interface import DAY, Arrays, Floats, Reason
 from cleaning.dbn.tower.bias import start_biases, weigh_biases
-from cleaning.dbn.tower.chain import Evidence, Rate
+from cleaning.dbn.tower.chain import Evidence, Rate, likelihood_ratio
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.readings import ABSENT, Readings
 from cleaning.dbn.tower.residuals import Residuals, compare, start_residuals
@@ -16,17 +16,17 @@ REASONS = (Reason.OFFSET, Reason.DRIFT, Reason.DRIFT, Reason.SUN, Reason.NOISE, 
 
 # Residuals closer together than these are not separate evidence.
 LEVEL_MEMORY = 5 * HOUR
-STEP_MEMORY = 1 * HOUR
+STEP_MEMORY = HOUR // 2
 TOLERANCE = 0.3  # °C of disagreement that is always harmless
-WANDER_SHARE = 0.5  # of a sensor's wander from its closest neighbour, which is harmless too
+WANDER_SHARE = 0.7  # of a sensor's wander from its closest neighbour, which is harmless too
 
 SUN = Rate(every=3000, lasts=15)
-SUN_WARMING = 3.5  # °C at noon without a shield
+SUN_WARMING = 4.0  # °C at noon without a shield
 SUN_WARMING_SD = 1.5
 OVERCAST = 0.15  # the share of daylight in which a lost shield does not show
 LONG_DAY = 0.1  # widens the day, since noon is only estimated
 
-NOISE = Rate(every=30_000, lasts=3)
+NOISE = Rate(every=100_000, lasts=3)
 NOISE_STEP = 2.5  # °C
 NOISE_REBOUND = 0.5
 UNKNOWN = Rate(every=1e6, lasts=5)
@@ -85,7 +85,7 @@ def _sunshine(times: Integers, noon: Floats) -> Singles:
 
 def _sunlit(levels: Residuals, sunshine: Singles) -> Singles:
     clear = _shifted(levels, SUN_WARMING * sunshine, SUN_WARMING_SD**2 * sunshine)
-    return np.log(OVERCAST + (1 - OVERCAST) * np.exp(np.clip(clear, -50, 50)))
+    return np.log(OVERCAST + (1 - OVERCAST) * likelihood_ratio(clear))
 
 
 def _noisy(steps: Residuals, last: Singles) -> Singles:

@@ -12,7 +12,7 @@ from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.tables import HOUR, Integers, Singles
 
 # The weather lasts for days, so a warm spell is far weaker evidence than its size suggests.
-WEATHER_ALLOWANCE = 3.0
+WEATHER_ALLOWANCE = 6.0
 UNREST_MEMORY = 2 * HOUR
 GREATEST_UNREST = 12.0
 # The share of each variance that follows the unrest.

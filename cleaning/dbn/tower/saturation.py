@@ -7,7 +7,8 @@ from cleaning.dbn.tower.readings import Findings, runs
 from cleaning.dbn.tower.tables import Singles
 
 BAND = 0.5  # °C: how far the end of a range wanders
-LEAST_VISITS = 5  # fewer is a stuck spell or two, not a limit
+LEAST_PILE = 10
+STUCK_SPELLS = 2  # the pile must stand without its longest visits, which may be a stuck sensor
 PILE = 1.2  # readings at the limit, against those in the next four bands
 LEAK = 0.12  # readings in the four bands beyond it, against those at it or in the next four
 FARTHEST = 0.3  # the share of readings that may lie beyond, as faults
@@ -36,9 +37,12 @@ def _floor(values: Singles) -> float:
     candidates = np.unique(ordered[: int(FARTHEST * len(ordered))].round(1))
     edges = np.searchsorted(ordered, candidates + BAND * np.array([[-5], [-1], [1], [5]]))
     below, at, above = np.diff(edges, axis=0)
-    at = at * ((at > PILE * above) & (below < LEAK * np.minimum(at, above)) & (above >= LEAST_VISITS))
+    at = at * ((at > PILE * above) & (below < LEAK * np.minimum(at, above)) & (above >= LEAST_PILE))
     if not at.any():
         return -np.inf
     centre = candidates[at.argmax()]
     pile = np.abs(values - centre) <= BAND
-    return float(max(np.median(values[pile]), centre) + BAND) if len(runs(pile)) >= LEAST_VISITS else -np.inf
+    visits = np.sort(np.diff(runs(pile)).ravel())
+    if visits[:-STUCK_SPELLS].sum() < max(LEAST_PILE, above[at.argmax()] / 2):
+        return -np.inf
+    return float(max(np.median(values[pile]), centre) + BAND)

@@ -40,8 +40,9 @@ class Movement(NamedTuple):
 def fit_movement(readings: Readings) -> Movement:
     moved, _, _ = _measure(readings, start_stillness(len(readings.values)))
     # The upper middle sensor is neither a buried one nor, of three or more, the noisy one.
-    air = middle(np.where(moved > 0, moved, ABSENT), upper=True)
-    sums, counts = totals(np.minimum(air, WILD_MOVEMENT * middle(air)), readings.cells)
+    air = middle(moved, upper=True)
+    wild = WILD_MOVEMENT * middle(np.where(air > 0, air, ABSENT))
+    sums, counts = totals(np.minimum(air, wild), readings.cells)
     usual = local_mean(sums, counts, days=25, hours=1, prior=5)
     usual = np.maximum(usual, CALMEST_SEASON * usual.max(axis=0)) + LEAST_RESOLUTION
     return Movement(usual, np.array([_resolution(values) for values in readings.values]))
@@ -65,11 +66,12 @@ def find_stillness(
     usual = look_up(movement.usual, readings.cells)
     resolution = movement.resolution.astype(np.float32)[:, None]
     air = np.where(np.isnan(others), LONE_CALM * usual, np.clip(others, CALMEST_AIR * usual, usual))
-    air, damped = air + resolution / 2, DAMPING * usual + resolution / 2
 
-    buried = np.log(_density(moved, damped) / _density(moved, air))
+    buried = np.log(_likelihood(moved, DAMPING * usual, resolution) / _likelihood(moved, air, resolution))
     buried *= sensitivity * min(1, max(STRIDE, step) / BURIED_MEMORY)
-    repeat = np.log(np.maximum(air / resolution, 1)) * (sensitivity * min(1, step / STUCK_MEMORY))
+    repeat = np.log(1 + air / resolution * min(1, step / STRIDE)) * (
+        sensitivity * min(1, step / STUCK_MEMORY)
+    )
     stuck = repeated * repeat + (1 - repeated) * float(np.log(STUCK_FLICKER))
     both = np.stack([Evidence.steady(STUCK, step, stuck), Evidence.steady(BURIED, step, buried)])
     by_sensor = np.ascontiguousarray(both.transpose(2, 1, 0, 3))
@@ -92,9 +94,11 @@ def _name_whole_spells(probability: Singles, is_stuck: np.ndarray) -> None:
             stuck[first:stop] = stuck[first:stop].mean() > 0.8
 
 
-def _density(moved: Singles, scale: Singles) -> Singles:
-    """Student's, with 3 degrees of freedom, up to a constant."""
-    return 1 / (scale * (1 + (moved / scale) ** 2 / 3) ** 2)
+def _likelihood(moved: Singles, scale: Singles, resolution: Singles) -> Singles:
+    """Movement too small to register, or else Student's density with 3 degrees of freedom."""
+    unregistered, blurred = resolution / (resolution + 2 * scale), scale + resolution / 2
+    density = 1 / (blurred * (1 + (moved / blurred) ** 2 / 3) ** 2)
+    return np.where(moved == 0, unregistered, (1 - unregistered) * density)
 
 
 def _measure(readings: Readings, state: Arrays) -> Singles:

@@ -12,12 +12,12 @@ from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.residuals import Residuals
 from cleaning.dbn.tower.tables import HOUR, Singles
 
-SWAP = Rate(every=30_000, lasts=20)
+SWAP = Rate(every=10_000, lasts=20)
 # Residuals closer together than these are not separate evidence.
 LEVEL_MEMORY = 5 * HOUR
 STEP_MEMORY = 4 * HOUR
 EDGE_WEIGHT = 0.8  # of the jump as the cables are moved
-TOLERANCE = 1.0  # times the pair's usual wander
+TOLERANCE = 1.1  # times the pair's usual wander
 # Log likelihood that a swap must earn each day, or slight miscalibration would add up to one in time.
 DAILY_COST = 0.5
 
