@@ -6,21 +6,15 @@ one at a time. Where that chain finds a fault, the next layer looks for another 
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Arrays, Reason
+from cleaning.dbn.interface import Arrays, Reason
 from cleaning.dbn.tower.chain import infer, sound_belief
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.evidence import REASONS, start_evidence, weigh
-from cleaning.dbn.tower.readings import ABSENT, REFUSE_ABOVE, Findings, Readings, runs
+from cleaning.dbn.tower.forgiveness import forgive_episodes, forgive_readings
+from cleaning.dbn.tower.readings import ABSENT, REFUSE_ABOVE, Findings, Readings
 from cleaning.dbn.tower.tables import Singles
 
 MOST_LAYERS = 4
-
-# Sound sensors wander. These are the sizes, in °C, at which a bias is worth refusing.
-MATERIAL_OFFSET = 1.3
-MATERIAL_DRIFT = 1.3  # in hindsight, and then from its very start
-MATERIAL_DRIFT_SO_FAR = 0.7
-BRIEFEST_LONE_OFFSET = 2 * DAY  # a storm or a foehn also jumps in and out
-POSSIBLE = 0.1  # the probability at which an episode's edges are drawn when its size is judged
 
 
 def start_layers(sensors: int) -> list[Arrays]:
@@ -38,9 +32,10 @@ def find_disagreement(
     chances = infer(evidence, state["belief"], hindsight)
     own, swaps = np.split(chances, [len(REASONS) * len(readings.values)])
     own = own.reshape(len(REASONS), *readings.values.shape)
-    (_forgive_small_episodes if hindsight else _forgive_small_biases)(own, sizes)
-    if hindsight and len(readings.values) == 1:
-        _forgive_brief_episodes(own[0, 0], BRIEFEST_LONE_OFFSET // readings.step)
+    if hindsight:
+        forgive_episodes(own, sizes, readings.step)
+    else:
+        forgive_readings(own, sizes)
     findings, mended = _by_sensor(own, swaps, readings.values)
 
     rows = np.flatnonzero(findings.faulty.any(axis=0))
@@ -50,27 +45,6 @@ def find_disagreement(
         found = Findings(findings.probability.take(rows, axis=1), findings.reason.take(rows, axis=1))
         findings.probability[:, rows], findings.reason[:, rows] = found.otherwise(more)
     return findings, mended
-
-
-def _forgive_small_biases(own: Singles, sizes: Singles) -> None:
-    own[0] *= np.abs(sizes[0]) > MATERIAL_OFFSET
-    own[1:3] *= np.abs(sizes[1:3]) > MATERIAL_DRIFT_SO_FAR
-
-
-def _forgive_small_episodes(own: Singles, sizes: Singles) -> None:
-    """An offset is judged by its middle size, and a drift by nearly its greatest."""
-    rules = ((0.5, MATERIAL_OFFSET), (0.9, MATERIAL_DRIFT), (0.9, MATERIAL_DRIFT))
-    for chances, biases, (quantile, material) in zip(own, sizes, rules, strict=False):
-        for chance, bias in zip(chances, biases, strict=True):
-            for first, stop in runs(chance > POSSIBLE):
-                if (np.abs(bias[first:stop]) < material).mean() > quantile:
-                    chance[first:stop] = 0
-
-
-def _forgive_brief_episodes(chance: Singles, rows: int) -> None:
-    for first, stop in runs(chance > REFUSE_ABOVE):
-        if stop - first < rows:
-            chance[first:stop] = POSSIBLE
 
 
 def _by_sensor(own: Singles, swaps: Singles, values: Singles) -> tuple[Findings, Singles]:

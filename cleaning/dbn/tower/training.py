@@ -23,7 +23,7 @@ UNREVIEWED_COST = 0.25
 def train_detector(readings: Readings, known: Codes) -> tuple[Detector, Readings]:
     """The detector, and the sound readings that it was fitted to."""
     unrefused, unreviewed = readings.without(known == Known.FAULTY), known == Known.UNREVIEWED
-    movement, reach = fit_movement(unrefused), fit_reach(unrefused.values)
+    movement, reach = fit_movement(unrefused), fit_reach(readings.values)
     pinned = saturated(readings.values, reach)
 
     def fit(doubted: Mask) -> tuple[Detector, Readings]:
