@@ -100,7 +100,7 @@ class Readings(Posting):
         operation_id="post_readings",
         tags=["loggers"],
         parameters=[ReadingOptions],
-        request={"application/json": batches.BatchSerializer, "text/csv": OpenApiTypes.STR},
+        request={"application/json": batches.BatchSerializer, "text/csv": OpenApiTypes.BINARY},
         responses=ACCEPTED,
     )
     def post(self, request: Request, code: str) -> Response:

@@ -70,6 +70,19 @@ def test_a_reading_that_was_not_taken_does_not_stop_the_others(logger, nothing):
     assert len(stored(logger)) == 1
 
 
+def test_a_batch_need_not_be_in_order_or_of_one_sensor(logger):
+    hours = [5, 0, 3, 1, 4, 2]
+    batch = [reading(time=f"2024-06-01T0{h}:00:00Z", sensor=s, value=h) for s in ("air", "rh") for h in hours]
+    finished(logger, logger.post(f"{NEW}readings/", batch, "application/json"))
+    assert stored(logger) == [(f"2024-06-01T0{h}:00:00Z", s, h) for h in sorted(hours) for s in ("air", "rh")]
+
+
+@pytest.mark.parametrize("value", [-6999, 0.00001, 85, 280])
+def test_a_batch_is_stored_however_odd_its_values(logger, value):
+    finished(logger, logger.post(f"{NEW}readings/", [reading(value=value)], "application/json"))
+    assert stored(logger) == [("2024-06-01T00:00:00Z", "air", value)]
+
+
 def test_a_batch_ignores_what_the_station_remembers_of_files(logger):
     Station.objects.update(remembered_options={"unit": "F"}, remembered_columns={"air": "other"})
     finished(logger, logger.post(f"{NEW}readings/", [reading()], "application/json"))

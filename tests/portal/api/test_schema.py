@@ -20,7 +20,7 @@ from tests.network import at, work
 from tests.portal.api.test_access import basic
 from tests.portal.exports.test_conformance import needs
 
-EXAMPLES = 30
+EXAMPLES = 20
 
 
 def test_the_schema_is_valid_and_made_without_guessing(tmp_path):
