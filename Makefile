@@ -1,8 +1,9 @@
 PORT ?= 8000
 PYTHON ?= python3
 VENV := .venv
+COMPILE := $(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: run test check requirements
+.PHONY: run test check conformance requirements
 
 run: $(VENV)/installed
 	@exec $(VENV)/bin/python manage.py demo --port $(PORT)
@@ -16,10 +17,15 @@ check: $(VENV)/installed-dev
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
 
+# Outside validators for NetCDF, EML and the API schema. Their tests skip without them.
+conformance: $(VENV)/installed-dev
+	$(VENV)/bin/python -m pip install --quiet --requirement requirements-conformance.txt
+
 # After a change of dependencies in pyproject.toml.
 requirements: $(VENV)/installed-dev
-	$(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements.txt
-	$(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml --extra dev -c requirements.txt -o requirements-dev.txt
+	$(COMPILE) -o requirements.txt
+	$(COMPILE) --extra dev -c requirements.txt -o requirements-dev.txt
+	$(COMPILE) --extra conformance -c requirements-dev.txt -o requirements-conformance.txt
 
 $(VENV)/bin/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Lookout needs Python 3.11 or later: make PYTHON=python3.12")'

@@ -12,6 +12,7 @@ from django.db import transaction
 from cleaning import importing
 from stations import uploads
 from stations.formats import ReadOptions, UnreadableError
+from stations.formats.unpacking import check_size
 from stations.models import Station, WatchedFile
 
 logger = logging.getLogger(__name__)
@@ -40,7 +41,7 @@ def take_news(station: Station, path: Path) -> None:
     unchanged = (status.st_size, status.st_mtime) == (watched.size, watched.modified)
     if unchanged or abs(time.time() - status.st_mtime) < SETTLING_SECONDS:
         return
-    uploads.check_size(status.st_size, path.name)
+    check_size(status.st_size)
     data = path.read_bytes()
     is_text = b"\0" not in data[:SNIFFED_BYTES] and b"\n" in data
     appended = watched.header_size is not None and sha256(data[: watched.taken]) == watched.taken_sha256

@@ -73,7 +73,7 @@ def tables_after(migrations: Migrations) -> list[Table]:
         raise BackupError(
             f"It is from a newer Lookout (migration {min(unknown)[1]}): upgrade this one first."
         )
-    return list(loader.project_state(migrations).apps.get_models(include_auto_created=True))  # type: ignore[arg-type]
+    return list(loader.project_state(migrations).apps.get_models(include_auto_created=True))
 
 
 def write_table(archive: zipfile.ZipFile, table: Table) -> int:

@@ -1,5 +1,6 @@
 """The `lookout` command, which `manage.py` also runs."""
 
+import gc
 import os
 import sys
 
@@ -15,6 +16,7 @@ STANDALONE = {"clean": "cleaning", "convert": "stations"}
 def main() -> None:
     name = sys.argv[1] if len(sys.argv) > 1 else ""
     if name in STANDALONE:
+        gc.disable()  # they are short-lived, and collecting slows the loading of libraries
         settings.configure()
         load_command_class(STANDALONE[name], name).run_from_argv(sys.argv)
         return

@@ -5,8 +5,6 @@ import secrets
 import time
 from datetime import timedelta
 
-import numpy as np
-import polars as pl
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -16,6 +14,7 @@ from cleaning.labels import editing, reviews
 from cleaning.labels.kinds import TRIVIAL
 from cleaning.models import Label, Review
 from cleaning.simulation import HEIGHTS, NETWORK, SENTINELS, UTC_OFFSET_HOURS, Simulated, Site, simulate
+from cleaning.simulation.logger import logger_file
 from stations.clock import from_seconds
 from stations.formats import ReadOptions
 from stations.models import Sensor, Station
@@ -54,19 +53,14 @@ def add_station(site: Site, simulated: Simulated) -> Station:
     ]
     options = ReadOptions(columns=tuple(sensor.code for sensor in sensors), unit="C")
     importing.accept(
-        station, f"simulated-{site.code}.csv", as_csv(simulated, sensors), options, sender=SOURCE
+        station,
+        f"simulated-{site.code}.csv",
+        logger_file(simulated.series, options.columns),
+        options,
+        sender=SOURCE,
     )
     add_labels(station, sensors, simulated)
     return station
-
-
-def as_csv(simulated: Simulated, sensors: list[Sensor]) -> bytes:
-    series = simulated.series
-    columns = {sensor.code: values for sensor, values in zip(sensors, series.values.T, strict=True)}
-    table = pl.DataFrame(
-        {"time": (series.times * 1000).astype(np.dtype("M8[ms]")), **columns}, nan_to_null=True
-    )
-    return table.write_csv(datetime_format="%Y-%m-%dT%H:%M:%SZ").encode()
 
 
 def add_labels(station: Station, sensors: list[Sensor], simulated: Simulated) -> None:

@@ -1,6 +1,6 @@
 from django.conf import settings
 from django.contrib import admin
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from portal.charts import views as charts
 from portal.pages import calendar, download, health, labels, model, overview, scores, station
@@ -30,7 +30,7 @@ station_urls = [
     path("jobs/<int:pk>/retry/", jobs.retry, name="job-retry"),
 ]
 
-account_urls = [
+account_urls: list[URLPattern | URLResolver] = [
     path("alerts/", subscriptions.subscriptions, name="subscriptions"),
     path("", include("django.contrib.auth.urls")),
 ]

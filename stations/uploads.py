@@ -9,7 +9,8 @@ import zstandard
 from django.db import transaction
 from django.utils import timezone
 
-from stations.formats import LARGEST_FILE, LoggerFile, ReadOptions, UnreadableError, read_file
+from stations.formats import LoggerFile, ReadOptions, UnreadableError, read_file
+from stations.formats.unpacking import check_size
 from stations.models import Station, Upload, UploadPart
 
 KEEP_DRAFTS = timedelta(days=7)
@@ -17,14 +18,9 @@ PART_SIZE = 8 * 1024**2
 CLOCK_OPTIONS = ("utc_offset", "timezone")
 
 
-def check_size(size: int, name: str) -> None:
-    if size > LARGEST_FILE:
-        raise UnreadableError(f"{name} is larger than the limit of {LARGEST_FILE // 1024**2} MB: split it.")
-
-
 @transaction.atomic
 def keep(station: Station, name: str, data: bytes, options: ReadOptions, **fields: Any) -> Upload:
-    check_size(len(data), name)
+    check_size(len(data))
     upload = Upload.objects.create(
         station=station,
         name=name.replace("\0", "")[-255:],
@@ -64,20 +60,29 @@ def read(upload: Upload) -> LoggerFile:
 
 
 def read_remembering(
-    station: Station, data: bytes, name: str, options: ReadOptions
+    station: Station, data: bytes, name: str, given: ReadOptions
 ) -> tuple[LoggerFile, ReadOptions]:
-    file, answered = read_answering(station, data, name, options)
-    matches = station.remembered_columns
-    if not any(column.name in matches for column in file.columns):
-        return file, answered
-    # The columns are ones met before, so the earlier choice of them and of their unit holds.
-    wanted = tuple(c.name for c in file.columns if matches.get(c.name, c.chosen))
-    if not options.columns and wanted != tuple(c.name for c in file.columns if c.chosen):
-        options = replace(options, columns=wanted)
-    options = replace(options, unit=options.unit or station.remembered_options.get("unit", ""))
-    if (options.columns or answered.columns, options.unit) == (answered.columns, answered.unit):
-        return file, answered
-    return read_answering(station, data, name, options)
+    """For columns met before, the earlier choice of them, and of a unit that the file omits, holds."""
+    file, options = read_answering(station, data, name, given)
+    wanted = tuple(c.name for c in file.columns if station.remembered_columns.get(c.name, c.chosen))
+    if wanted and not given.columns and wanted != tuple(c.name for c in file.columns if c.chosen):
+        file, options = read_answering(station, data, name, replace(given, columns=wanted))
+    units = {
+        "" if c.unit_is_stated else station.remembered_units.get(c.name, "") for c in file.columns if c.chosen
+    }
+    if not options.unit and len(units) == 1 and (unit := units.pop()):
+        file, options = read_answering(station, data, name, replace(options, unit=unit))
+    if recalled := [
+        f"{key.replace('_', ' ')} {as_words(value)}"
+        for key, value in answers(options).items()
+        if not getattr(given, key)
+    ]:
+        file.warnings.append(f"Read with this station's earlier answers: {'; '.join(recalled)}.")
+    return file, options
+
+
+def as_words(answer: str | tuple[str, ...]) -> str:
+    return answer if isinstance(answer, str) else ", ".join(answer)
 
 
 def read_answering(
@@ -97,12 +102,14 @@ def read_answering(
 def remember(upload: Upload, file: LoggerFile) -> None:
     """Keep a person's answers and matches for the station's later files."""
     station = upload.station
-    replaced = ("unit", *(CLOCK_OPTIONS if upload.options.keys() & set(CLOCK_OPTIONS) else ()))
+    replaced = CLOCK_OPTIONS if upload.options.keys() & set(CLOCK_OPTIONS) else ()
     kept = {key: value for key, value in station.remembered_options.items() if key not in replaced}
     station.remembered_options = kept | upload.options
-    left_out = {column.name: "" for column in file.columns}
-    station.remembered_columns = left_out | station.remembered_columns | upload.columns
-    station.save(update_fields=["remembered_options", "remembered_columns"])
+    station.remembered_units |= dict.fromkeys(upload.columns, upload.options.get("unit", ""))
+    station.remembered_columns |= {
+        column.name: upload.columns.get(column.name, "") for column in file.columns
+    }
+    station.save(update_fields=["remembered_options", "remembered_units", "remembered_columns"])
 
 
 def forget_drafts() -> None:

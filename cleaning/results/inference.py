@@ -88,8 +88,8 @@ class StationModel:
         verdicts = check_only(series, self.limits)
         if self.model:
             judged = self.model.smooth(self.arranged(series), self.own_limits, saved)
-            for whole, part in zip(verdicts, judged, strict=True):
-                whole[:, self.theirs] = part[:, self.ours]
+            for name in Verdicts._fields:
+                getattr(verdicts, name)[:, self.theirs] = getattr(judged, name)[:, self.ours]
         return verdicts
 
 

@@ -38,7 +38,7 @@ def prepare(
 ) -> Lesson:
     painted = paint(series, sensors, judgements)
     if held_out is None:
-        held_out = choose_held_out(series, sensors, painted.reviewed.any(axis=1))
+        held_out = choose_held_out(series, sensors, painted.reviewed.max(axis=1))
     hidden = within(series, held_out)
     known = known_from(painted, judgements)
     known[hidden] = Known.UNREVIEWED

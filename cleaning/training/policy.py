@@ -1,5 +1,7 @@
 """When a station is trained, and which version it uses."""
 
+from datetime import timedelta
+
 from django.conf import settings
 from django.db import transaction
 from django.db.models import Q, Sum
@@ -13,6 +15,9 @@ from stations.models import Station
 
 GROWTH_WORTH_TRAINING = 1.25
 ALLOWANCE_FOR_GAPS = 0.95
+# A model of under a year cannot see much further than this beyond its record.
+NEW_SEASON = timedelta(days=25)
+YEAR = timedelta(days=365)
 
 
 def readings_needed(step: int) -> float:
@@ -39,7 +44,11 @@ def needs_training(cleaner: Cleaner) -> bool:
     learned = dict(zip(model.sensor_ids, model.usable, strict=True))
     if any(learned.get(sensor, 0) < needed for sensor in ready):
         return True
-    return not cleaner.model_is_pinned and sum(usable.values()) >= GROWTH_WORTH_TRAINING * sum(model.usable)
+    has_grown = sum(usable.values()) >= GROWTH_WORTH_TRAINING * sum(model.usable)
+    has_new_season = (
+        model.last - model.first < YEAR and (cleaner.last or model.last) - model.last >= NEW_SEASON
+    )
+    return (has_grown or has_new_season) and not cleaner.model_is_pinned
 
 
 def train_if_needed(cleaner: Cleaner) -> None:

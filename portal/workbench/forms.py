@@ -10,7 +10,7 @@ from cleaning.labels.kinds import KINDS, usual_name
 from cleaning.models import Label
 from portal.charts.clock import wall_text
 from stations.clock import parse_moment
-from stations.models import Station
+from stations.models import Sensor, Station
 
 KIND_CHOICES = [("", "—"), *KINDS.items()]
 
@@ -43,7 +43,8 @@ class PeriodForm(forms.Form):
     end = MomentField(label="To", is_end=True)
 
     def __init__(self, station: Station, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, label_suffix="", **options)
+        super().__init__(*arguments, **options)
+        self.label_suffix = ""
         for field in self.fields.values():
             if isinstance(field, MomentField):
                 field.station = station
@@ -59,7 +60,7 @@ class PeriodForm(forms.Form):
 class LabelForm(PeriodForm):
     grade = forms.ChoiceField(choices=Label.Grade.choices, initial=Label.Grade.BAD)
     kind = forms.ChoiceField(choices=KIND_CHOICES, required=False)
-    sensors = forms.ModelMultipleChoiceField(None, widget=forms.CheckboxSelectMultiple)
+    sensors = forms.ModelMultipleChoiceField(Sensor.objects.none(), widget=forms.CheckboxSelectMultiple)
     note = forms.CharField(required=False, max_length=5000, help_text="Notes are public.")
 
     def clean(self) -> None:
@@ -79,9 +80,9 @@ class EpisodeForm(PeriodForm):
     """It carries the episode as the expert saw it, since a cleaning may have replaced the row since."""
 
     kind = forms.ChoiceField(choices=KINDS.items())
-    partner = forms.ModelChoiceField(None, required=False, label="Swapped with")
+    partner = forms.ModelChoiceField(Sensor.objects.none(), required=False, label="Swapped with")
     note = forms.CharField(required=False, max_length=5000)
-    sensor = forms.ModelChoiceField(None, widget=forms.HiddenInput)
+    sensor = forms.ModelChoiceField(Sensor.objects.none(), widget=forms.HiddenInput)
     seen_start = forms.DateTimeField(widget=forms.HiddenInput)
     seen_end = forms.DateTimeField(widget=forms.HiddenInput)
 
@@ -95,8 +96,8 @@ class LabelEditForm(PeriodForm):
     kind = forms.CharField(
         required=False, max_length=Label.LONGEST_KIND, widget=forms.TextInput({"list": "kinds"})
     )
-    sensor = forms.ModelChoiceField(None)
-    partner = forms.ModelChoiceField(None, required=False, label="Swapped with")
+    sensor = forms.ModelChoiceField(Sensor.objects.none())
+    partner = forms.ModelChoiceField(Sensor.objects.none(), required=False, label="Swapped with")
     note = forms.CharField(required=False, max_length=5000, widget=forms.Textarea({"rows": 2}))
     version = forms.IntegerField(widget=forms.HiddenInput)
 

@@ -20,13 +20,16 @@ from portal.access import ExpertRequest, own_station, stations_of
 from portal.workbench import history
 from portal.workbench.forms import EpisodeForm, LabelForm
 from portal.workbench.replies import ask_again, back
+from stations.models import Station
 
 COMING_UP = 12
 SMALL_LIMITS = (2, 10, 50)  # degree-hours
 
 
 class QueueFilter(forms.Form):
-    station = forms.ModelChoiceField(None, to_field_name="code", required=False, empty_label="All of yours")
+    station = forms.ModelChoiceField(
+        Station.objects.none(), to_field_name="code", required=False, empty_label="All of yours"
+    )
     kind = forms.ChoiceField(choices=[("", "Any"), *KINDS.items()], required=False)
     year = forms.IntegerField(required=False, min_value=1900, max_value=2200)
     below = forms.FloatField(required=False, min_value=0, widget=forms.HiddenInput)
@@ -59,7 +62,7 @@ def queue(request: ExpertRequest) -> HttpResponse:
     if not waiting.exists():  # the skipped ones come round again
         history.unskip(request, list(episodes.values_list("pk", flat=True)))
         waiting = episodes
-    episode = episodes.filter(pk=choice.cleaned_data.get("episode")).first() or waiting.first()
+    episode = episodes.filter(pk=choice.cleaned_data.get("episode") or 0).first() or waiting.first()
     context: dict[str, Any] = {
         "choice": choice,
         "count": episodes.count(),

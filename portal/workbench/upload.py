@@ -19,7 +19,7 @@ from portal.access import ExpertRequest, own_station, stations_of
 from portal.workbench.preview import OptionsForm, preview
 from stations import uploads
 from stations.formats import LARGEST_FILE, ReadOptions, UnreadableError
-from stations.models import Upload
+from stations.models import Station, Upload
 from stations.report import ImportReport
 
 UPLOADS_A_PAGE = 25
@@ -27,7 +27,7 @@ OPEN_TO_ANSWERS = (Upload.Status.DRAFT, Upload.Status.REFUSED)
 
 
 class FileForm(forms.Form):
-    station = forms.ModelChoiceField(None, to_field_name="code", empty_label=None)
+    station = forms.ModelChoiceField(Station.objects.none(), to_field_name="code", empty_label=None)
     file = forms.FileField(
         widget=forms.FileInput({"data-largest": LARGEST_FILE}),
         help_text=f"As the logger or its software wrote it, up to {LARGEST_FILE // 1024**2} MB.",
@@ -37,8 +37,12 @@ class FileForm(forms.Form):
 @login_required
 def start(request: ExpertRequest) -> HttpResponse:
     stations = stations_of(request.user)
-    posted = (request.POST, request.FILES) if request.method == "POST" else (None, None)
-    form = FileForm(*posted, initial={"station": request.GET.get("station")}, label_suffix="")
+    form = FileForm(
+        request.POST or None,
+        request.FILES or None,
+        initial={"station": request.GET.get("station")},
+        label_suffix="",
+    )
     form.fields["station"].queryset = stations  # type: ignore[attr-defined]
     if form.is_valid():
         station, file = form.cleaned_data["station"], form.cleaned_data["file"]

@@ -43,7 +43,8 @@ def read_table(table: Table, options: ReadOptions, found: set[str]) -> LoggerFil
             "The columns have no names, so all that could be temperatures were read: choose with --column."
         )
     units = {one.channel: one.unit for one in series}
-    columns = [Column(c.name, units.get(c, ""), c in units, c.height) for c in channels]
+    stated = {one.channel for one in series if one.stated}
+    columns = [Column(c.name, units.get(c, ""), c in units, c.height, c in stated) for c in channels]
     skipped = [Skipped(*entry) for entry in sorted(dict(reversed(table.skipped)).items())]
     return LoggerFile(
         table.format, readings.sort("line", maintain_order=True), columns, zone, skipped, table.warnings

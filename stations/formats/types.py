@@ -52,6 +52,7 @@ class Column(NamedTuple):
     unit: str  # C, F or K; empty if it is not read
     chosen: bool
     height: float | None = None  # metres
+    unit_is_stated: bool = False  # by the file itself
 
 
 class Skipped(NamedTuple):

@@ -4,10 +4,10 @@ from django.db import models
 class Logged(models.Model):
     """A value as a logger wrote it. There are many millions, so the columns are few and plain."""
 
-    sensor = models.ForeignKey("Sensor", models.PROTECT, db_index=False, db_constraint=False)
+    sensor = models.ForeignKey("stations.Sensor", models.PROTECT, db_index=False, db_constraint=False)
     time = models.BigIntegerField(help_text="Milliseconds since 1970, UTC.")
     value = models.FloatField(help_text="°C, or a sentinel.")
-    upload = models.ForeignKey("Upload", models.DO_NOTHING, db_index=False, db_constraint=False)
+    upload = models.ForeignKey("stations.Upload", models.DO_NOTHING, db_index=False, db_constraint=False)
 
     class Meta:
         abstract = True

@@ -53,6 +53,7 @@ class Station(models.Model):
     simulated = models.BooleanField(default=False)
     experts = models.ManyToManyField(settings.AUTH_USER_MODEL, blank=True, related_name="stations")
     remembered_options = models.JSONField(default=dict, blank=True, editable=False)
+    remembered_units = models.JSONField(default=dict, blank=True, editable=False)
     remembered_columns = models.JSONField(default=dict, blank=True, editable=False)
 
     class Meta:

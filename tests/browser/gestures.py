@@ -10,8 +10,9 @@ def drawn(page):
 def plotted(page, kind):
     """The number of points in each trace of a kind."""
     drawn(page)
+    traces = "document.getElementById('series-chart').data"
     return page.evaluate(
-        "kind => document.getElementById('series-chart').data.filter(t => t.meta === kind).map(t => t.x.length)",
+        f"kind => {traces}.filter(t => t.meta === kind).map(t => t.x.length)",
         kind,
     )
 

@@ -8,7 +8,7 @@ from tests.browser.gestures import drag, drawn, log_in, plotted
 def recall(page, site):
     site.settle()
     page.goto("/stations/valley/scores/")
-    expect(page.locator("#figure-8 .trace").first).to_be_visible()
+    expect(page.locator("#figure-8 .point").first).to_be_visible()
     return page.locator("#headline div", has_text="Recall").locator("dd").first.inner_text()
 
 

@@ -12,12 +12,13 @@ from tests.network import label, make_expert, review
 ANYONE, EXPERTS, ASSIGNED, ADMINISTRATORS = range(4)
 ROLES = {"anonymous": ANYONE, "elsewhere": EXPERTS, "assigned": ASSIGNED, "administrator": ADMINISTRATORS}
 ROUTES = {
-    ANYONE: "overview station chart calendar model scores labels labels-export network-scores download health",
+    ANYONE: "overview station chart calendar model scores labels labels-export"
+    " network-scores download health",
     EXPERTS: "review settle-small undo upload jobs subscriptions password_change password_change_done",
     ASSIGNED: "retrain use-version label-add labels-import label-edit review-add review-reopen settle"
     " upload-detail upload-file upload-withdraw job-retry",
-    ADMINISTRATORS: "admin:index admin:cleaning_webhook_add admin:stations_loggertoken_add admin:auth_user_add"
-    " admin:stations_station_add",
+    ADMINISTRATORS: "admin:index admin:cleaning_webhook_add admin:stations_loggertoken_add"
+    " admin:auth_user_add admin:stations_station_add",
 }
 TESTED_ELSEWHERE = ("login", "logout", "password_reset", "release")
 

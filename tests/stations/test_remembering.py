@@ -36,5 +36,5 @@ def test_matched_columns_and_their_unit_hold_for_later_files(empty_station):
 
 def test_a_remembered_unit_never_overrides_the_files_own(empty_station):
     teach(empty_station, b"time,unit,air\n2024-01-01T00:00Z,F,32\n", ReadOptions(unit="F"))
-    send(empty_station, b"time,air (\xc2\xb0C)\n2024-01-01T01:00Z,5\n")
+    send(empty_station, b"time,unit,air\n2024-01-01T01:00Z,C,5\n")
     assert Reading.objects.order_by("time").last().value == 5

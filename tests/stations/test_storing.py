@@ -80,7 +80,7 @@ def test_junk_is_refused_with_a_sentence(empty_station):
 
 
 def test_a_file_over_the_limit_is_not_kept(empty_station, monkeypatch):
-    monkeypatch.setattr(uploads, "LARGEST_FILE", 10)
+    monkeypatch.setattr("stations.formats.unpacking.LARGEST_FILE", 10)
     with pytest.raises(UnreadableError, match="limit"):
         send(empty_station, FIRST)
     assert not empty_station.uploads.exists()

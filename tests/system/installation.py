@@ -27,9 +27,9 @@ PASSWORD = "a test password"
 NEW_STATION = """
 from django.contrib.auth.models import User
 from stations.models import LoggerToken, Station
-expert = User.objects.filter(username="expert").first() or User.objects.create_user("expert", password={password!r})
+expert = User.objects.first() or User.objects.create_user("expert", password={password!r})
 for number, code in enumerate({codes!r}):
-    station, _ = Station.objects.get_or_create(code=code, name=code.title(), latitude=44 + number / 20, longitude=-122)
+    station = Station.objects.create(code=code, name=code.title(), latitude=44 + number / 20, longitude=-122)
     station.experts.add(expert)
     print(LoggerToken(station=station, name="logger").issue())
 """

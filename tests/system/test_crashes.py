@@ -125,6 +125,7 @@ def test_two_clients_at_once_and_jobs_delivered_twice_give_what_one_client_gives
     site.settle()
     assert site.table("raced").equals(site.table("single"))
     reports = site.query(
-        "SELECT CAST(report AS text) FROM stations_upload JOIN stations_station s ON s.id = station_id WHERE code = 'raced'"
+        "SELECT CAST(report AS text) FROM stations_upload"
+        " JOIN stations_station s ON s.id = station_id WHERE code = 'raced'"
     )
     assert sum(json.loads(report)["new"] for (report,) in reports) == 68 * 24 * 3
