@@ -8,7 +8,7 @@ from cleaning.jobs import queue
 from cleaning.models import Alert, Cleaner, Job, Label, Review, Subscription, TrainedModel, Webhook
 from cleaning.results.staleness import mark_stale
 from stations.admin import ReadOnlyAdmin
-from stations.models import Sensor, Station
+from stations.models import Sensor, Station, Upload
 
 
 class SensorInline(admin.TabularInline):
@@ -44,7 +44,14 @@ class StationAdmin(admin.ModelAdmin):
             mark_stale(form.instance)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return obj is not None and not obj.uploads.exists()
+        """Only once its uploads are withdrawn, so that no slip can cost readings."""
+        in_use = obj is None or obj.uploads.filter(status=Upload.Status.STORED).exists()
+        return not in_use and super().has_delete_permission(request, obj)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        # Its jobs and uploads cannot be deleted singly, but they go with it.
+        listed, counts, _, protected = super().get_deleted_objects(objs, request)
+        return listed, counts, set(), protected
 
 
 @admin.register(Job)

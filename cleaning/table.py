@@ -12,7 +12,7 @@ from cleaning.dbn.interface import Codes, Flag, Mask, Reason, Series, State, Ver
 from stations.formats.cells import spreadsheet_safe
 
 DISCLAIMER = (
-    "Provisional data: flags and estimates come from an experimental automated QA process "
+    "Flags and estimates come from an experimental automated QA process "
     "and may be wrong or revised. Raw readings are unaltered."
 )
 DECIMALS = 3

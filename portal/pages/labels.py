@@ -4,6 +4,8 @@ from django.shortcuts import get_object_or_404, render
 
 from cleaning.labels.exchange import to_csv
 from cleaning.models import Label
+from cleaning.table import note_lines
+from portal.notices import SIMULATED, disclaimer
 from portal.workbench.forms import LabelFileForm, ReviewForm
 from stations.models import Station
 
@@ -30,4 +32,5 @@ def listing(request: HttpRequest, code: str) -> HttpResponse:
 def export(request: HttpRequest, code: str) -> HttpResponse:
     station = get_object_or_404(Station, code=code)
     headers = {"Content-Disposition": f'attachment; filename="{station.code}-labels.csv"'}
-    return HttpResponse(to_csv(station), content_type="text/csv; charset=utf-8", headers=headers)
+    notes = note_lines([disclaimer(), *([SIMULATED] if station.simulated else [])])
+    return HttpResponse(notes + to_csv(station), content_type="text/csv; charset=utf-8", headers=headers)

@@ -138,3 +138,10 @@ def test_a_limit_set_in_the_admin_reaches_the_results(station, admin_client):
     work()
     low = results(station, "low")
     assert set(low.filter(low["raw"] > 10)["reason"]) == {"range"}
+
+
+def test_a_station_can_be_deleted_only_while_it_has_no_readings(station, empty_station, admin_client):
+    send(empty_station, b"not a logger file")
+    for one in (station, empty_station):
+        admin_client.post(f"/admin/stations/station/{one.pk}/delete/", {"post": "yes"})
+    assert list(Station.objects.all()) == [station]
