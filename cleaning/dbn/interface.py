@@ -99,7 +99,7 @@ class Verdicts(NamedTuple):
         return (self.flag == Flag.SUSPECT) | (self.flag == Flag.FAIL)
 
     def rows(self, first: int, stop: int | None = None) -> "Verdicts":
-        return Verdicts(*(array[first:stop] for array in self))
+        return Verdicts(**{name: array[first:stop] for name, array in self._asdict().items()})
 
 
 class Model(Protocol):
