@@ -19,7 +19,7 @@ CLIP_SDS = 2.2  # days further above the mean may be the very fault, and are fit
 LEAST_SD = 0.5  # °C
 UNSEEN_SD = 6.0  # °C of doubt in a season that the record does not cover
 
-LOST = Rate(every=1500, lasts=4)
+LOST = Rate(every=700, lasts=4)
 WARMING = 3.5  # °C that a lost shield adds to a clear day's rise
 WARMING_SD = 1.0
 FREAK_DAYS = 0.005  # the share of sound days that look like a lost shield
