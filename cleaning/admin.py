@@ -9,6 +9,7 @@ from cleaning.models import Alert, Cleaner, Job, Label, Review, Subscription, Tr
 from cleaning.results.staleness import mark_stale
 from stations.admin import ReadOnlyAdmin
 from stations.models import Sensor, Station, Upload
+from stations.remembering import follow_renaming
 
 
 class SensorInline(admin.TabularInline):
@@ -35,8 +36,16 @@ class StationAdmin(admin.ModelAdmin):
     inlines = [CleanerInline, SensorInline]
 
     def save_model(self, request: HttpRequest, station: Station, form: Any, change: bool) -> None:
+        if change:
+            Cleaner.locked(station)
         station.step_is_fixed |= bool({"step", "phase"} & set(form.changed_data))
         station.save()
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        formset.save()
+        for edited in formset.initial_forms:
+            if "code" in edited.changed_data:
+                follow_renaming(edited.instance, edited.initial["code"])
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)

@@ -10,7 +10,7 @@ from cleaning.jobs.claims import finishing
 from cleaning.labels import editing, reviews, source_flags
 from cleaning.models import Cleaner, Job
 from cleaning.results.staleness import mark_stale
-from stations import storing, uploads, withdrawal
+from stations import remembering, storing, uploads, withdrawal
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.models import Station, Upload
 from stations.report import ImportReport
@@ -35,12 +35,14 @@ def import_upload(job: Job) -> None:
     upload = job.upload
     assert upload
     try:
-        file = uploads.read(upload)
+        file = remembering.read(upload)
         job.progress = 0.3
         with finishing(job):
             report = store(upload, file)
+            Cleaner.locked(job.station)
+            remembering.remember_order(upload.station, file)
             if job.arguments["remember"]:
-                uploads.remember(upload, file)
+                remembering.remember(upload, file)
             job.message = report.summary
             job.status = Job.Status.DONE if report.new else Job.Status.REFUSED
     except UnreadableError as refusal:
@@ -58,27 +60,32 @@ def store(upload: Upload, file: LoggerFile) -> ImportReport:
         mark_stale(station)
     elif added:
         mark_stale(
-            station, min(first for first, _ in added.values()), max(last for _, last in added.values())
+            station, min(runs[0][0] for runs in added.values()), max(runs[-1][1] for runs in added.values())
         )
-    reviews.exempt_late_readings(station, added)
+    label_arrivals(upload, file, added)
+    return report
+
+
+def label_arrivals(upload: Upload, file: LoggerFile, added: storing.Added) -> None:
+    reviews.exempt_late_readings(upload.station, added)
     if upload.flag_credit:
         source_flags.label_flags(upload, file)
-    return report
 
 
 def withdraw_upload(job: Job) -> None:
     upload = job.upload
     assert upload
     with finishing(job):
-        cleaner = Cleaner.locked(job.station)
+        Cleaner.locked(job.station)
         if not upload.can_be_withdrawn:
             job.status, job.message = Job.Status.REFUSED, "This upload has no readings in use."
             return
         for copy in withdrawal.withdraw(upload):
             editing.remove(job.station, copy.labels.filter(removed=False), None)
-        model = cleaner.model
-        if model and upload.first and upload.created_at < model.created_at and upload.first <= model.last:
-            Cleaner.objects.filter(pk=cleaner.pk).update(model_is_tainted=True)
+        for heir in withdrawal.heirs(upload):
+            label_arrivals(heir, *withdrawal.store_again(heir))
+        withdrawal.tidy(upload)
         # Everything, as a sensor or the record's first reading may have gone with it.
         mark_stale(job.station)
+        Cleaner.of(job.station).note_withdrawal(upload)
         job.message = f"Withdrawn by {job.arguments['by']}."

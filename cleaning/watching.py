@@ -3,17 +3,19 @@
 import hashlib
 import logging
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
 from django.db import transaction
 
 from cleaning import importing
-from stations import uploads
+from stations import remembering
 from stations.formats import ReadOptions, UnreadableError
 from stations.formats.unpacking import check_size
 from stations.models import Station, WatchedFile
+from stations.uploads import printable
 
 logger = logging.getLogger(__name__)
 
@@ -26,17 +28,29 @@ SNIFFED_BYTES = 4096
 
 def scan(folder: Path) -> None:
     for station in Station.objects.filter(code__in=[path.name for path in folder.iterdir() if path.is_dir()]):
-        for path in sorted((folder / station.code).iterdir()):
-            if path.is_file() and path.name[0] not in ".~" and path.suffix.lower() not in IGNORED_SUFFIXES:
-                try:
+        with reporting(folder / station.code):
+            for path in sorted(filter(is_wanted, (folder / station.code).iterdir())):
+                with reporting(path):
                     take_news(station, path)
-                except (OSError, UnreadableError) as error:
-                    logger.error("%s was not taken: %s", path, error)
+
+
+def is_wanted(path: Path) -> bool:
+    return path.is_file() and path.name[0] not in ".~" and path.suffix.lower() not in IGNORED_SUFFIXES
+
+
+@contextmanager
+def reporting(path: Path) -> Iterator[None]:
+    """One bad file or folder must not stop the others."""
+    try:
+        yield
+    except (OSError, UnreadableError) as error:
+        logger.error("%r was not taken: %s", str(path), error)
 
 
 def take_news(station: Station, path: Path) -> None:
     """Only the new lines are kept, under the header, or a year of appends would fill the database."""
-    watched, _ = WatchedFile.objects.get_or_create(station=station, name=path.name)
+    name = printable(path.name)
+    watched, _ = WatchedFile.objects.get_or_create(station=station, name=name)
     status = path.stat()
     unchanged = (status.st_size, status.st_mtime) == (watched.size, watched.modified)
     if unchanged or abs(time.time() - status.st_mtime) < SETTLING_SECONDS:
@@ -48,24 +62,31 @@ def take_news(station: Station, path: Path) -> None:
     # A line that is still being written waits for its end.
     complete = data[: data.rfind(b"\n") + 1] if is_text else data
     if appended:
-        news = (
-            data[: watched.header_size] + complete[watched.taken :] if len(complete) > watched.taken else b""
-        )
+        before = data[: watched.header_size] + context(station, data[watched.header_size : watched.taken])
+        news = before + complete[watched.taken :] if len(complete) > watched.taken else b""
     else:
         news = data
-        watched.header_size = header_size(station, data, path.name) if is_text else None
+        watched.header_size = header_size(station, data, name) if is_text else None
     watched.size, watched.modified = status.st_size, status.st_mtime
     watched.taken, watched.taken_sha256 = len(complete), sha256(complete)
     with transaction.atomic():
         watched.save()
         if news:
-            importing.accept(station, path.name, news, ReadOptions(), sender=SENDER)
+            importing.accept(station, name, news, ReadOptions(), sender=SENDER)
+
+
+def context(station: Station, taken: bytes) -> bytes:
+    """In the hour that daylight saving repeats, only the lines before show which pass it is."""
+    if not station.remembered_options.get("timezone"):
+        return b""
+    lines = 2 * 3600 // station.step + 2
+    return b"\n".join(taken.rsplit(b"\n", lines + 1)[-lines - 1 :])
 
 
 def header_size(station: Station, data: bytes, name: str) -> int | None:
     """The bytes before the first reading. None while the file is unreadable, so it is taken whole again."""
     with suppress(UnreadableError):
-        file, _ = uploads.read_remembering(station, data, name, ReadOptions())
+        file, _ = remembering.read_remembering(station, data, name, ReadOptions())
         lines = data.split(b"\n", file.readings.select(pl.min("line")).item() - 1)
         return len(data) - len(lines[-1])
     return None

@@ -15,6 +15,7 @@ logger = logging.getLogger(__name__)
 
 GRACE = 4  # seconds; a job that is cut short is simply done again
 RESTART_PAUSE = 2
+FIRST = ("broker", "web server")
 # Ends its own process group when the supervisor's end of the pipe closes, even through kill -9.
 DEAD_MANS_HANDLE = "import os, sys; sys.stdin.read(); os.killpg(0, 9)"
 
@@ -53,7 +54,10 @@ class Supervisor:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: stopping.set())
         try:
-            self.start_missing()
+            # On a small machine the site answers sooner if the rest start a little after it.
+            self.children = {
+                name: Child(self.commands[name], self.inherited) for name in FIRST if name in self.commands
+            }
             while not stopping.wait(RESTART_PAUSE):
                 self.bury_dead()
                 self.start_missing()

@@ -20,9 +20,13 @@ RESET_YEARS = (1970, 2000)
 RESET_DISTANCE = timedelta(days=5 * 365)
 
 
+# For each sensor, the first and last time of each run of new readings that has no older one in it.
+Added = dict[Sensor, list[tuple[datetime, datetime]]]
+
+
 class Stored(NamedTuple):
     report: ImportReport
-    added: dict[Sensor, tuple[datetime, datetime]]  # the first and last new reading
+    added: Added
 
 
 def store(upload: Upload, file: LoggerFile) -> Stored:
@@ -30,7 +34,7 @@ def store(upload: Upload, file: LoggerFile) -> Stored:
     readings = believable(upload, file, report)
     stored = add_readings(upload, readings, file, report)
     if report.new:
-        follow_step(upload.station, readings, report)
+        follow_step(upload, readings, report)
     upload.first, upload.last = readings.select(first=pl.min("time"), last=pl.max("time")).row(0)
     upload.status = Upload.Status.STORED if report.new else Upload.Status.NOTHING_NEW
     upload.report = asdict(report)
@@ -59,7 +63,7 @@ def believable(upload: Upload, file: LoggerFile, report: ImportReport) -> pl.Dat
 
 def looks_reset(station: Station, first: datetime, last: datetime) -> bool:
     # A day's margin, as a clock east of Greenwich resets to the evening before in UTC.
-    if (first + timedelta(days=1)).year not in RESET_YEARS or last.year not in RESET_YEARS:
+    if any((end + timedelta(days=1)).year not in RESET_YEARS for end in (first, last)):
         return False
     known = rows.extent(list(station.sensors.all()))
     return known is not None and from_seconds(known[0] / 1000) - last > RESET_DISTANCE
@@ -83,7 +87,8 @@ def add_readings(upload: Upload, readings: pl.DataFrame, file: LoggerFile, repor
         examples = conflicting.select("line", "sensor", "time", "value", "kept").head(EXAMPLES)
         report.conflicts += [c | {"time": stamp(from_seconds(c["time"] / 1000))} for c in examples.to_dicts()]
         if new.height:
-            added[sensor] = (from_seconds(new["time"][0] / 1000), from_seconds(new["time"][-1] / 1000))
+            runs = new.group_by("older", maintain_order=True).agg(first=pl.min("time"), last=pl.max("time"))
+            added[sensor] = [(from_seconds(a / 1000), from_seconds(b / 1000)) for _, a, b in runs.rows()]
     report.conflicts = sorted(report.conflicts, key=lambda conflict: conflict["line"])[:EXAMPLES]
     report.repeated_lines = line_ranges(pl.concat(repeated_lines))
     return Stored(report, added)
@@ -112,6 +117,7 @@ def compare(sensor: Sensor, incoming: pl.DataFrame) -> tuple[pl.DataFrame, pl.Da
     )
     leads = pl.col("time").is_first_distinct()
     marked = joined.with_columns(
+        older=pl.Series(existing["time"].searchsorted(incoming["time"].to_numpy())),
         is_new=leads & pl.col("kept").is_null(),
         kept=pl.coalesce("kept", pl.when(leads).then("value").forward_fill()),
     )
@@ -119,7 +125,8 @@ def compare(sensor: Sensor, incoming: pl.DataFrame) -> tuple[pl.DataFrame, pl.Da
     return marked.filter("is_new"), others.filter(same), others.filter(~same)
 
 
-def follow_step(station: Station, readings: pl.DataFrame, report: ImportReport) -> None:
+def follow_step(upload: Upload, readings: pl.DataFrame, report: ImportReport) -> None:
+    station = upload.station
     if station.step_is_fixed:
         if (step := grid.usual_step(readings)) and step < station.step:
             report.warnings.append(
@@ -127,6 +134,11 @@ def follow_step(station: Station, readings: pl.DataFrame, report: ImportReport) 
                 f" {station.step // 60}. All are stored; to have all cleaned, change the step in the admin."
             )
         return
+    upload.shaped_step = True
+    derive_step(station)
+
+
+def derive_step(station: Station) -> None:
     everything = pl.concat(all_times(sensor) for sensor in station.sensors.all())
     station.step = grid.usual_step(everything) or station.step
     station.phase = grid.usual_phase(everything, station.step)

@@ -1,17 +1,20 @@
 """Taking a wrong upload's readings out of use. Its file is kept."""
 
 from contextlib import suppress
+from dataclasses import asdict
 
 from django.db.models import Model, ProtectedError, QuerySet
 
-from stations import storing, uploads
+from stations import remembering, storing
 from stations.clock import to_seconds
-from stations.models import Conflict, Reading, Upload
+from stations.formats import LoggerFile
+from stations.models import Conflict, Reading, Station, Upload
+from stations.report import ImportReport
 
 
 def withdraw(upload: Upload) -> list[Upload]:
-    """Leave the station as if the upload had never come. Returns it and any identical copies."""
-    imported = upload.station.uploads.filter(status__in=[Upload.Status.STORED, Upload.Status.NOTHING_NEW])
+    """Returns it and any identical copies. Follow with `store_again` for `heirs`, and then `tidy`."""
+    imported = in_use(upload.station)
     copies = [
         other
         for other in imported.filter(sha256=upload.sha256)
@@ -21,22 +24,35 @@ def withdraw(upload: Upload) -> list[Upload]:
         rows_of(Reading, copy).delete()
         rows_of(Conflict, copy).delete()
     imported.filter(pk__in=[copy.pk for copy in copies]).update(status=Upload.Status.WITHDRAWN)
-    for other in imported.filter(first__lte=upload.last, last__gte=upload.first).order_by("pk"):
-        if other.report["repeated"] or other.report["conflicting"]:
-            store_again(other)
-    free_unused(upload)
     return copies
 
 
-def store_again(upload: Upload) -> None:
-    """What it repeated or contradicted may now be the only word on those times."""
-    rows_of(Reading, upload).delete()
+def in_use(station: Station) -> QuerySet[Upload]:
+    return station.uploads.filter(status__in=[Upload.Status.STORED, Upload.Status.NOTHING_NEW])
+
+
+def heirs(upload: Upload) -> list[Upload]:
+    """Uploads whose repeated or conflicting readings may now be the only word on their times."""
+    overlapping = in_use(upload.station).filter(first__lte=upload.last, last__gte=upload.first).order_by("pk")
+    return [other for other in overlapping if other.report["repeated"] or other.report["conflicting"]]
+
+
+def store_again(upload: Upload) -> tuple[LoggerFile, storing.Added]:
+    earlier = ImportReport(**upload.report)
     rows_of(Conflict, upload).delete()
     upload.trust_clock = True
-    storing.store(upload, uploads.read(upload))
+    file = remembering.read(upload)
+    report, added = storing.store(upload, file)
+    # Its own readings were found stored already, and are no repeats.
+    report.new, report.repeated = report.new + earlier.new, report.repeated - earlier.new
+    report.repeated_lines, report.new_sensors = "", earlier.new_sensors
+    upload.report = asdict(report)
+    upload.status = Upload.Status.STORED if report.new else Upload.Status.NOTHING_NEW
+    upload.save()
+    return file, added
 
 
-def free_unused(upload: Upload) -> None:
+def tidy(upload: Upload) -> None:
     """Forget the sensors, and the step, that only this upload brought."""
     station = upload.station
     for sensor in station.sensors.filter(code__in=upload.report["new_sensors"]):
@@ -46,6 +62,8 @@ def free_unused(upload: Upload) -> None:
     if not station.uploads.filter(status=Upload.Status.STORED).exists():
         station.step_is_fixed = False
         station.save(update_fields=["step_is_fixed"])
+    elif upload.shaped_step:
+        storing.derive_step(station)
 
 
 def rows_of(model: type[Model], upload: Upload) -> QuerySet:

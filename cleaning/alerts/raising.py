@@ -27,6 +27,8 @@ def alert_on_faults(station: Station) -> None:
             start__lte=episode.end + SLACK,
             end__gte=episode.start - SLACK,
         )
+        if episode.is_open:  # if it was said to have ended, it has come back
+            told = told.filter(Q(awaits_end=True) | Q(end__gte=episode.end))
         if not told.exists():
             fields = {"sensor": episode.sensor, "start": episode.start, "end": episode.end}
             announce(station, Alert.Event.OPENED, episode.explanation, awaits_end=episode.is_open, **fields)
@@ -50,12 +52,14 @@ def follow(alert: Alert, episode: Episode | None) -> None:
 
 def alert_on_silence() -> None:
     now = timezone.now()
+    arriving = Job.objects.filter(kind__in=[Job.Kind.IMPORT, Job.Kind.CLEAN], status__in=Job.UNFINISHED)
+    behind = set(arriving.values_list("station", flat=True))
     for cleaner in (
         Cleaner.objects.filter(station__silence_hours__gt=0).select_related("station").defer("digest")
     ):
         station, last = cleaner.station, cleaner.last
         patience = timedelta(hours=station.silence_hours, seconds=station.step)
-        if last and last + patience < now and was_live(station, last, patience):
+        if last and last + patience < now and station.pk not in behind and was_live(station, last, patience):
             with transaction.atomic():
                 Cleaner.locked(station)
                 if not station.alerts.filter(event=Alert.Event.SILENT, start=last).exists():

@@ -7,6 +7,7 @@ from uuid import UUID, uuid4
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.utils import timezone
 
 from cleaning.labels.settling import settle
 from cleaning.models import Cleaner, Label, LabelChange
@@ -16,7 +17,7 @@ from cleaning.scores.requests import rescore_if_reviewed
 from stations.clock import from_seconds
 from stations.models import Station
 
-TIMES = ("start", "end")
+TIMES = ("start", "end", "updated_at")
 RECORDED = ("sensor_id", "partner_id", "grade", "kind", "note", "removed")
 
 
@@ -78,7 +79,7 @@ def undo(station: Station, batch: UUID, author: User | None) -> UUID:
 
 
 def rewrite(label: Label, fields: dict[str, Any]) -> None:
-    for name, value in fields.items():
+    for name, value in ({"updated_at": timezone.now()} | fields).items():
         setattr(label, name, value)
     label.version += 1
     label.save()

@@ -55,9 +55,9 @@ def import_rows(station: Station, rows: Sequence[LabelRow], about: Provenance, a
 def new_review(station: Station, about: Provenance) -> Review | None:
     if about.reviewed is None:
         return None
-    fields = {**about.reviewed._asdict(), "source": about.credit, "simulated": about.simulated}
-    if about.reviewed.end < about.reviewed.start:
-        raise UnreadableError("The reviewed period ends before it starts.")
+    if (period := reviews.within_record(station, about.reviewed)) is None:
+        raise UnreadableError("The reviewed period holds none of the station's record: check its two ends.")
+    fields = {**period._asdict(), "source": about.credit, "simulated": about.simulated}
     return (
         None
         if station.reviews.filter(removed=False, **fields).exists()

@@ -12,9 +12,13 @@ from cleaning.jobs import queue
 from cleaning.labels import editing
 from cleaning.labels.kinds import LATE
 from cleaning.models import Cleaner, Job, Label, Review
+from cleaning.results.inference import record_of
+from stations.clock import from_seconds
 from stations.models import Sensor, Station
+from stations.storing import Added
 
 SECOND = timedelta(seconds=1)
+LATE_NOTE = "These readings arrived after the period was reviewed."
 
 
 class Period(NamedTuple):
@@ -29,18 +33,27 @@ class Coverage(NamedTuple):
     provisional: list[Period]
 
 
+def within_record(station: Station, period: Period) -> Period | None:
+    """Time that has no readings cannot have been looked through."""
+    record = record_of(station)
+    if record is None:
+        return None
+    start, end = max(period.start, from_seconds(record.first)), min(period.end, from_seconds(record.last))
+    return Period(start, end) if start <= end else None
+
+
 @transaction.atomic
 def mark_reviewed(review: Review, author: User | None) -> None:
-    station = review.station
-    cleaner = Cleaner.locked(station)
-    # Time that has no readings yet cannot have been looked through.
-    if cleaner.last and not cleaner.stale_from and review.start <= cleaner.last:
-        review.end = min(review.end, cleaner.last)
+    station, period = review.station, Period(review.start, review.end)
+    Cleaner.locked(station)
+    review.start, review.end = within_record(station, period) or period
     review.author, review.source = author, review.source or editing.name_of(author)
     review.save()
     if not review.simulated:
-        late = unscored(station).filter(kind=LATE, start__gte=review.start, end__lte=review.end)
+        late = list(unscored(station).filter(kind=LATE, start__lte=period.end, end__gte=period.start))
         editing.remove(station, late, author)
+        left = [(one.sensor, part) for one in late for part in without(Period(one.start, one.end), [period])]
+        label_late(station, [(sensor, on_grid(part, station)) for sensor, part in left])
     editing.take_effect(station, review.start, review.end)
 
 
@@ -53,21 +66,29 @@ def reopen(review: Review) -> None:
     queue.enqueue(Job.Kind.SCORE, review.station)
 
 
-def exempt_late_readings(station: Station, added: dict[Sensor, tuple[datetime, datetime]]) -> None:
+def exempt_late_readings(station: Station, added: Added) -> None:
     """Nobody has looked at readings that arrive after a review, so it must not vouch for them."""
     reviewed = merged(expert_reviews(station), SECOND)
     late = [
-        Label(
-            sensor=sensor, start=max(first, start), end=min(last, end), grade=Label.Grade.UNSCORED, kind=LATE
-        )
-        for sensor, (first, last) in added.items()
+        (sensor, Period(max(first, start), min(last, end)))
         for start, end in reviewed
-        if first <= end and last >= start
+        for sensor, runs in added.items()
+        for first, last in (map(station.nearest_step, run) for run in runs)
     ]
-    for label in late:
-        label.source, label.note = "Lookout", "These readings arrived after the period was reviewed."
-    if late:
-        editing.add(station, late, None)
+    label_late(station, late)
+
+
+def label_late(station: Station, periods: list[tuple[Sensor, Period]]) -> None:
+    shared = {"grade": Label.Grade.UNSCORED, "kind": LATE, "source": "Lookout", "note": LATE_NOTE}
+    labels = [Label(sensor=sensor, start=a, end=b, **shared) for sensor, (a, b) in periods if a <= b]
+    if labels:
+        editing.add(station, labels, None)
+
+
+def on_grid(period: Period, station: Station) -> Period:
+    """From the first step in it to the last."""
+    origin, step = from_seconds(station.phase), timedelta(seconds=station.step)
+    return Period(period.start + (origin - period.start) % step, period.end - (period.end - origin) % step)
 
 
 def coverage(station: Station, start: datetime | None = None, end: datetime | None = None) -> Coverage:

@@ -1,12 +1,12 @@
 """The labels that follow from confirming or rejecting an episode."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db.models import QuerySet
 
 from cleaning.labels.kinds import TRIVIAL
 from cleaning.labels.painting import judgements_of
-from cleaning.labels.reviews import SECOND, Period, merged, without
+from cleaning.labels.reviews import SECOND, Period, merged, on_grid, without
 from cleaning.models import Episode, Label
 from stations.models import Station
 
@@ -25,8 +25,8 @@ def confirming(episode: Episode, start: datetime, end: datetime, note: str = "")
     fault = on(episode, Period(start, end), Label.Grade.VERY_BAD if is_severe else Label.Grade.BAD)
     fault.kind, fault.note = episode.kind, note
     cut = without(Period(episode.start, episode.end), [Period(start, end)])
-    step = episode.sensor.station.step
-    return [fault, *(on(episode, on_grid(part, episode.start, step), Label.Grade.GOOD) for part in cut)]
+    sound = [on_grid(part, episode.sensor.station) for part in cut]
+    return [fault, *(on(episode, part, Label.Grade.GOOD) for part in sound if part.start <= part.end)]
 
 
 def rejecting(episode: Episode, note: str = "") -> list[Label]:
@@ -51,7 +51,7 @@ def settling(episodes: list[Episode], *, confirm: bool) -> list[Label]:
         ]
         for part in without(Period(episode.start, episode.end), merged(taken, SECOND)):
             label = (confirming(episode, episode.start, episode.end) if confirm else rejecting(episode))[0]
-            label.start, label.end = on_grid(part, episode.start, station.step)
+            label.start, label.end = on_grid(part, station)
             if label.start <= label.end:
                 labels.append(label)
     return labels
@@ -61,8 +61,3 @@ def on(episode: Episode, period: Period, grade: str) -> Label:
     return Label(
         sensor=episode.sensor, partner=episode.partner, start=period.start, end=period.end, grade=grade
     )
-
-
-def on_grid(period: Period, origin: datetime, step_seconds: int) -> Period:
-    step = timedelta(seconds=step_seconds)
-    return Period(period.start + (origin - period.start) % step, period.end - (period.end - origin) % step)

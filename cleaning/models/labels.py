@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils import timezone
 
 from stations.models import Sensor, Station, Upload
 
@@ -44,7 +45,9 @@ class Label(Judgement):
     note = models.TextField(blank=True, max_length=5000)
     upload = models.ForeignKey(Upload, models.SET_NULL, null=True, blank=True, related_name="labels")
     version = models.PositiveIntegerField(default=1)
-    updated_at = models.DateTimeField(auto_now=True)
+    updated_at = models.DateTimeField(
+        default=timezone.now, help_text="Of overlapping labels, the latest holds."
+    )
 
     class Meta:
         ordering = ["start", "pk"]

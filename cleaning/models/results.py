@@ -4,7 +4,7 @@ from django.db import models
 
 from cleaning.dbn.registry import DEFAULT_MODEL
 from cleaning.models.trained import MODEL_CHOICES, TrainedModel
-from stations.models import Sensor, Station
+from stations.models import Sensor, Station, Upload
 
 
 class Cleaner(models.Model):
@@ -16,7 +16,6 @@ class Cleaner(models.Model):
     )
     model = models.ForeignKey(TrainedModel, models.SET_NULL, null=True, blank=True, related_name="+")
     model_is_pinned = models.BooleanField(default=False, help_text="An expert chose this version.")
-    model_is_tainted = models.BooleanField(default=False, help_text="It learned from a withdrawn upload.")
 
     stale_from = models.DateTimeField(null=True, blank=True)
     stale_until = models.DateTimeField(null=True, blank=True)
@@ -25,6 +24,8 @@ class Cleaner(models.Model):
     published_model = models.ForeignKey(
         TrainedModel, models.SET_NULL, null=True, blank=True, related_name="+"
     )
+    published_revision = models.PositiveBigIntegerField(default=0)
+    withdrawals = models.JSONField(default=list, help_text="Each as its revision and its upload's id.")
     first = models.DateTimeField(null=True, blank=True)
     last = models.DateTimeField(null=True, blank=True)
     changed_at = models.DateTimeField(null=True, blank=True, help_text="Of the results or the labels.")
@@ -41,6 +42,22 @@ class Cleaner(models.Model):
     def locked(cls, station: Station) -> Self:
         """Whatever changes a station's results or labels takes this lock first, so none deadlock."""
         return cls.objects.select_for_update().get_or_create(station=station)[0]
+
+    def note_withdrawal(self, upload: Upload) -> None:
+        if upload.status == Upload.Status.STORED:
+            self.withdrawals.append([self.revision, upload.pk])
+            self.save(update_fields=["withdrawals"])
+
+    @property
+    def publishes_withdrawn(self) -> bool:
+        return any(revision > self.published_revision for revision, _ in self.withdrawals)
+
+    def is_tainted(self, model: TrainedModel) -> bool:
+        """Whether it may have learned from an upload that has been withdrawn since."""
+        since = [upload for revision, upload in self.withdrawals if revision > model.revision]
+        return Upload.objects.filter(
+            pk__in=since, created_at__lt=model.created_at, first__lte=model.last
+        ).exists()
 
 
 class Block(models.Model):

@@ -21,6 +21,7 @@ class TrainedModel(models.Model):
     name = models.CharField(max_length=20, choices=MODEL_CHOICES)
     is_candidate = models.BooleanField(help_text="Made for an expert to promote, not put to use by itself.")
     created_at = models.DateTimeField(auto_now_add=True)
+    revision = models.PositiveBigIntegerField(help_text="The cleaner's, for the results it learned from.")
     step = models.PositiveIntegerField()
     sensor_ids = models.JSONField(help_text="In the order of the model's columns.")
     usable = models.JSONField(help_text="How many usable readings each of those sensors had.")

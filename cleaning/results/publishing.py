@@ -29,6 +29,7 @@ def clean_station(job: Job) -> None:
             clear(current)
         elif months:
             publish(current, record, trained, months)
+        current.published_revision = cleaner.revision
         if current.revision == cleaner.revision:
             current.stale_from = current.stale_until = None
         current.save()

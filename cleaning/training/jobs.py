@@ -20,10 +20,9 @@ from stations.clock import from_seconds
 def train_station(job: Job) -> None:
     """The training that a station gets by itself, which is put to use at once."""
     cleaner = Cleaner.of(job.station)
-    trained = None
-    # Stale blocks may hold withdrawn readings. The cleaning that renews them asks for training again.
-    if not cleaner.model_is_tainted or not cleaner.stale_from:
-        trained = fit(job, cleaner) if policy.needs_training(cleaner) else None
+    # The cleaning that takes withdrawn readings out of the blocks will ask for training again.
+    is_due = not cleaner.publishes_withdrawn and policy.needs_training(cleaner)
+    trained = fit(job, cleaner) if is_due else None
     with finishing(job):
         current = Cleaner.locked(job.station)
         if trained and choices(current) == choices(cleaner):
@@ -32,9 +31,9 @@ def train_station(job: Job) -> None:
             job.message = f"Trained {trained}."
 
 
-def choices(cleaner: Cleaner) -> tuple[int | None, str, bool]:
+def choices(cleaner: Cleaner) -> tuple[int | None, str, list]:
     """If one of these changed during training, the result is already out of date."""
-    return cleaner.model_id, cleaner.model_name, cleaner.model_is_tainted
+    return cleaner.model_id, cleaner.model_name, cleaner.withdrawals
 
 
 def train_candidate(job: Job) -> None:
@@ -59,6 +58,7 @@ def fit(job: Job, cleaner: Cleaner) -> TrainedModel:
         station=job.station,
         name=cleaner.model_name,
         is_candidate=job.kind == Job.Kind.RETRAIN,
+        revision=cleaner.published_revision,
         step=span.series.step,
         sensor_ids=[sensor.pk for sensor in span.sensors],
         usable=usable_counts(span.series, span.sensors),

@@ -17,6 +17,7 @@ GROWTH_WORTH_TRAINING = 1.25
 ALLOWANCE_FOR_GAPS = 0.95
 # A model of under a year cannot see much further than this beyond its record.
 NEW_SEASON = timedelta(days=25)
+AFTER_FAILURE = timedelta(days=1)
 YEAR = timedelta(days=365)
 
 
@@ -38,7 +39,7 @@ def needs_training(cleaner: Cleaner) -> bool:
     if (
         not model
         or (model.name, model.step) != (cleaner.model_name, station.step)
-        or cleaner.model_is_tainted
+        or cleaner.is_tainted(model)
     ):
         return True
     learned = dict(zip(model.sensor_ids, model.usable, strict=True))
@@ -53,8 +54,11 @@ def needs_training(cleaner: Cleaner) -> bool:
 
 def train_if_needed(cleaner: Cleaner) -> None:
     if needs_training(cleaner):
-        queue.enqueue(Job.Kind.TRAIN, cleaner.station)
-    elif cleaner.model_is_tainted:  # and too little history is left to replace it
+        # Or a training that cannot succeed would start again with each new reading.
+        failed = cleaner.station.jobs.filter(kind=Job.Kind.TRAIN, status=Job.Status.FAILED)
+        if not failed.filter(finished_at__gt=timezone.now() - AFTER_FAILURE).exists():
+            queue.enqueue(Job.Kind.TRAIN, cleaner.station)
+    elif cleaner.model and cleaner.is_tainted(cleaner.model):  # and too little history is left to replace it
         put_to_use(cleaner.station, None, pinned=False)
 
 
@@ -62,7 +66,7 @@ def train_if_needed(cleaner: Cleaner) -> None:
 def put_to_use(station: Station, model: TrainedModel | None, *, pinned: bool) -> None:
     """Promoting a candidate and rolling back are both this."""
     cleaner = Cleaner.locked(station)
-    cleaner.model, cleaner.model_is_pinned, cleaner.model_is_tainted = model, pinned, False
+    cleaner.model, cleaner.model_is_pinned = model, pinned
     cleaner.model_name = model.name if model else cleaner.model_name
     cleaner.save()
     mark_stale(station)

@@ -7,6 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from cleaning.labels.kinds import KINDS, usual_name
+from cleaning.labels.reviews import Period
 from cleaning.models import Label
 from portal.charts.clock import wall_text
 from stations.clock import parse_moment
@@ -55,6 +56,10 @@ class PeriodForm(forms.Form):
         start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
         if start and end and end < start:
             self.add_error("end", "The end is before the start.")
+
+    @property
+    def period(self) -> Period:
+        return Period(self.cleaned_data["start"], self.cleaned_data["end"])
 
 
 class LabelForm(PeriodForm):

@@ -40,7 +40,8 @@ def edit(request: ExpertRequest, code: str, pk: int) -> HttpResponse:
     label = get_object_or_404(Label, pk=pk, sensor__station=station)
     initial = {name: getattr(label, name) for name in LabelEditForm.base_fields}
     form, status = LabelEditForm(station, request.POST or None, initial=initial), 200
-    if form.is_valid():
+    # A label can be removed whatever is wrong with it.
+    if form.is_valid() or ("remove" in request.POST and "version" in form.cleaned_data):
         fields = {"removed": True} if "remove" in request.POST else form.cleaned_data | {"removed": False}
         fields.pop("version", None)
         try:
@@ -86,7 +87,7 @@ def import_file(request: ExpertRequest, code: str) -> HttpResponse:
     if form.is_valid():
         chosen = form.cleaned_data
         options = ReadOptions(utc_offset=chosen["utc_offset"], date_order=chosen["date_order"])
-        period = reviews.Period(chosen["start"], chosen["end"]) if chosen["start"] else None
+        period = form.period if chosen["start"] else None
         try:
             rows = read_labels(chosen["file"].read(), options, chosen["file"].name)
             messages.success(
@@ -104,9 +105,11 @@ def import_file(request: ExpertRequest, code: str) -> HttpResponse:
 def mark_reviewed(request: ExpertRequest, code: str) -> HttpResponse:
     station = own_station(request, code)
     form = ReviewForm(station, request.POST)
+    if form.is_valid() and not reviews.within_record(station, form.period):
+        form.add_error(None, "The station has no readings in this period.")
     if not form.is_valid():
         return ask_again(request, station, form, "Mark a period as reviewed")
-    start, end = form.cleaned_data["start"], form.cleaned_data["end"]
+    start, end = form.period
     if form.cleaned_data["undecided"] == "confirm":
         episodes = verdicts.undecided(Station.objects.filter(pk=station.pk)).filter(
             start__lte=end, end__gte=start

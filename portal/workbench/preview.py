@@ -7,7 +7,7 @@ from django import forms
 from django.http import QueryDict
 
 from portal.charts.clock import wall_seconds
-from stations import uploads
+from stations import remembering, uploads
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.formats.types import Column
 from stations.models import Sensor, Upload
@@ -68,7 +68,7 @@ class Preview(NamedTuple):
 
 def preview(upload: Upload) -> Preview:
     try:
-        file = uploads.read(upload)
+        file = remembering.read(upload)
     except UnreadableError as refusal:
         kept = [(Column(name, "", chosen=True), code) for name, code in upload.columns.items()]
         return Preview(None, str(refusal), kept, [])

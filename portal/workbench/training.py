@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from cleaning.jobs import queue
-from cleaning.models import Job
+from cleaning.models import Cleaner, Job
 from cleaning.training.policy import put_to_use
 from portal.access import ExpertRequest, own_station
 
@@ -22,6 +22,9 @@ def retrain(request: ExpertRequest, code: str) -> HttpResponse:
 def use_version(request: ExpertRequest, code: str, version: int) -> HttpResponse:
     station = own_station(request, code)
     model = get_object_or_404(station.trained_models, version=version, step=station.step)
-    put_to_use(station, model, pinned=True)
-    messages.success(request, f"{model} is now in use, and the whole record is being cleaned with it.")
+    if Cleaner.of(station).is_tainted(model):
+        messages.error(request, f"{model} learned from an upload that has been withdrawn. Retrain instead.")
+    else:
+        put_to_use(station, model, pinned=True)
+        messages.success(request, f"{model} is now in use, and the whole record is being cleaned with it.")
     return redirect("model", code)

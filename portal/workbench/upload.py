@@ -95,9 +95,10 @@ def answer(request: ExpertRequest, upload: Upload) -> HttpResponse:
 @login_required
 def original(request: ExpertRequest, code: str, pk: int) -> FileResponse:
     upload = own_upload(request, code, pk)
-    name = "".join(filter(str.isprintable, upload.name))
     content = BytesIO(uploads.content(upload))
-    return FileResponse(content, as_attachment=True, filename=name, content_type="application/octet-stream")
+    return FileResponse(
+        content, as_attachment=True, filename=upload.name, content_type="application/octet-stream"
+    )
 
 
 @login_required

@@ -47,7 +47,13 @@ def read_table(table: Table, options: ReadOptions, found: set[str]) -> LoggerFil
     columns = [Column(c.name, units.get(c, ""), c in units, c.height, c in stated) for c in channels]
     skipped = [Skipped(*entry) for entry in sorted(dict(reversed(table.skipped)).items())]
     return LoggerFile(
-        table.format, readings.sort("line", maintain_order=True), columns, zone, skipped, table.warnings
+        table.format,
+        readings.sort("line", maintain_order=True),
+        columns,
+        zone,
+        skipped,
+        table.warnings,
+        table.order_used,
     )
 
 

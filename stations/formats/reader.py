@@ -123,4 +123,5 @@ def joined(files: list[LoggerFile]) -> LoggerFile:
         " and ".join(dict.fromkeys(file.zone for file in files)),
         [skipped for file in files for skipped in file.skipped],
         list(dict.fromkeys(warning for file in files for warning in file.warnings)),
+        files[-1].date_order,
     )

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import polars as pl
 
-from stations.formats.dates import DATE, YEARS, parse_date, read_dates
+from stations.formats.dates import DATE, ORDERS, YEARS, parse_date, read_dates
 from stations.formats.zones import offset_minutes
 
 LONGEST_STAMP = 80
@@ -70,6 +70,15 @@ def parse_stamps(texts: pl.Series, lines: pl.Series, order: str, hint: str = "")
         return stamps
     spelled = spelled_stamps(texts.gather(rest), lines.gather(rest), order, hint)
     return pl.DataFrame([stamps[name].scatter(rest, spelled[name]) for name in STAMPS])
+
+
+def order_used(texts: pl.Series, local: pl.Series) -> str:
+    """The one order in which the texts give these times; empty if the order makes no difference."""
+    row = local.dt.day().arg_max()
+    if row is None or not (found := re.search(DATE, texts[row])):
+        return ""
+    fitting = [order for order in ORDERS if parse_date(found[0], order) == local[row].date()]
+    return fitting[0] if len(fitting) == 1 else ""
 
 
 def iso_stamps(texts: pl.Series) -> pl.DataFrame:

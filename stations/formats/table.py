@@ -43,6 +43,7 @@ class Table:
     format: str = "Table"
     zone: str = ""
     date_order: str = ""
+    order_used: str = ""  # if its dates are spelled so that the order matters
     time_fields: list[Field] = field(default_factory=list)
     value_fields: list[Field] = field(default_factory=list)  # if not all go with these times
     sensor_field: Field | None = None

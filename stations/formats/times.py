@@ -14,6 +14,7 @@ from stations.formats.stamps import (
     believable,
     is_clock,
     is_stamp,
+    order_used,
     parse_clock,
     parse_stamps,
 )
@@ -173,7 +174,9 @@ def clock_times(table: Table, columns: TimeColumns, date_order: str) -> pl.DataF
 
     if stamp and is_spelled(table, stamp):
         hint = table.date_order or order_in(stamp.heading) or order_in(" ".join(table.preamble))
-        stamps = parse_stamps(stamp_texts(table, stamp, columns), table.rows["line"], date_order, hint)
+        texts = stamp_texts(table, stamp, columns)
+        stamps = parse_stamps(texts, table.rows["line"], date_order, hint)
+        table.order_used = order_used(texts, stamps["local"])
     else:
         count = numeric.count_in(table, stamp) if stamp else None
         local = (

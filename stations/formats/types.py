@@ -68,3 +68,4 @@ class LoggerFile:
     zone: str  # the clock that was applied, such as "UTC-08:00"
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    date_order: str = ""  # the one applied, if it made a difference

@@ -1,5 +1,7 @@
+from datetime import datetime
 from zoneinfo import ZoneInfo, available_timezones
 
+import numpy as np
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, StepValueValidator
@@ -7,10 +9,11 @@ from django.db import models
 from django.urls import reverse
 
 from stations import grid
+from stations.clock import from_seconds
 
 
 def validate_timezone(name: str) -> None:
-    if name not in available_timezones():
+    if name not in available_timezones() - {"Factory", "localtime"}:  # files, but not zones
         raise ValidationError(f"“{name}” is not a time zone like UTC, Europe/Zurich or Etc/GMT+8.")
 
 
@@ -53,6 +56,7 @@ class Station(models.Model):
     simulated = models.BooleanField(default=False)
     experts = models.ManyToManyField(settings.AUTH_USER_MODEL, blank=True, related_name="stations")
     remembered_options = models.JSONField(default=dict, blank=True, editable=False)
+    remembered_orders = models.JSONField(default=dict, blank=True, editable=False)
     remembered_units = models.JSONField(default=dict, blank=True, editable=False)
     remembered_columns = models.JSONField(default=dict, blank=True, editable=False)
 
@@ -68,6 +72,10 @@ class Station(models.Model):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
+
+    def nearest_step(self, moment: datetime) -> datetime:
+        slot = grid.nearest_slot(np.array(round(moment.timestamp() * 1000)), self.phase, self.step)
+        return from_seconds(self.phase + int(slot) * self.step)
 
 
 class Sensor(models.Model):

@@ -31,6 +31,7 @@ class Upload(models.Model):
         max_length=200, blank=True, help_text="If set, the file's own flags become labels with this credit."
     )
 
+    shaped_step = models.BooleanField(default=False, help_text="The station's step was derived from it.")
     report = models.JSONField(default=dict, blank=True)
     first = models.DateTimeField(null=True, blank=True)
     last = models.DateTimeField(null=True, blank=True)

@@ -2,6 +2,7 @@ from cleaning import importing
 from stations import uploads
 from stations.formats import ReadOptions
 from stations.models import Reading
+from stations.remembering import follow_renaming
 from tests.network import send, work
 
 
@@ -38,3 +39,23 @@ def test_a_remembered_unit_never_overrides_the_files_own(empty_station):
     teach(empty_station, b"time,unit,air\n2024-01-01T00:00Z,F,32\n", ReadOptions(unit="F"))
     send(empty_station, b"time,unit,air\n2024-01-01T01:00Z,C,5\n")
     assert Reading.objects.order_by("time").last().value == 5
+
+
+def test_a_date_order_that_one_file_settles_holds_for_its_columns_alone(empty_station):
+    send(empty_station, b"time,air\n30/03/2024 00:00Z,1\n31/03/2024 00:00Z,2\n")
+    assert send(empty_station, b"time,air\n01/04/2024 00:00Z,3\n").first.month == 4
+    assert "--date-order" in send(empty_station, b"time,other\n01/04/2024 00:00Z,3\n").report["refusal"]
+
+
+def test_a_new_column_beside_one_known_to_be_in_fahrenheit_is_asked_about(empty_station):
+    teach(empty_station, b"time,T1\n2024-01-01T00:00Z,32\n", ReadOptions(unit="F"))
+    assert "--unit" in send(empty_station, b"time,T1,T2\n2024-01-01T01:00Z,33.8,33.8\n").report["refusal"]
+
+
+def test_a_renamed_sensor_keeps_getting_its_column(empty_station):
+    upload = send(empty_station, b"time,air\n2024-01-01T00:00Z,1\n")
+    empty_station.sensors.update(code="2 m")
+    follow_renaming(empty_station.sensors.get(), "air")
+    send(empty_station, b"time,air\n2024-01-01T01:00Z,2\n")
+    upload.refresh_from_db()
+    assert (empty_station.sensors.get().reading_set.count(), upload.columns) == (2, {"air": "2 m"})

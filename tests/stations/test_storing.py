@@ -116,3 +116,8 @@ def test_a_finer_interval_than_the_stations_is_stored_with_a_warning(empty_stati
     upload = send(empty_station, finer)
     assert (upload.report["new"], empty_station.step) == (3, 3600)
     assert "10 minutes apart" in upload.report["warnings"][-1]
+
+
+def test_a_reset_clock_east_of_greenwich_is_known_too(empty_station):
+    send(empty_station, FIRST)
+    assert send(empty_station, b"time,sensor,value\n2000-01-01T00:15+01:00,air,1\n").status == "refused"

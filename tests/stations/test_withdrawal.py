@@ -1,8 +1,10 @@
 from cleaning.jobs import queue
+from cleaning.jobs.runner import run
 from cleaning.models import Cleaner, Job
+from cleaning.training import jobs as training
 from stations import uploads
 from stations.models import Conflict
-from tests.network import DAYS, as_csv, results, send, weather, work
+from tests.network import DAYS, as_csv, results, review, send, weather, work
 from tests.stations.test_storing import FIRST, OVERLAPPING, stored_values
 
 
@@ -47,4 +49,33 @@ def test_a_model_that_learned_from_the_upload_is_replaced(station):
     assert Cleaner.of(station).model.version == 2
     withdraw(wrong)
     assert Cleaner.of(station).model.version == 3
+    assert results(station).equals(before)
+
+
+def test_values_that_take_a_reviewed_readings_place_are_not_vouched_for(empty_station):
+    wrong = send(empty_station, as_csv(weather(2)))
+    review(empty_station, slice(0, 48))
+    send(empty_station, as_csv(weather(2) + 1))
+    withdraw(wrong)
+    assert set(results(empty_station)["decided_by"]) == {"model"}
+
+
+def test_a_step_that_came_from_the_wrong_upload_goes_with_it(empty_station):
+    wrong = send(empty_station, as_csv(weather(25)))
+    send(empty_station, b"time,low\n2024-03-01T00:00Z,1\n2024-03-01T00:15Z,2\n2024-03-01T00:30Z,3\n")
+    withdraw(wrong)
+    assert results(empty_station, "low")["raw"].to_list() == [1, 2, 3]
+
+
+def test_a_model_whose_training_overlapped_the_withdrawal_is_not_used(station, monkeypatch):
+    fit, before = training.fit, results(station)
+
+    def overtaken(job, cleaner):
+        trained = fit(job, cleaner)
+        monkeypatch.undo()
+        run(queue.enqueue(Job.Kind.WITHDRAW, station, upload=station.uploads.first(), by="a test").pk)
+        return trained
+
+    monkeypatch.setattr(training, "fit", overtaken)
+    send(station, as_csv(weather(60) + 9, DAYS * 24))
     assert results(station).equals(before)

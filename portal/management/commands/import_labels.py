@@ -8,10 +8,9 @@ from cleaning.jobs import broker, runner
 from cleaning.labels.exchange import Provenance, import_rows
 from cleaning.labels.reviews import Period
 from cleaning.models import Job, Label
-from cleaning.results.inference import record_of
 from portal.management.inputs import read_bytes
 from portal.management.setup import ensure_migrated
-from stations.clock import from_seconds, parse_moment
+from stations.clock import EARLIEST, LATEST, parse_moment
 from stations.formats import UnreadableError
 from stations.formats.labels import read_labels
 from stations.management.options import add_reading_options, reading_options
@@ -66,8 +65,8 @@ class Command(BaseCommand):
 def reviewed_period(station: Station, ends: list[str] | None) -> Period | None:
     if ends is None:
         return None
-    if not ends and (record := record_of(station)):
-        return Period(from_seconds(record.first), from_seconds(record.last))
+    if not ends:
+        return Period(EARLIEST, LATEST)
     try:
         start, end = ends
     except ValueError:

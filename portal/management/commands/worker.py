@@ -1,8 +1,10 @@
+import os
 from argparse import ArgumentParser
 from typing import Any
 
 from django.core.management.base import BaseCommand
 
+from cleaning.dbn.registry import DEFAULT_MODEL, model_class
 from cleaning.models import Job
 from portal.celery import app
 
@@ -21,6 +23,10 @@ class Command(BaseCommand):
         parser.add_argument("--concurrency", type=int, default=1, help="jobs at a time")
 
     def handle(self, *_: Any, **options: Any) -> None:
+        if options["queue"] == [Job.Queue.SLOW]:
+            os.nice(10)  # pages and new readings come first
+        else:
+            model_class(DEFAULT_MODEL)  # loaded now, so that the first reading need not wait for it
         queues = ",".join(options["queue"] or Job.Queue.values)
         arguments = [f"--queues={queues}", f"--concurrency={options['concurrency']}", "--loglevel=WARNING"]
         app.start(["--quiet", "worker", "--without-gossip", "--without-mingle", *arguments])

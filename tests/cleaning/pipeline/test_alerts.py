@@ -11,6 +11,7 @@ from django.utils import timezone
 from cleaning.alerts.raising import alert_on_silence
 from cleaning.jobs.runner import run_due
 from cleaning.models import Alert, Job, Subscription, Webhook
+from stations.formats import ReadOptions
 from tests.network import HOUR, as_csv, make_expert, send, weather, work
 
 ROWS = 60 * 24
@@ -115,3 +116,13 @@ def test_a_failed_delivery_is_tried_again_and_the_others_are_not(arrive, mail, h
     assert (len(mail.received), len(hook.received)) == (1, 2)
     assert hook.received[0] == hook.received[1]
     assert not Job.objects.exclude(status="done").exists()
+
+
+def test_a_fault_that_comes_back_after_its_end_is_told_again(empty_station):
+    start = timezone.now().replace(minute=0, second=0, microsecond=0) - 23 * HOUR
+    values = weather(1)[:, :1]
+    values[4:8] = values[14:] = -6999
+    for first in range(0, 24, 2):
+        send(empty_station, as_csv(values[first : first + 2], first, ["air"], start), ReadOptions(unit="C"))
+    events = list(Alert.objects.order_by("pk").values_list("event", flat=True))
+    assert events == ["fault_opened", "fault_ended", "fault_opened"]

@@ -170,3 +170,26 @@ def test_a_sources_own_flags_become_labels_with_its_credit(empty_station):
     )
     made = Label.objects.get()
     assert (made.start.hour, made.end.hour, made.grade, made.source) == (1, 2, "bad", "The site")
+
+
+def test_filling_two_small_gaps_leaves_the_review_between_them(empty_station):
+    values = weather(5)[:, :1]
+    patchy = values.copy()
+    patchy[[10, 11, 100]] = np.nan
+    send(empty_station, as_csv(patchy, sensors=["air"]))
+    label(empty_station, "air", slice(0, 1))
+    review(empty_station, slice(0, 9999))
+    send(empty_station, as_csv(weather(6)[:, :1], sensors=["air"]))
+    assert results(empty_station)["decided_by"].eq("model").arg_true().to_list()[:4] == [10, 11, 100, 120]
+    review(empty_station, slice(0, 11))
+    assert [(one.start, one.end) for one in reviews.unscored(empty_station)] == [
+        (at(11), at(11)),
+        (at(100), at(100)),
+    ]
+
+
+def test_undo_puts_a_label_back_under_the_newer_one(station):
+    older = label(station, "low", QUIET)
+    label(station, "low", slice(102, 104), "good")
+    editing.undo(station, editing.remove(station, [older], None), None)
+    assert results(station, "low")["flag"][101:105].to_list() == [3, 1, 1, 3]

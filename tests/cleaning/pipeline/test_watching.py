@@ -63,3 +63,20 @@ def test_a_file_that_was_refused_is_read_whole_once_its_question_is_answered(wri
     stations.update(remembered_options={"utc_offset": "+00:00"})
     write(HEADER + line(0, b"1.5") + line(1, b"2.5"))
     assert stored_values() == [1.5, 2.5]
+
+
+def test_the_hour_that_daylight_saving_repeats_is_kept_line_by_line(write, empty_station):
+    type(empty_station).objects.update(remembered_options={"timezone": "Europe/Zurich"})
+    data = HEADER
+    for number, hour in enumerate([0, 1, 2, 2, 3]):
+        data += b'"2024-10-27 %02d:00:00",%d,%d.5\r\n' % (hour, number, number)
+        write(data)
+    assert stored_values() == [0.5, 1.5, 2.5, 3.5, 4.5]
+
+
+def test_a_name_that_is_not_utf_8_is_taken_too(write, tmp_path):
+    odd = tmp_path / "new" / os.fsdecode(b"H\xf6he.dat")
+    odd.write_bytes(HEADER + line(0, b"1.5"))
+    os.utime(odd, (1, 1))
+    write(HEADER + line(1, b"2.5"))
+    assert stored_values() == [1.5, 2.5]
