@@ -20,6 +20,8 @@ from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
+from stations.rows import insert_many
+
 FORMAT = 1
 MANIFEST = "manifest.json"
 ROWS_A_LINE = 20_000
@@ -150,7 +152,7 @@ def read_table(archive: zipfile.ZipFile, table: Table, cursor: Any) -> None:
                     for row in rows:
                         copy.write_row(row)
             else:
-                cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows)
+                insert_many(cursor, target, rows)
 
 
 def for_database(field: models.Field, values: tuple) -> Any:

@@ -1,12 +1,16 @@
 """Readings in and out of the database in bulk: a model instance a row would be ten times slower."""
 
+from itertools import chain, groupby
+
 import numpy as np
 import polars as pl
 from django.db import connection
+from django.db.backends.utils import CursorWrapper
 from django.db.models import Model
 
 from stations.models import Reading, Sensor
 
+MOST_PARAMETERS = 999  # in one statement, in older builds of SQLite
 BATCH = 100_000
 STORED = np.dtype([("time", np.int64), ("value", np.float64)])
 
@@ -20,8 +24,18 @@ def insert(model: type[Model], rows: pl.DataFrame) -> None:
                 with cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
                     copy.write(batch.write_csv(include_header=False))
             else:
-                marks = ", ".join(["%s"] * rows.width)
-                cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", batch.rows())
+                insert_many(cursor, target, batch.rows())
+
+
+def insert_many(cursor: CursorWrapper, target: str, rows: list[tuple]) -> None:
+    """SQLite spends more on each statement than on each row."""
+    marks = f"({', '.join(['%s'] * len(rows[0]))})"
+    size = MOST_PARAMETERS // len(rows[0])
+    groups = [tuple(chain(*rows[first : first + size])) for first in range(0, len(rows), size)]
+    for length, alike in groupby(groups, key=len):
+        cursor.executemany(
+            f"INSERT INTO {target} VALUES {', '.join([marks] * (length // len(rows[0])))}", list(alike)
+        )
 
 
 def stored(sensor: Sensor, first: int, last: int) -> np.ndarray:

@@ -135,19 +135,22 @@ def follow_step(upload: Upload, readings: pl.DataFrame, report: ImportReport) ->
             )
         return
     upload.shaped_step = True
-    derive_step(station)
+    is_enough = readings["time"].n_unique() >= READINGS_TO_FIX_STEP
+    derive_step(station, readings if is_enough else all_times(station))
 
 
-def derive_step(station: Station) -> None:
-    everything = pl.concat(all_times(sensor) for sensor in station.sensors.all())
-    station.step = grid.usual_step(everything) or station.step
-    station.phase = grid.usual_phase(everything, station.step)
-    station.step_is_fixed = everything["time"].n_unique() >= READINGS_TO_FIX_STEP
+def derive_step(station: Station, readings: pl.DataFrame) -> None:
+    station.step = grid.usual_step(readings) or station.step
+    station.phase = grid.usual_phase(readings, station.step)
+    station.step_is_fixed = readings["time"].n_unique() >= READINGS_TO_FIX_STEP
     station.save(update_fields=["step", "phase", "step_is_fixed"])
 
 
-def all_times(sensor: Sensor) -> pl.DataFrame:
-    times = rows.stored(sensor, to_seconds(EARLIEST) * 1000, to_seconds(LATEST) * 1000)["time"]
-    return pl.DataFrame({"time": times}).select(
-        pl.col("time").cast(pl.Datetime("ms", "UTC")), sensor=pl.lit(sensor.code)
+def all_times(station: Station) -> pl.DataFrame:
+    ever = (to_seconds(EARLIEST) * 1000, to_seconds(LATEST) * 1000)
+    return pl.concat(
+        pl.DataFrame({"time": rows.stored(sensor, *ever)["time"]}).select(
+            pl.col("time").cast(pl.Datetime("ms", "UTC")), sensor=pl.lit(sensor.code)
+        )
+        for sensor in station.sensors.all()
     )

@@ -63,7 +63,7 @@ def tidy(upload: Upload) -> None:
         station.step_is_fixed = False
         station.save(update_fields=["step_is_fixed"])
     elif upload.shaped_step:
-        storing.derive_step(station)
+        storing.derive_step(station, storing.all_times(station))
 
 
 def rows_of(model: type[Model], upload: Upload) -> QuerySet:
