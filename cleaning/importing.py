@@ -24,11 +24,9 @@ def accept(station: Station, name: str, data: bytes, options: ReadOptions, **fie
     return start_import(uploads.keep(station, name, data, options, **fields))
 
 
-def start_import(upload: Upload, *, remember: bool = False, send: bool = True) -> Job:
+def start_import(upload: Upload, *, send: bool = True) -> Job:
     live = upload.size <= LARGEST_LIVE_UPLOAD
-    return queue.enqueue(
-        Job.Kind.IMPORT, upload.station, upload=upload, live=live, send=send, remember=remember
-    )
+    return queue.enqueue(Job.Kind.IMPORT, upload.station, upload=upload, live=live, send=send)
 
 
 def import_upload(job: Job) -> None:
@@ -41,8 +39,8 @@ def import_upload(job: Job) -> None:
             report = store(upload, file)
             Cleaner.locked(job.station)
             remembering.remember_order(upload.station, file)
-            if job.arguments["remember"]:
-                remembering.remember(upload, file)
+            if upload.teaches:
+                remembering.remember(upload.station, upload)
             job.message = report.summary
             job.status = Job.Status.DONE if report.new else Job.Status.REFUSED
     except UnreadableError as refusal:

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
+from typing import Literal
 
 import numpy as np
 import polars as pl
@@ -96,5 +97,8 @@ def csv_rows(table: pl.DataFrame, header: bool) -> bytes:
     # Formatting a time is the slowest part, so sensors that share one share the work.
     stamps = table["time"].rle().struct.field("value").dt.strftime(TIME_FORMAT)
     buffer = io.BytesIO()
-    table.with_columns(time=stamps.gather(table["time"].rle_id())).write_csv(buffer, include_header=header)
+    # Outside quotes, a reader that skips the notes would take the rest of the row for one.
+    quoting: Literal["non_numeric", "necessary"] = "non_numeric" if "#" in "".join(names) else "necessary"
+    table = table.with_columns(time=stamps.gather(table["time"].rle_id()))
+    table.write_csv(buffer, include_header=header, quote_style=quoting)
     return buffer.getvalue()

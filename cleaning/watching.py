@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -27,11 +28,20 @@ SNIFFED_BYTES = 4096
 
 
 def scan(folder: Path) -> None:
-    for station in Station.objects.filter(code__in=[path.name for path in folder.iterdir() if path.is_dir()]):
+    names = {printable(path.name) for path in folder.iterdir() if path.is_dir()}
+    stations = list(Station.objects.filter(code__in=names))
+    for name in names - {station.code for station in stations}:
+        warn_once(f"The watched folder “{name}” is passed over, as no station has that code.")
+    for station in stations:
         with reporting(folder / station.code):
             for path in sorted(filter(is_wanted, (folder / station.code).iterdir())):
                 with reporting(path):
                     take_news(station, path)
+
+
+@cache
+def warn_once(message: str) -> None:
+    logger.warning(message)
 
 
 def is_wanted(path: Path) -> bool:
@@ -44,7 +54,7 @@ def reporting(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, UnreadableError) as error:
-        logger.error("%r was not taken: %s", str(path), error)
+        warn_once(f"{printable(str(path))} was not taken: {error}")
 
 
 def take_news(station: Station, path: Path) -> None:

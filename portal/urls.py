@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.contrib import admin
 from django.urls import URLPattern, URLResolver, include, path
+from django.views.generic import RedirectView
 
 from portal.charts import views as charts
 from portal.pages import calendar, download, health, labels, model, overview, scores, station
@@ -40,6 +41,7 @@ urlpatterns = [
     path("stations/<slug:code>/", include(station_urls)),
     path("scores/", scores.for_network, name="network-scores"),
     path("download/", download.download, name="download"),
+    path("favicon.ico", RedirectView.as_view(url=f"{settings.STATIC_URL}icon.svg"), name="icon"),
     path("healthz", health.health, name="health"),
     path("review/", review.queue, name="review"),
     path("review/bulk/", review.settle_small, name="settle-small"),

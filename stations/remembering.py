@@ -3,10 +3,13 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from django.db.models import QuerySet
+
 from stations.formats import LoggerFile, ReadOptions, UnreadableError, read_file
 from stations.models import Sensor, Station, Upload
 from stations.uploads import answers, content, options_from
 
+MEMORY = ["remembered_options", "remembered_units", "remembered_columns"]
 CLOCK_OPTIONS = ("utc_offset", "timezone")
 
 
@@ -19,6 +22,7 @@ def read(upload: Upload) -> LoggerFile:
         file = read_file(data, options, upload.name)
     known = (station.remembered_columns if upload.uses_remembered else {}) | upload.columns
     upload.columns = {c.name: known.get(c.name) or c.name for c in file.columns if c.chosen}
+    upload.left_out = [column.name for column in file.columns if not column.chosen]
     upload.options, upload.uses_remembered = answers(options), False
     return file
 
@@ -94,17 +98,25 @@ def remember_order(station: Station, file: LoggerFile) -> None:
         station.save(update_fields=["remembered_orders"])
 
 
-def remember(upload: Upload, file: LoggerFile) -> None:
+def remember(station: Station, upload: Upload) -> None:
     """Keep a person's answers and matches for the station's later files."""
-    station = upload.station
     replaced = CLOCK_OPTIONS if upload.options.keys() & set(CLOCK_OPTIONS) else ()
     kept = {key: value for key, value in station.remembered_options.items() if key not in replaced}
     station.remembered_options = kept | upload.options
     station.remembered_units |= dict.fromkeys(upload.columns, upload.options.get("unit", ""))
-    station.remembered_columns |= {
-        column.name: upload.columns.get(column.name, "") for column in file.columns
-    }
-    station.save(update_fields=["remembered_options", "remembered_units", "remembered_columns"])
+    station.remembered_columns |= dict.fromkeys(upload.left_out, "") | upload.columns
+    station.save(update_fields=MEMORY)
+
+
+def forget(upload: Upload, others: QuerySet[Upload]) -> None:
+    """A wrong upload's answers were very likely what was wrong with it."""
+    station = upload.station
+    station.remembered_options, station.remembered_units, station.remembered_columns = {}, {}, {}
+    if upload.options.get("date_order"):
+        station.remembered_orders = {}
+    station.save(update_fields=[*MEMORY, "remembered_orders"])
+    for other in others.filter(teaches=True).order_by("pk"):
+        remember(station, other)
 
 
 def follow_renaming(sensor: Sensor, old_code: str) -> None:

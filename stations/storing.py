@@ -17,7 +17,8 @@ SAME_VALUE = 1e-6
 READINGS_TO_FIX_STEP = 500
 CLOCK_AHEAD = timedelta(days=1)
 RESET_YEARS = (1970, 2000)
-RESET_DISTANCE = timedelta(days=5 * 365)
+MOST_STRAYS = 100
+STRAY_DISTANCE = timedelta(days=5 * 365)
 
 
 # For each sensor, the first and last time of each run of new readings that has no older one in it.
@@ -45,28 +46,35 @@ def store(upload: Upload, file: LoggerFile) -> Stored:
 def believable(upload: Upload, file: LoggerFile, report: ImportReport) -> pl.DataFrame:
     """Without stamps that only a wrong clock gives: one would stretch the grid over empty decades."""
     ahead = pl.col("time") > upload.created_at + CLOCK_AHEAD
-    future = file.readings.filter(ahead)["line"].unique().to_list()
-    skipped = sorted([*file.skipped, *((line, "its time is in the future") for line in future)])
+    stray = pl.col("time") <= (EARLIEST if upload.trust_clock else last_stray(upload.station, file.readings))
+    doubts = [(ahead, "its time is in the future"), (stray, "its time is years before the station's record")]
+    wrong = [(line, why) for doubt, why in doubts for line in file.readings.filter(doubt)["line"].unique()]
+    skipped = sorted([*file.skipped, *wrong])
     report.skipped = len(skipped)
     report.skipped_lines = [{"line": line, "reason": reason} for line, reason in skipped[:EXAMPLES]]
-    readings = file.readings.filter(~ahead)
+    readings = file.readings.filter(~ahead, ~stray)
     if readings.is_empty():
-        raise UnreadableError("Every reading is in the future: check the logger's clock and --date-order.")
-    first, last = readings.select(first=pl.min("time"), last=pl.max("time")).row(0)
-    if not upload.trust_clock and looks_reset(upload.station, first, last):
         raise UnreadableError(
-            f"The readings are dated {last.year}, as after a clock reset, and far from the station's others."
-            " If the dates are true, pass --trust-clock."
+            f"No reading can be right. Line {wrong[0][0]}: {wrong[0][1]}. Check the logger's clock and"
+            " --date-order; if early dates are true, pass --trust-clock."
         )
     return readings
 
 
-def looks_reset(station: Station, first: datetime, last: datetime) -> bool:
-    # A day's margin, as a clock east of Greenwich resets to the evening before in UTC.
-    if any((end + timedelta(days=1)).year not in RESET_YEARS for end in (first, last)):
-        return False
+def last_stray(station: Station, readings: pl.DataFrame) -> datetime:
+    """Stamps long before all others are strays if they are few, or in a year that clocks reset to."""
     known = rows.extent(list(station.sensors.all()))
-    return known is not None and from_seconds(known[0] / 1000) - last > RESET_DISTANCE
+    if known is None:
+        return EARLIEST
+    begins = from_seconds(known[0] / 1000)
+    before = readings["time"].filter(readings["time"] < begins).unique().sort()
+    waits = before.shift(-1).fill_null(begins) - before
+    for position in reversed((waits > STRAY_DISTANCE).arg_true().to_list()):
+        # A day's margin, as a clock east of Greenwich resets to the evening before in UTC.
+        is_reset = all((before[end] + timedelta(days=1)).year in RESET_YEARS for end in (0, position))
+        if is_reset or position < MOST_STRAYS:
+            return before[position]
+    return EARLIEST
 
 
 def add_readings(upload: Upload, readings: pl.DataFrame, file: LoggerFile, report: ImportReport) -> Stored:

@@ -24,6 +24,8 @@ def withdraw(upload: Upload) -> list[Upload]:
         rows_of(Reading, copy).delete()
         rows_of(Conflict, copy).delete()
     imported.filter(pk__in=[copy.pk for copy in copies]).update(status=Upload.Status.WITHDRAWN)
+    if any(copy.teaches for copy in copies):
+        remembering.forget(upload, imported)
     return copies
 
 

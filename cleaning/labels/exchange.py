@@ -41,9 +41,7 @@ def import_rows(station: Station, rows: Sequence[LabelRow], about: Provenance, a
     new = not_yet_stored(station, [to_label(row, sensors, about) for row in rows])
     review = new_review(station, about)
     if not (new or review):
-        raise UnreadableError(
-            f"Nothing new was stored: the file has {len(rows):,} labels, all known already."
-        )
+        raise UnreadableError(f"Nothing new was stored: the file has {len(rows):,} labels, and no new one.")
     editing.add(station, new, author)
     summary = f"{len(new):,} new and {len(rows) - len(new):,} repeated labels."
     if review:

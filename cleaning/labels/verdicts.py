@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from cleaning.labels.kinds import TRIVIAL
 from cleaning.labels.painting import judgements_of
@@ -10,13 +10,26 @@ from cleaning.labels.reviews import SECOND, Period, merged, on_grid, without
 from cleaning.models import Episode, Label
 from stations.models import Station
 
+IN_BULK = "Settled in bulk."
 VERY_BAD_FROM = 3.0  # °C
 
 
 def undecided(stations: QuerySet[Station]) -> QuerySet[Episode]:
     """The most consequential first."""
     episodes = Episode.objects.filter(sensor__station__in=stations, verdict=Episode.Verdict.UNDECIDED)
-    return episodes.select_related("sensor__station", "partner").order_by("-consequence", "pk")
+    # A swap is an episode at each of its sensors, and one verdict settles both.
+    twin = episodes.filter(
+        sensor=OuterRef("partner"),
+        sensor__lt=OuterRef("sensor"),
+        partner=OuterRef("sensor"),
+        start__lte=OuterRef("start"),
+        end__gte=OuterRef("end"),
+    )
+    return (
+        episodes.exclude(Exists(twin))
+        .select_related("sensor__station", "partner")
+        .order_by("-consequence", "pk")
+    )
 
 
 def confirming(episode: Episode, start: datetime, end: datetime, note: str = "") -> list[Label]:
@@ -52,6 +65,7 @@ def settling(episodes: list[Episode], *, confirm: bool) -> list[Label]:
         for part in without(Period(episode.start, episode.end), merged(taken, SECOND)):
             label = (confirming(episode, episode.start, episode.end) if confirm else rejecting(episode))[0]
             label.start, label.end = on_grid(part, station)
+            label.note = IN_BULK
             if label.start <= label.end:
                 labels.append(label)
     return labels

@@ -86,7 +86,7 @@ def _panel(outcome: Outcome, sensor: int, colour: str) -> str:
 
 def _episodes_note(listed: int, found: int) -> str:
     if not found:
-        return "No faults were found."
+        return "Nothing was flagged."
     if listed < found:
         return f"The {listed} longest of {found:,} episodes. The cleaned table has every flag."
     return f"{counted(found, 'episode')}, the longest first."

@@ -43,7 +43,7 @@ def digest(span: Span) -> dict[str, Any]:
     return {
         "sensor": span.sensors[lead].code,
         "temperature": rounded(cleaned[-1, lead]),
-        "estimated": bool(estimated[lead]),
+        "estimated": bool(estimated[lead] and np.isfinite(cleaned[-1, lead])),
         "sparkline": [rounded(value) for value in cleaned[::-stride, lead][::-1]],
         "health": [
             {"sensor": sensor.code, "state": HEALTH[latest_flag(recent)]}

@@ -4,6 +4,7 @@ from django.db import transaction
 
 from cleaning.jobs import queue
 from cleaning.models import Cleaner, Job
+from stations import rows
 from stations.clock import EARLIEST, LATEST
 from stations.models import Station
 
@@ -18,5 +19,6 @@ def mark_stale(station: Station, start: datetime = EARLIEST, end: datetime = LAT
     cleaner.stale_until = max(end, cleaner.stale_until or end)
     cleaner.revision += 1
     cleaner.save(update_fields=["stale_from", "stale_until", "revision"])
-    steps = (end - start).total_seconds() / station.step
+    first, last = rows.extent(list(station.sensors.all())) or (0, 0)
+    steps = min((end - start).total_seconds(), (last - first) / 1000) / station.step
     queue.enqueue(Job.Kind.CLEAN, station, live=steps <= MOST_LIVE_STEPS)

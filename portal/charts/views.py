@@ -61,6 +61,8 @@ def period(
     start_text, end_text = request.GET.get("start"), request.GET.get("end")
     end = parse_moment(end_text, station.zone, is_end=True) if end_text else last
     start = parse_moment(start_text, station.zone) if start_text else max(min(first, end), end - FIRST_VIEW)
+    if end < start and not end_text:
+        return start, start + FIRST_VIEW
     if end < start:
         raise ValueError("The end is before the start.")
     return start, max(end, start + timedelta(seconds=station.step))

@@ -1,11 +1,13 @@
 from operator import itemgetter
 from typing import Any
 
+from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from cleaning.dbn.registry import DEFAULT_MODEL, MODEL_NAMES
-from cleaning.models import Cleaner, Job, Review, Scorecard
+from cleaning.labels.verdicts import IN_BULK
+from cleaning.models import Cleaner, Job, Label, Review, Scorecard
 from cleaning.scores import tables
 from portal.charts.scores import over_reach, sensor_years
 from stations.models import Station
@@ -32,12 +34,14 @@ def scores(request: HttpRequest, stations: list[Station], usual_model: str, part
     by_model = tables.grouped(everything, itemgetter("model"))
     tallies = by_model.get(shown, [])
     reviews = Review.objects.filter(station__in=stations, removed=False)
+    faults = Label.objects.filter(sensor__station__in=stations, removed=False, grade__in=Label.FAULTY)
     return {
         "selection": selection,
         "model_names": MODEL_NAMES,
         "shown": shown,
         "part": part,
         "credits": reviews.order_by("source").values_list("source", flat=True).distinct(),
+        "faults": faults.aggregate(all=Count("pk"), in_bulk=Count("pk", filter=Q(note=IN_BULK))),
         "is_simulated": reviews.filter(simulated=True).exists(),
         "scoring": Job.objects.filter(
             station__in=stations, kind__in=[Job.Kind.SCORE, Job.Kind.CLEAN], status__in=Job.UNFINISHED

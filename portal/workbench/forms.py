@@ -7,7 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from cleaning.labels.kinds import KINDS, usual_name
-from cleaning.labels.reviews import Period
+from cleaning.labels.reviews import Period, within_record
 from cleaning.models import Label
 from portal.charts.clock import wall_text
 from stations.clock import parse_moment
@@ -45,7 +45,7 @@ class PeriodForm(forms.Form):
 
     def __init__(self, station: Station, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.label_suffix = ""
+        self.station, self.label_suffix = station, ""
         for field in self.fields.values():
             if isinstance(field, MomentField):
                 field.station = station
@@ -56,6 +56,8 @@ class PeriodForm(forms.Form):
         start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
         if start and end and end < start:
             self.add_error("end", "The end is before the start.")
+        elif start and end and not within_record(self.station, self.period):
+            self.add_error("start", "The station has no readings in this period.")
 
     @property
     def period(self) -> Period:
@@ -93,6 +95,9 @@ class EpisodeForm(PeriodForm):
 
     def clean(self) -> None:
         super().clean()
+        chosen = self.cleaned_data
+        if not self.errors and (chosen["start"] > chosen["seen_end"] or chosen["end"] < chosen["seen_start"]):
+            self.add_error("start", "These ends leave out the whole episode. To call it sound, reject it.")
         check_partner(self)
 
 
@@ -122,7 +127,7 @@ def check_partner(form: forms.Form) -> None:
 class ReviewForm(PeriodForm):
     undecided = forms.ChoiceField(
         label="Episodes in it that are still undecided",
-        choices=[("confirm", "are faults: confirm them"), ("sound", "are sound")],
+        choices=[("", "—"), ("confirm", "are faults: confirm them"), ("sound", "are sound")],
     )
 
 

@@ -2,20 +2,27 @@
 
 from uuid import UUID
 
+from django.contrib import messages
 from django.http import HttpRequest
 
+from cleaning.models import Review
 from stations.models import Station
 
 DEPTH = 50
 
 
-def note_change(request: HttpRequest, batches: dict[Station, UUID]) -> None:
-    push(request, {"batches": {station.code: str(batch) for station, batch in batches.items()}})
+def note_change(
+    request: HttpRequest, said: str, batches: dict[Station, UUID], review: Review | None = None
+) -> None:
+    """Also tells the expert, with the offer to undo it."""
+    by_code = {station.code: str(batch) for station, batch in batches.items()}
+    push(request, {"said": said, "batches": by_code, "review": review and review.pk})
+    messages.success(request, said, extra_tags="undo")
 
 
 def note_skip(request: HttpRequest, episode_id: int) -> None:
     request.session["skipped"] = [*skipped(request), episode_id]
-    push(request, {"skipped": episode_id})
+    push(request, {"said": "Skipped.", "skipped": episode_id})
 
 
 def skipped(request: HttpRequest) -> list[int]:

@@ -29,8 +29,8 @@ def add(request: ExpertRequest, code: str) -> HttpResponse:
     if not form.is_valid():
         return ask_again(request, station, form, "Add a label")
     labels = form.labels()
-    history.note_change(request, {station: editing.add(station, labels, request.user)})
-    messages.success(request, f"Label{pluralize(labels)} saved.", extra_tags="undo")
+    batch = editing.add(station, labels, request.user)
+    history.note_change(request, f"Label{pluralize(labels)} saved.", {station: batch})
     return back(request, "station", code)
 
 
@@ -54,10 +54,8 @@ def edit(request: ExpertRequest, code: str, pk: int) -> HttpResponse:
             form, status = LabelEditForm(station, typed), 409
             form.add_error(None, f"{conflict} See the history below, and save again if yours should stand.")
         else:
-            history.note_change(request, {station: batch})
-            messages.success(
-                request, "Label removed." if fields["removed"] else "Label saved.", extra_tags="undo"
-            )
+            said = "Label removed." if fields["removed"] else "Label changed."
+            history.note_change(request, said, {station: batch})
             return redirect("labels", code)
     codes = dict(station.sensors.values_list("pk", "code"))
     changes = [
@@ -105,11 +103,10 @@ def import_file(request: ExpertRequest, code: str) -> HttpResponse:
 def mark_reviewed(request: ExpertRequest, code: str) -> HttpResponse:
     station = own_station(request, code)
     form = ReviewForm(station, request.POST)
-    if form.is_valid() and not reviews.within_record(station, form.period):
-        form.add_error(None, "The station has no readings in this period.")
     if not form.is_valid():
         return ask_again(request, station, form, "Mark a period as reviewed")
     start, end = form.period
+    labels = []
     if form.cleaned_data["undecided"] == "confirm":
         episodes = verdicts.undecided(Station.objects.filter(pk=station.pk)).filter(
             start__lte=end, end__gte=start
@@ -117,9 +114,12 @@ def mark_reviewed(request: ExpertRequest, code: str) -> HttpResponse:
         labels = verdicts.settling(list(episodes), confirm=True)
         for label in labels:
             label.start, label.end = max(label.start, start), min(label.end, end)
-        editing.add(station, [label for label in labels if label.start <= label.end], request.user)
-    reviews.mark_reviewed(Review(station=station, start=start, end=end), request.user)
-    messages.success(request, "The period is marked as reviewed, and its data is no longer provisional.")
+    labels = [label for label in labels if label.start <= label.end]
+    batch = editing.add(station, labels, request.user)
+    review = Review(station=station, start=start, end=end)
+    reviews.mark_reviewed(review, request.user)
+    confirmed = f", with {len(labels):,} episode{pluralize(labels)} confirmed in bulk" if labels else ""
+    history.note_change(request, f"Marked the period as reviewed{confirmed}.", {station: batch}, review)
     return back(request, "labels", code)
 
 

@@ -15,6 +15,14 @@ from stations.models import Sensor, Upload
 CHART_POINTS = 600
 CHARTED_SENSORS = 12
 PLAUSIBLE = (-90, 70)
+FIELD_FOR = {
+    "--utc-offset": "the UTC offset",
+    "--timezone": "the time zone",
+    "--unit": "the unit",
+    "--date-order": "the date order",
+    "--array": "the array",
+    "--column": "the columns below",
+}
 AS_SHOWN = ("", "As the file shows")
 
 
@@ -35,7 +43,7 @@ class OptionsForm(forms.Form):
     flag_credit = forms.CharField(
         required=False, max_length=200, label="Keep the file's flags as labels, crediting"
     )
-    trust_clock = forms.BooleanField(required=False, label="Dates in 2000 are true, not a clock reset")
+    trust_clock = forms.BooleanField(required=False, label="Its early dates are true, not a clock fault")
 
     def apply(self, upload: Upload, posted: QueryDict) -> None:
         """Put the answers, and the ticked columns with their sensors, on the upload."""
@@ -71,10 +79,18 @@ def preview(upload: Upload) -> Preview:
         file = remembering.read(upload)
     except UnreadableError as refusal:
         kept = [(Column(name, "", chosen=True), code) for name, code in upload.columns.items()]
-        return Preview(None, str(refusal), kept, [])
+        return Preview(None, in_form_words(str(refusal)), kept, [])
     columns = [(column, upload.columns.get(column.name, column.name)) for column in file.columns]
+    file.warnings[:] = map(in_form_words, file.warnings)
     times = file.readings["time"]
     return Preview(file, "", columns, sketch(upload, file), times.min(), times.max())
+
+
+def in_form_words(message: str) -> str:
+    """The reader's sentences name command-line options."""
+    for option, words in FIELD_FOR.items():
+        message = message.replace(option, words)
+    return message
 
 
 def sketch(upload: Upload, file: LoggerFile) -> list[dict[str, Any]]:

@@ -13,7 +13,7 @@ from django.http import HttpResponse, QueryDict
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
-from cleaning.labels import editing, verdicts
+from cleaning.labels import editing, reviews, verdicts
 from cleaning.labels.kinds import KINDS
 from cleaning.models import Episode
 from portal.access import ExpertRequest, own_station, stations_of
@@ -99,8 +99,8 @@ def settle_one(request: ExpertRequest, code: str) -> HttpResponse:
     else:
         history.note_skip(request, episode.pk or 0)
         return back(request, "review")
-    history.note_change(request, {station: editing.add(station, labels, request.user)})
-    messages.success(request, f"{action.title()}ed: {episode.sensor} at {station}.", extra_tags="undo")
+    batch = editing.add(station, labels, request.user)
+    history.note_change(request, f"{action.title()}ed: {episode.sensor} at {station}.", {station: batch})
     return back(request, "review")
 
 
@@ -119,8 +119,7 @@ def settle_small(request: ExpertRequest) -> HttpResponse:
         )
         for station, group in groupby(episodes, key=lambda episode: episode.sensor.station)
     }
-    history.note_change(request, batches)
-    messages.success(request, f"{action.title()}ed {len(episodes):,} small episodes.", extra_tags="undo")
+    history.note_change(request, f"{action.title()}ed {len(episodes):,} small episodes.", batches)
     return back(request, "review")
 
 
@@ -132,9 +131,12 @@ def undo(request: ExpertRequest) -> HttpResponse:
     try:
         with transaction.atomic():
             for code, batch in step.get("batches", {}).items():
-                editing.undo(own_station(request, code), UUID(batch), request.user)
+                station = own_station(request, code)
+                editing.undo(station, UUID(batch), request.user)
+                for review in station.reviews.filter(pk=step["review"]):
+                    reviews.reopen(review)
     except editing.ChangedMeanwhileError as conflict:
         messages.error(request, f"Not undone. {conflict}")
     else:
-        messages.success(request, "Undone." if step else "There is nothing to undo.")
+        messages.success(request, f"Undone: “{step['said']}”" if step else "There is nothing to undo.")
     return back(request, "review")

@@ -81,9 +81,9 @@ def answer(request: ExpertRequest, upload: Upload) -> HttpResponse:
         with transaction.atomic():
             # Only one of two clicks finds it still open.
             if Upload.objects.filter(pk=upload.pk, status__in=OPEN_TO_ANSWERS).update(status="waiting"):
-                upload.status, upload.report = Upload.Status.WAITING, {}
+                upload.status, upload.report, upload.teaches = Upload.Status.WAITING, {}, True
                 upload.save()
-                importing.start_import(upload, remember=True)
+                importing.start_import(upload)
         return redirect(upload)
     if request.method != "POST" or not form.errors:
         settled = {"flag_credit": upload.flag_credit, "trust_clock": upload.trust_clock}

@@ -39,7 +39,7 @@ def find_fields(rows: list[list[str]], texts: list[str], example: list[str]) -> 
 def names_row(rows: list[list[str]], texts: list[str], example: list[str]) -> int | None:
     """The nearest row about as wide as the data, at best one that names a time and is no row of units."""
     width = sum(map(bool, example))
-    ranks = {}
+    ranks: dict[int, tuple[bool, bool, int]] = {}
     for index in range(max(len(rows) - MOST_HEADING_ROWS, 0), len(rows)):
         cells = [cell for cell in rows[index] if cell]
         timed = any(map(names_time, cells)) and not any(cell.endswith(":") for cell in cells)
@@ -52,6 +52,8 @@ def names_row(rows: list[list[str]], texts: list[str], example: list[str]) -> in
         units = (
             sum(map(is_unit, cells)) > (len(cells) - 1) / 2 and index - 1 in ranks and cells[0] != "TIMESTAMP"
         )
+        # `Air °C` could pass for a unit, but not in the only row that names the time.
+        units = units and (not timed or any(was_timed for _, was_timed, _ in ranks.values()))
         ranks[index] = (not units, timed and len(rows[index]) >= len(example) - 1, index)
     return max(ranks, key=lambda index: ranks[index], default=None)
 

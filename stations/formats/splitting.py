@@ -34,7 +34,8 @@ def numbered_lines(text: str) -> pl.DataFrame:
         )
     if '"' in text:
         lines = unwrapped(rejoined(lines))
-    return lines.filter(pl.col("text").str.contains(r'[^\s,;|"]'))
+    is_excel_hint = (pl.col("line") == 1) & pl.col("text").str.contains(r'^"?sep=."?[\s,;]*$')
+    return lines.filter(pl.col("text").str.contains(r'[^\s,;|"]'), ~is_excel_hint)
 
 
 def rejoined(lines: pl.DataFrame) -> pl.DataFrame:

@@ -26,7 +26,9 @@ class Upload(models.Model):
     options = models.JSONField(default=dict, blank=True, help_text="How it is read, its clock included.")
     columns = models.JSONField(default=dict, blank=True, help_text="The sensor code for each column.")
     uses_remembered = models.BooleanField(default=True, help_text="Earlier answers fill what is left open.")
-    trust_clock = models.BooleanField(default=False, help_text="Its dates in 2000 are true, not a reset.")
+    teaches = models.BooleanField(default=False, help_text="A person's answers, which the station keeps.")
+    left_out = models.JSONField(default=list, blank=True, help_text="The columns that were not read.")
+    trust_clock = models.BooleanField(default=False, help_text="Its early dates are true, not a reset.")
     flag_credit = models.CharField(
         max_length=200, blank=True, help_text="If set, the file's own flags become labels with this credit."
     )

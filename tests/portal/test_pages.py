@@ -145,3 +145,8 @@ def test_a_station_can_be_deleted_only_while_it_has_no_readings(station, empty_s
     for one in (station, empty_station):
         admin_client.post(f"/admin/stations/station/{one.pk}/delete/", {"post": "yes"})
     assert list(Station.objects.all()) == [station]
+
+
+def test_a_sensor_name_with_a_hash_is_quoted_so_that_it_starts_no_comment(empty_station, client):
+    send(empty_station, b"time,Temp #1\n2024-01-01T00:00Z,1.5\n")
+    assert b',"Temp #1",1.5,1.5,2,,' in client.get("/api/v1/stations/new/download.csv").getvalue()

@@ -18,7 +18,7 @@ def choose(client, empty_station):
 
 def test_the_preview_asks_for_the_clock_and_stores_nothing(client, choose):
     address = choose(FILE)
-    assert "--utc-offset" in client.post(address, {"import": ""}).context["preview"].refusal
+    assert "the UTC offset" in client.post(address, {"import": ""}).context["preview"].refusal
     shown = client.post(address, {"utc_offset": "-08:00"}).context["preview"]
     assert (shown.file.zone, shown.first.hour, shown.chart[0]["y"]) == ("UTC-08:00", 8, [1.5, 1.6])
     work()

@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from cleaning.models import Episode, Label
-from tests.network import OFFSET_ROWS, at, label, make_expert, results
+from tests.network import DAYS, OFFSET_ROWS, at, label, make_expert, results, work
 
 
 @pytest.fixture
@@ -103,3 +103,33 @@ def test_a_file_of_labels_is_imported_with_its_credit(client):
     )
     client.post("/stations/ridge/labels/import/", {"file-file": file, "file-credit": "The site's technician"})
     assert client.get("/stations/ridge/labels.csv").text.endswith("stuck,bad,,,The site's technician\n")
+
+
+def test_confirming_in_bulk_is_disclosed_with_the_scores_and_undone_with_its_review(station, client):
+    client.post(
+        "/stations/ridge/reviews/add/", {"start": "2024-01-01", "end": "2024-12-31", "undecided": "confirm"}
+    )
+    work()
+    assert station.reviews.get().end == at(DAYS * 24 - 1)
+    assert "2 of the 2 fault labels" in client.get("/stations/ridge/scores/").text
+    assert "Undone: “Marked the period" in client.post("/review/undo/", follow=True).text
+    assert (spans(), station.reviews.get().removed) == ([], True)
+
+
+def test_ends_that_miss_the_episode_or_the_record_are_refused(client):
+    assert (
+        "leave out the whole episode" in decide(client, "confirm", start="2024-04-01", end="2024-04-02").text
+    )
+    assert (
+        "no readings in this period" in decide(client, "confirm", start="2051-01-01", end="2051-01-02").text
+    )
+    assert spans() == []
+
+
+def test_a_swap_is_in_the_queue_once(station, client):
+    low, middle, _ = station.sensors.all()
+    Episode.objects.filter(sensor=low).update(kind="swap", partner=middle, start=at(1200), end=at(1299))
+    Episode.objects.filter(sensor=middle).update(kind="swap", partner=low)
+    assert client.get("/review/").context["count"] == 1
+    decide(client, "confirm")
+    assert set(Episode.objects.values_list("verdict", flat=True)) == {"confirmed"}

@@ -4,10 +4,11 @@ from stations.formats import ReadOptions
 from stations.models import Reading
 from stations.remembering import follow_renaming
 from tests.network import send, work
+from tests.stations.test_withdrawal import stored_values, withdraw
 
 
 def teach(station, data, options, **fields):
-    importing.start_import(uploads.keep(station, "first.csv", data, options, **fields), remember=True)
+    importing.start_import(uploads.keep(station, "first.csv", data, options, teaches=True, **fields))
     work()
     station.refresh_from_db()
 
@@ -59,3 +60,12 @@ def test_a_renamed_sensor_keeps_getting_its_column(empty_station):
     send(empty_station, b"time,air\n2024-01-01T01:00Z,2\n")
     upload.refresh_from_db()
     assert (empty_station.sensors.get().reading_set.count(), upload.columns) == (2, {"air": "2 m"})
+
+
+def test_a_withdrawn_uploads_answers_go_with_it_and_the_others_stay(empty_station):
+    teach(empty_station, b"time,air\n2024-01-01 00:00,11\n", ReadOptions(utc_offset="-08:00"))
+    data = b"time,air\n2024-01-01 01:00,12\n"
+    teach(empty_station, data, ReadOptions(unit="F", utc_offset="+08:00"))
+    withdraw(empty_station.uploads.first())
+    assert send(empty_station, data).first.hour == 9
+    assert stored_values() == [11, 12]

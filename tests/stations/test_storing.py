@@ -121,3 +121,9 @@ def test_a_finer_interval_than_the_stations_is_stored_with_a_warning(empty_stati
 def test_a_reset_clock_east_of_greenwich_is_known_too(empty_station):
     send(empty_station, FIRST)
     assert send(empty_station, b"time,sensor,value\n2000-01-01T00:15+01:00,air,1\n").status == "refused"
+
+
+def test_one_mistyped_year_is_skipped_and_makes_no_century_of_grid(empty_station):
+    send(empty_station, FIRST)
+    upload = send(empty_station, b"time,sensor,value\n1924-01-01T03:00Z,air,4\n2024-01-01T04:00Z,air,5\n")
+    assert (counts(upload), upload.report["skipped_lines"][0]["line"]) == ([1, 0, 0, 1], 2)

@@ -14,7 +14,11 @@ class Command(serve.Command):
         lookout = f"{sys.executable} manage.py" if home.IN_CHECKOUT else "lookout"
         return [
             *(f"  {name} login: {name} / {password}" for name, password in demo.logins().items()),
-            *(["The simulated stations fill in as the workers import, train and clean."] if is_new else []),
+            *(
+                ["The stations fill in over a few minutes. Logging in may be slow at first."]
+                if is_new
+                else []
+            ),
             "To add a file of your own, use the Upload page, or:",
             f"  LOOKOUT_DATA_DIR={settings.DATA_DIR} {lookout} import_readings FILE --station CODE",
         ]

@@ -29,7 +29,7 @@ class Command(BaseCommand):
         parser.add_argument(
             "--flags-as-labels", default="", metavar="CREDIT", help="keep the file's own flags as labels"
         )
-        parser.add_argument("--trust-clock", action="store_true", help="dates in 2000 are not a clock reset")
+        parser.add_argument("--trust-clock", action="store_true", help="keep dates long before the record")
 
     def handle(self, *_: Any, **options: Any) -> None:
         self.stderr.style_func = str
@@ -52,9 +52,9 @@ class Command(BaseCommand):
             return False
         with transaction.atomic():
             upload = uploads.keep(
-                station, path.name, data, reading_options(options), sender="Command", **fields
+                station, path.name, data, reading_options(options), sender="Command", teaches=True, **fields
             )
-            job = importing.start_import(upload, remember=True, send=False)
+            job = importing.start_import(upload, send=False)
         see_through(job)
         upload.refresh_from_db()
         self.stderr.write(f"{path.name}: {job.message}")

@@ -33,6 +33,7 @@ class Command(BaseCommand):
             except BlockingIOError:
                 raise CommandError(f"Lookout is already serving {settings.DATA_DIR}.") from None
             with listen(host, port) as listener:
+                self.stderr.write("Starting…", str)
                 ensure_migrated()
                 notes = self.prepare()
                 connection.close()

@@ -81,7 +81,7 @@ def test_one_reading_is_a_table_and_a_report(clean, tmp_path, model):
     file.write_text("time,air\n2024-05-01T00:00:00Z,3.5\n")
     table, _ = clean(file, "--report", tmp_path / "one.html", model=model)
     assert table.select("raw", "cleaned", "flag").rows() == [(3.5, 3.5, 2)]
-    assert "No faults were found." in (tmp_path / "one.html").read_text()
+    assert "Nothing was flagged." in (tmp_path / "one.html").read_text()
 
 
 def test_a_reading_that_loses_its_time_step_is_reported(clean, logger_file):
