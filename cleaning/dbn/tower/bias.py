@@ -136,7 +136,7 @@ def _follow(
                 # The tempered Student likelihood, as a normal one with the same slope at this miss.
                 miss, power = errors[i, t] - bias, powers[t] * weight
                 misfit = spreads[i, t] + miss**2
-                fit = np.float32((spreads[i, t] + errors[i, t] ** 2) / misfit) ** np.float32(power)
+                fit = float(np.float32((spreads[i, t] + errors[i, t] ** 2) / misfit) ** np.float32(power))
                 precision = 2 * power / misfit
                 kept = 1 / (1 + bb * precision)
                 gain = precision * kept

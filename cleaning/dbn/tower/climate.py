@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import DAY, Floats
+from cleaning.dbn.interface import DAY, Floats, Mask
 from cleaning.dbn.tower.neighbours import predict
 from cleaning.dbn.tower.readings import ABSENT, Readings, middle
 from cleaning.dbn.tower.tables import (
@@ -22,6 +22,7 @@ from cleaning.dbn.tower.tables import (
 )
 
 TAILS = 4.0  # degrees of freedom of the Student distributions of levels and steps
+VOUCHED_TAILS = 30.0
 FITTING_STEP = 1800  # closer readings add cost and no information
 FITS = 3
 
@@ -54,22 +55,26 @@ class Climate(NamedTuple):
     noon: Floats  # (): seconds after midnight UTC
 
 
-def fit_climate(sound: Readings) -> Climate:
-    """Student weights discount the faults that are still among these readings."""
+def fit_climate(sound: Readings, vouched: Mask) -> Climate:
+    """Student weights discount the faults that are still among these readings.
+
+    `vouched` marks the rows that looked faulty but that a review found sound. They are discounted less.
+    """
     stride = max(1, FITTING_STEP // sound.step)
     sample = sound.at(np.arange(0, len(sound.times), stride))
     cells, day = sample.cells, HOUR / (sound.step * stride)
+    tails = np.where(vouched[::stride], VOUCHED_TAILS, TAILS).astype(np.float32)
     common, weather = _fit_weather(sample, day)
     departures, weights = sample.about(common).anomalies, np.ones(len(cells), np.float32)
     for _ in range(FITS):
         baseline = common + _fit_offsets(departures, cells, weights, day)
         anomalies = sample.about(baseline).anomalies
         levels = _fit_scale(anomalies, cells, weights, day, LEVEL_NOISE, UNSEEN_DIFFERENCE)
-        weights = _student_weights(anomalies, cells, levels)
+        weights = _student_weights(anomalies, cells, levels, tails)
     changes = np.diff(sound.about(baseline).anomalies, prepend=ABSENT)[:, ::stride].copy()
     for _ in range(FITS):
         steps = _fit_scale(changes, cells, weights, day, STEP_NOISE, STEP_NOISE)
-        weights = _student_weights(changes, cells, steps)
+        weights = _student_weights(changes, cells, steps, tails)
     return Climate(baseline, levels, steps, weather, _fit_wander(anomalies, sample.times), _noon(common))
 
 
@@ -124,9 +129,9 @@ def _reconcile(differences: Floats, weight: Floats) -> Floats:
     return (differences * overlap).sum(axis=3) @ np.linalg.pinv(laplacian, 1e-9, hermitian=True)
 
 
-def _student_weights(anomalies: Singles, cells: Integers, scale: Floats) -> Singles:
+def _student_weights(anomalies: Singles, cells: Integers, scale: Floats, tails: Singles) -> Singles:
     prediction = predict(anomalies, cells, scale)
-    return (TAILS + prediction.present) / (TAILS + prediction.distance)
+    return (tails + prediction.present) / (tails + prediction.distance)
 
 
 def _fit_wander(anomalies: Singles, times: Integers) -> Floats:

@@ -30,6 +30,8 @@ def find_disagreement(
     state, *deeper = layers
     evidence, sizes = weigh(readings, climate, sensitivity, state)
     chances = infer(evidence, state["belief"], hindsight)
+    if hindsight:
+        _close_handovers(chances)
     own, swaps = np.split(chances, [len(REASONS) * len(readings.values)])
     own = own.reshape(len(REASONS), *readings.values.shape)
     if hindsight:
@@ -45,6 +47,13 @@ def find_disagreement(
         found = Findings(findings.probability.take(rows, axis=1), findings.reason.take(rows, axis=1))
         findings.probability[:, rows], findings.reason[:, rows] = found.otherwise(more)
     return findings, mended
+
+
+def _close_handovers(chances: Singles) -> None:
+    """The chain can pass from one fault to another only through a sound row, which is then no evidence."""
+    faulty = chances.sum(axis=0) > REFUSE_ABOVE
+    between = np.flatnonzero(faulty[:-2] & ~faulty[1:-1] & faulty[2:]) + 1
+    chances[:, between] = chances[:, between + 1]
 
 
 def _by_sensor(own: Singles, swaps: Singles, values: Singles) -> tuple[Findings, Singles]:

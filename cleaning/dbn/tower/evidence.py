@@ -29,6 +29,7 @@ LONG_DAY = 0.1  # widens the day, since noon is only estimated
 NOISE = Rate(every=100_000, lasts=3)
 NOISE_STEP = 2.5  # °C
 NOISE_REBOUND = 0.5
+HARMLESS_JITTER = 0.25  # °C
 UNKNOWN = Rate(every=1e6, lasts=5)
 UNKNOWN_SIZE = 8.0  # °C
 
@@ -93,7 +94,8 @@ def _noisy(steps: Residuals, last: Singles) -> Singles:
     errors = np.concatenate([last, steps.error], axis=1)
     last[:] = errors[:, -1:]
     before = errors[:, :-1]
-    return _shifted(steps, np.where(np.isnan(before), 0, -NOISE_REBOUND * before), NOISE_STEP**2)
+    tolerant = steps._replace(spread=steps.spread + steps.freedom * HARMLESS_JITTER**2)
+    return _shifted(tolerant, np.where(np.isnan(before), 0, -NOISE_REBOUND * before), NOISE_STEP**2)
 
 
 def _shifted(residuals: Residuals, mean: Singles | float, variance: Singles | float) -> Singles:

@@ -131,7 +131,7 @@ class TowerModel:
         findings = judge_saturated(readings.values, self.detector.reach, mean, sd).otherwise(findings)
         graded = grade(readings.values, verdicts.reason.T[self.evaluated], findings, mean, sd)
         for whole, part in zip(verdicts, graded, strict=True):
-            whole.T[self.evaluated] = part
+            np.transpose(whole)[self.evaluated] = part
         return verdicts
 
 

@@ -9,7 +9,7 @@ from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import DAY, Floats
 
 Integers = NDArray[np.int64]
-Singles = NDArray[np.float32]
+Singles = NDArray[np.floating]  # always float32, which the type checker loses track of in arithmetic
 
 HOUR = 3600
 YEAR = 31_556_952
