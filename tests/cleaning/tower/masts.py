@@ -1,0 +1,65 @@
+"""Simulated masts with no fault but those that a test writes in."""
+
+import numpy as np
+
+from cleaning.dbn.interface import DAY, Limits, Reason, Series
+from cleaning.dbn.tower import TowerModel
+from cleaning.simulation import NETWORK
+from cleaning.simulation.weather import make_weather
+
+FIRST_OF_MAY = 1_714_521_600
+STEP = 1800
+ROWS_A_DAY = DAY // STEP
+
+
+def sound_mast(days=120, sensors=4, step=STEP, seed=0):
+    """The series, and the sunshine that fell on it. Sensors past the fourth repeat the heights."""
+    random = np.random.default_rng(seed)
+    times = FIRST_OF_MAY + step * np.arange(days * DAY // step)
+    weather = make_weather(NETWORK[0], times, step, random, random)
+    air = weather.air[:, np.arange(sensors) % 4]
+    return Series(FIRST_OF_MAY, step, (air + random.normal(0, 0.03, air.shape)).round(2)), weather.sunshine
+
+
+def days(first, stop):
+    return slice(round(first * ROWS_A_DAY), round(stop * ROWS_A_DAY))
+
+
+def limits(series):
+    return [Limits()] * series.values.shape[1]
+
+
+def train(series, known=None):
+    return TowerModel.train(series, limits(series), known)
+
+
+def revised(series):
+    return train(series).smooth(series, limits(series))
+
+
+def live(series):
+    return train(series).filter(series, limits(series))[0]
+
+
+def spoil(series, sunshine, kind, rows, sensor=0):
+    """A copy of the series with one fault. A swap is with the top sensor."""
+    values = series.values.copy()
+    sound = series.values[rows, sensor]
+    values[rows, sensor] = {
+        Reason.OFFSET: sound + 3,
+        Reason.DRIFT: sound - np.linspace(0, 3, len(sound)),
+        Reason.SUN: sound + 7 * sunshine[rows],
+        Reason.NOISE: sound + np.random.default_rng(1).normal(0, 2.5, len(sound)),
+        Reason.FLAT: sound[0],
+        Reason.SNOW: sound[0] + 0.03 * (sound - sound[0]),
+        Reason.SWAP: series.values[rows, -1],
+        Reason.UNKNOWN: series.values[rows.start - 12 : rows.stop - 12, sensor],  # a clock hours slow
+    }[kind]
+    if kind == Reason.SWAP:
+        values[rows, -1] = sound
+    return series._replace(values=values)
+
+
+def assert_same(one, other):
+    for mine, theirs in zip(one, other, strict=True):
+        np.testing.assert_array_equal(mine, theirs)
