@@ -1,5 +1,7 @@
 """`clean`: a logger file in, the cleaned table out."""
 
+import atexit
+import gc
 import math
 import os
 import sys
@@ -41,6 +43,13 @@ def number(text: str) -> float:
 class Command(BaseCommand):
     help = "Train on a logger file and clean it. Needs no database or broker."
     requires_system_checks = []
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        """A process of its own can skip two costs that are a fifth of a typical run."""
+        # Numba imports SciPy's linear algebra only to learn whether it could. No model's kernel uses it.
+        sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
+        atexit.register(gc.freeze)  # or Python searches every library's objects for cycles as it exits
+        super().run_from_argv(argv)
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
