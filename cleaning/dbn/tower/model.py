@@ -130,8 +130,8 @@ class TowerModel:
         mean[swapped], sd[swapped] = sound.values[swapped], LEAST_SD
         findings = judge_saturated(readings.values, self.detector.reach, mean, sd).otherwise(findings)
         graded = grade(readings.values, verdicts.reason.T[self.evaluated], findings, mean, sd)
-        for whole, part in zip(verdicts, graded, strict=True):
-            np.transpose(whole)[self.evaluated] = part
+        for field in Verdicts._fields:
+            getattr(verdicts, field).T[self.evaluated] = getattr(graded, field)
         return verdicts
 
 

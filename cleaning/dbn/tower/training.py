@@ -28,7 +28,7 @@ def train_detector(readings: Readings, known: Codes) -> tuple[Detector, Readings
 
     def fit(doubted: Mask) -> tuple[Detector, Readings]:
         sound = unrefused.without(doubted & unreviewed | pinned)
-        climate = fit_climate(sound, vouched=(doubted & np.isfinite(sound.values)).any(axis=0))
+        climate = fit_climate(sound, vouched=(doubted & np.isfinite(sound.values)).max(axis=0))
         return Detector(climate, movement, reach, fit_midday(sound, climate.noon)), sound
 
     still = find_stillness(unrefused, movement, 1.0, start_stillness(len(known)), hindsight=True)
