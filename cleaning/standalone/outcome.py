@@ -61,7 +61,7 @@ class Outcome:
             )
         kinds = Counter(episode.reason.name.lower() for episode in self.episodes)
         if not kinds:
-            yield "No faults were found."
+            yield "Nothing was flagged."
             return
         by_kind = ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common())
         yield f"{counted(len(self.episodes), 'episode')}: {by_kind}. The longest, in UTC:"

@@ -62,11 +62,12 @@ def measure(stations):
         importing = "SELECT 1 FROM cleaning_job WHERE kind = 'import' AND status IN ('waiting', 'running')"
         wait_for(lambda: not site.query(importing), "the imports", 0.3, PATIENCE)
         figures = {"import, one worker, s": time.perf_counter() - began}
-        figures["first cleaning and training, one worker, s"] = seconds(lambda: site.settle(PATIENCE))
+        second = site.start("worker")
+        figures["first cleaning and training, two workers, s"] = seconds(lambda: site.settle(PATIENCE))
+        figures["full recleaning, two workers, s"] = reclean(site)
+        site.stop(second)
         figures["full recleaning, one worker, s"] = reclean(site)
         figures["worker's peak memory, MB"] = peak_megabytes(worker)
-        start_worker(site)
-        figures["full recleaning, two workers, s"] = reclean(site)
         pages = {
             "overview": "/",
             "station page": "/stations/s0/",
