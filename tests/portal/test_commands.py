@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 from django.core.management import CommandError, call_command
 
@@ -46,6 +48,7 @@ def test_import_labels_keeps_the_credit_and_the_reviewed_period(readings, tmp_pa
 
 def test_the_demo_is_filled_once_and_its_labels_are_called_simulated(db, monkeypatch):
     monkeypatch.setattr(demo, "DAYS", 300)
+    monkeypatch.setattr(demo, "time", SimpleNamespace(time=lambda: 1_750_000_000))
     monkeypatch.setattr(demo, "NETWORK", NETWORK[:1])
     assert (demo.fill(), demo.fill()) == (True, False)
     work()
