@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from cleaning.models import Label
+from cleaning.table import DISCLAIMER
 from stations.models import LoggerToken, Reading
 from tests.network import PASSWORD, cleaned_station, make_expert, work
 
@@ -56,7 +57,7 @@ def test_the_curl_examples_read_post_and_label(run_examples, tmp_path):
 def test_the_python_example_reads_every_page(run_examples):
     printed = run_examples("python", sys.executable)
     assert "2024-01-10" in printed
-    assert "600 rows. Provisional" in printed
+    assert f"600 rows. {DISCLAIMER}" in printed
 
 
 @pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
