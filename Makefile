@@ -1,5 +1,6 @@
 PORT ?= 8000
 PYTHON ?= python3
+PROCESSES ?= 2
 VENV := .venv
 COMPILE := $(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
@@ -9,7 +10,7 @@ run: $(VENV)/installed
 	@exec $(VENV)/bin/python manage.py demo --port $(PORT)
 
 test: $(VENV)/installed-dev
-	$(VENV)/bin/python -m pytest $(TESTS)
+	$(VENV)/bin/python -m pytest --numprocesses $(PROCESSES) --dist loadfile $(TESTS)
 
 check: $(VENV)/installed-dev
 	$(VENV)/bin/ruff check .
