@@ -3,14 +3,20 @@ PYTHON ?= python3
 PROCESSES ?= 2
 VENV := .venv
 COMPILE := $(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+# The tests start many short processes, which gain from cached bytecode and lose by idle threads.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 \
+	$(VENV)/bin/python -m pytest --numprocesses $(PROCESSES) --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run test check conformance requirements
+.PHONY: run test test-slow check conformance requirements
 
 run: $(VENV)/installed
 	@exec $(VENV)/bin/python manage.py demo --port $(PORT)
 
 test: $(VENV)/installed-dev
-	$(VENV)/bin/python -m pytest --numprocesses $(PROCESSES) --dist loadfile $(TESTS)
+	$(PYTEST) $(if $(TESTS),$(TESTS),-m "not slow")
+
+test-slow: $(VENV)/installed-dev
+	$(PYTEST) -m slow
 
 check: $(VENV)/installed-dev
 	$(VENV)/bin/ruff check .

@@ -4,12 +4,12 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from cleaning.jobs import queue
+from cleaning import queue
 from cleaning.models import Alert, Cleaner, Job, Label, Review, Subscription, TrainedModel, Webhook
 from cleaning.results.staleness import mark_stale
 from stations.admin import ReadOnlyAdmin
 from stations.models import Sensor, Station, Upload
-from stations.remembering import follow_renaming
+from stations.saved_options import follow_renaming
 
 
 class SensorInline(admin.TabularInline):

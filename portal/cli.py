@@ -11,6 +11,12 @@ from portal import home
 
 # These start faster without the site, and must not create a data directory.
 STANDALONE = {"clean": "cleaning", "convert": "stations"}
+# Between collections. At Python's 700, each start searches the libraries for cycles many times.
+YOUNG_OBJECTS = 50_000
+WINDOWS_REFUSAL = (
+    "`serve` and the portal's other commands need Linux or macOS (on Windows, install Lookout inside WSL); "
+    "`lookout convert`, `lookout clean` and `import lookout` work here."
+)
 
 
 def main() -> None:
@@ -20,6 +26,9 @@ def main() -> None:
         settings.configure()
         load_command_class(STANDALONE[name], name).run_from_argv(sys.argv)
         return
+    if sys.platform == "win32":
+        sys.exit(WINDOWS_REFUSAL)
+    gc.set_threshold(YOUNG_OBJECTS)
     if name == "demo":
         os.environ["LOOKOUT_DATA_DIR"] = str(home.data_dir("demo-data"))
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")

@@ -9,10 +9,10 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from cleaning import importing
+from cleaning.jobs import importing
 from cleaning.labels import editing, reviews
-from cleaning.labels.kinds import TRIVIAL
 from cleaning.models import Label, Review
+from cleaning.pipeline.label_kinds import TRIVIAL
 from cleaning.simulation import HEIGHTS, NETWORK, SENTINELS, UTC_OFFSET_HOURS, Simulated, Site, simulate
 from cleaning.simulation.logger import logger_file
 from stations.clock import from_seconds

@@ -3,7 +3,7 @@
 from django.conf import settings
 from django.http import HttpRequest
 
-from cleaning.table import DISCLAIMER
+from cleaning.pipeline.table import DISCLAIMER
 
 SIMULATED = "Simulated data: this station, its readings and its labels were made by a program, not measured."
 

@@ -1,1 +1,5 @@
 """What was measured: stations, sensors, readings and the files that brought them."""
+
+from stations import aliases
+
+aliases.install()

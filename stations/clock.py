@@ -2,6 +2,10 @@
 
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
+HOUR = 3600
+DAY = 24 * HOUR
+YEAR = 31_556_952  # the Gregorian calendar's mean
+
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 EARLIEST = datetime(1800, 1, 1, tzinfo=UTC)
 LATEST = datetime(2200, 1, 1, tzinfo=UTC)

@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from stations.clock import DAY
+
 SHORTEST_STEP = 60
-DAY = 86_400
 DEFAULT_STEP = 900
 # Stamps within this many seconds of a multiple of the step are a clock's jitter, not a schedule.
 JITTER = 30

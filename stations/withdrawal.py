@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from django.db.models import Model, ProtectedError, QuerySet
 
-from stations import remembering, storing
+from stations import saved_options, storing
 from stations.clock import to_seconds
 from stations.formats import LoggerFile
 from stations.models import Conflict, Reading, Station, Upload
@@ -25,7 +25,7 @@ def withdraw(upload: Upload) -> list[Upload]:
         rows_of(Conflict, copy).delete()
     imported.filter(pk__in=[copy.pk for copy in copies]).update(status=Upload.Status.WITHDRAWN)
     if any(copy.teaches for copy in copies):
-        remembering.forget(upload, imported)
+        saved_options.discard_options(upload, imported)
     return copies
 
 
@@ -43,7 +43,7 @@ def store_again(upload: Upload) -> tuple[LoggerFile, storing.Added]:
     earlier = ImportReport(**upload.report)
     rows_of(Conflict, upload).delete()
     upload.trust_clock = True
-    file = remembering.read(upload)
+    file = saved_options.read(upload)
     report, added = storing.store(upload, file)
     # Its own readings were found stored already, and are no repeats.
     report.new, report.repeated = report.new + earlier.new, report.repeated - earlier.new

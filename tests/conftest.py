@@ -1,16 +1,38 @@
+import gc
+
 import pytest
 from hypothesis import settings
 
+from portal.cli import YOUNG_OBJECTS
+
+gc.set_threshold(YOUNG_OBJECTS)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+# These start servers. Each stays in one process, so as to start them once, and they go first, being longest.
+SLOW = ("tests/system/test_crashes.py", "tests/browser/")
+SERVED = (*SLOW, "tests/system/test_serving.py")
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_collection_modifyitems(items):
+    def group(item):
+        return next((path for path in SERVED if item.nodeid.startswith(path)), item.nodeid.partition("::")[0])
+
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(group(item)))
+        if item.nodeid.startswith(SLOW):
+            item.add_marker(pytest.mark.slow)
+    yield
+    items.sort(key=lambda item: SERVED.index(group(item)) if group(item) in SERVED else len(SERVED))
 
 
 @pytest.fixture
 def station(db):
     """A cleaned station with a model: see tests/network.py."""
-    from tests.network import cleaned_station
+    from tests.snapshot import copy_of_cleaned_station
 
-    return cleaned_station()
+    return copy_of_cleaned_station()
 
 
 @pytest.fixture

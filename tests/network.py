@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 from django.contrib.auth.models import User
 
-from cleaning import importing
+from cleaning.jobs import importing
 from cleaning.jobs.runner import run_due
 from cleaning.labels import editing, reviews
 from cleaning.models import Job, Label, Review

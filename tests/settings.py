@@ -14,3 +14,4 @@ os.environ["LOOKOUT_JOB_LEASE"] = "3600"
 from portal.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # or each test's client lists every static file

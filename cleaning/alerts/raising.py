@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from cleaning.jobs import queue
+from cleaning import queue
 from cleaning.models import Alert, Cleaner, Episode, Job, Webhook
 from stations.clock import stamp
 from stations.models import Station

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cleaning.dbn.interface import DAY, Codes, Floats, Reason, Series, Verdicts
+from cleaning.dbn.interface import Codes, Floats, Reason, Series, Verdicts
+from stations.clock import DAY, HOUR
 
-HOUR = 3600
 JOINING_GAP = 3 * DAY  # flags further apart than this never share an episode
 # A lost shield shows only in sunshine, and a swap only while the air is layered.
 GAPS = {Reason.SUN: JOINING_GAP, Reason.SWAP: JOINING_GAP, Reason.SPIKE: 6 * HOUR}

@@ -12,7 +12,6 @@ Mask = NDArray[np.bool_]
 Codes = NDArray[np.uint8]
 Arrays = dict[str, np.ndarray]
 
-DAY = 86_400
 MINIMUM_HISTORY_DAYS = 30
 
 
@@ -105,7 +104,7 @@ class Verdicts(NamedTuple):
 class Model(Protocol):
     """A trained, immutable model of one station. Columns keep the order they had in training.
 
-    A sensor with under MINIMUM_HISTORY_DAYS of usable readings gets the sentinel and range checks
+    A sensor with too little history (see history.py) gets the sentinel and range checks
     and is otherwise not evaluated. `saved` is the state that `filter` returned for the series that
     ended just before this one; None starts afresh. It is never changed in place.
     """

@@ -1,1 +1,4 @@
-"""Jobs are rows. A worker claims one, does it, and records it in the transaction of its writes."""
+"""Running jobs, and deciding what follows each.
+
+A worker claims a job, does it, and records it in the transaction of its writes.
+"""

@@ -11,8 +11,8 @@ from django.db import DatabaseError, IntegrityError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from cleaning.jobs.queue import due
 from cleaning.models import Job
+from cleaning.queue import due
 
 logger = logging.getLogger(__name__)
 

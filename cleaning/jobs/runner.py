@@ -6,13 +6,9 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from cleaning import importing
-from cleaning.alerts import delivery
-from cleaning.jobs import claims, queue
+from cleaning import queue
+from cleaning.jobs import alerting, claims, importing, publishing, scoring, training
 from cleaning.models import Job
-from cleaning.results import publishing
-from cleaning.scores import scorecard
-from cleaning.training import jobs as training
 
 logger = logging.getLogger(__name__)
 
@@ -22,8 +18,8 @@ HANDLERS: dict[str, Callable[[Job], None]] = {
     Job.Kind.CLEAN: publishing.clean_station,
     Job.Kind.TRAIN: training.train_station,
     Job.Kind.RETRAIN: training.train_candidate,
-    Job.Kind.SCORE: scorecard.score_station,
-    Job.Kind.ALERT: delivery.deliver,
+    Job.Kind.SCORE: scoring.score_station,
+    Job.Kind.ALERT: alerting.deliver,
 }
 ATTEMPTS = 4
 ALERT_ATTEMPTS = 9  # about a day, since a mail server may be down for hours

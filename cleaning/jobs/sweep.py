@@ -7,8 +7,10 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from cleaning.jobs import broker, queue, runner
+from cleaning import queue
+from cleaning.jobs import runner
 from cleaning.models import Job
+from cleaning.queue import broker
 
 KEEP_FINISHED = timedelta(days=30)
 

@@ -3,7 +3,9 @@ from typing import Any
 from celery import current_app, shared_task
 from celery.signals import heartbeat_sent
 
-from cleaning.jobs import broker, queue, runner
+from cleaning import queue
+from cleaning.jobs import runner
+from cleaning.queue import broker
 
 
 @shared_task(name=queue.TASK)

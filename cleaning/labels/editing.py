@@ -9,9 +9,9 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from cleaning.labels.settling import settle
 from cleaning.models import Cleaner, Label, LabelChange
 from cleaning.results.digest import refresh_digest
+from cleaning.results.episode_verdicts import update_verdicts
 from cleaning.results.staleness import mark_stale
 from cleaning.scores.requests import rescore_if_reviewed
 from stations.clock import from_seconds
@@ -108,7 +108,7 @@ def record(
 
 
 def take_effect(station: Station, start: datetime, end: datetime) -> None:
-    settle(station, start, end)
+    update_verdicts(station, start, end)
     refresh_digest(station)
     rescore_if_reviewed(station, start, end)
 

@@ -10,9 +10,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from cleaning.labels import editing, reviews
-from cleaning.labels.kinds import TRIVIAL, usual_name
 from cleaning.labels.reviews import Period
 from cleaning.models import Cleaner, Label, Review
+from cleaning.pipeline.label_kinds import grade_for
 from stations.clock import stamp
 from stations.formats import UnreadableError
 from stations.formats.cells import spreadsheet_safe
@@ -68,14 +68,13 @@ def to_label(row: LabelRow, sensors: dict[str, Sensor], about: Provenance) -> La
         if code not in sensors:
             known = ", ".join(sensors) or "none yet: import its readings first"
             raise UnreadableError(f"Line {row.line}: there is no sensor “{code}”. The station has {known}.")
-    usual_grade = Label.Grade.VERY_BAD if usual_name(row.kind) in TRIVIAL else Label.Grade.BAD
     source = row.source or about.credit
     label = Label(
         sensor=sensors[row.sensor],
         partner=sensors.get(row.other_sensor),
         start=row.start,
         end=row.end,
-        grade=row.grade.lower().replace(" ", "_") or about.grade or usual_grade,
+        grade=grade_for(row.grade, row.kind, about.grade),
         kind=row.kind,
         note=row.note,
         source=source,

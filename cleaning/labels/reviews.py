@@ -8,10 +8,10 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 
-from cleaning.jobs import queue
+from cleaning import queue
 from cleaning.labels import editing
-from cleaning.labels.kinds import LATE
 from cleaning.models import Cleaner, Job, Label, Review
+from cleaning.pipeline.label_kinds import LATE
 from cleaning.results.inference import record_of
 from stations.clock import from_seconds
 from stations.models import Sensor, Station

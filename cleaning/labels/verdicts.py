@@ -4,10 +4,10 @@ from datetime import datetime
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from cleaning.labels.kinds import TRIVIAL
-from cleaning.labels.painting import judgements_of
 from cleaning.labels.reviews import SECOND, Period, merged, on_grid, without
 from cleaning.models import Episode, Label
+from cleaning.pipeline.label_kinds import TRIVIAL
+from cleaning.results.judgements import judgements_of
 from stations.models import Station
 
 IN_BULK = "Settled in bulk."
@@ -48,7 +48,7 @@ def rejecting(episode: Episode, note: str = "") -> list[Label]:
     return [label]
 
 
-def settling(episodes: list[Episode], *, confirm: bool) -> list[Label]:
+def bulk_labels(episodes: list[Episode], *, confirm: bool) -> list[Label]:
     """For episodes of one station that nobody looks at singly: what experts have labelled stays."""
     if not episodes:
         return []

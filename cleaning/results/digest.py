@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from django.utils import timezone
 
-from cleaning.dbn.interface import DAY, Flag
+from cleaning.dbn.interface import Flag
 from cleaning.models import Cleaner
 from cleaning.results.reading import published
 from cleaning.results.span import Span
+from stations.clock import DAY
 from stations.models import Station
 
 DAYS = 7

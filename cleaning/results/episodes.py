@@ -6,19 +6,19 @@ from datetime import datetime, timedelta
 from django.db.models import Max, Min
 
 from cleaning.dbn import episodes as detection
-from cleaning.dbn.interface import DAY, Reason
-from cleaning.labels.settling import settle
+from cleaning.dbn.interface import Reason
 from cleaning.models import Episode
+from cleaning.results.episode_verdicts import update_verdicts
 from cleaning.results.inference import Record
 from cleaning.results.reading import own_results
-from stations.clock import EARLIEST, LATEST, from_seconds
+from stations.clock import DAY, EARLIEST, HOUR, LATEST, from_seconds
 from stations.models import Station
 
 # A sentinel has no size, and nobody would take it for weather: it counts as a slight error.
 NOMINAL_SIZE = 0.5
 # How long, in seconds, a fault can pass unflagged and still be open: a lost shield hides at night.
 LULLS = {Reason.SUN: DAY, Reason.SWAP: DAY, Reason.SPIKE: 0}
-USUAL_LULL = 3 * 3600
+USUAL_LULL = 3 * HOUR
 REWRITTEN = [
     field.name for field in Episode._meta.fields if field.name not in ("id", "sensor", "start", "verdict")
 ]
@@ -44,7 +44,7 @@ def refresh(station: Station, record: Record, start: int, stop: int) -> None:
     Episode.objects.bulk_create(
         found, update_conflicts=True, unique_fields=["sensor", "start"], update_fields=REWRITTEN
     )
-    settle(station, since, until)
+    update_verdicts(station, since, until)
 
 
 def widened(record: Record, since: datetime, until: datetime) -> tuple[datetime, datetime]:
@@ -70,7 +70,7 @@ def to_row(episode: detection.Episode, station: Station, record: Record) -> Epis
         size=size,
         confidence=round(episode.confidence, 3),
         readings=episode.readings,
-        consequence=max(abs(size or 0), NOMINAL_SIZE) * episode.readings * record.step / 3600,
+        consequence=max(abs(size or 0), NOMINAL_SIZE) * episode.readings * record.step / HOUR,
         is_open=is_open,
         explanation=detection.explain(episode, [s.code for s in record.sensors], station.zone, is_open),
     )

@@ -9,12 +9,14 @@ import numpy as np
 from django.db.models import QuerySet
 
 from cleaning.dbn.interface import Flag, Series, Verdicts
-from cleaning.labels.overlay import overlay
-from cleaning.labels.painting import Judgements, judgements_of
 from cleaning.models import Block
+from cleaning.pipeline.label_masks import Judgements
+from cleaning.pipeline.rows import rows_between
+from cleaning.results.judgements import judgements_of
 from cleaning.results.months import month_of
+from cleaning.results.overlay import overlay
 from cleaning.results.packing import BLOCK_COLUMNS, unpack_block
-from cleaning.results.span import Span, rows_between
+from cleaning.results.span import Span
 from stations.clock import EARLIEST, LATEST, to_seconds
 from stations.grid import DEFAULT_STEP
 from stations.models import Sensor

@@ -1,15 +1,12 @@
 """A stretch of a station's results, as arrays by time and sensor."""
 
-from collections.abc import Sequence
-from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from cleaning.dbn.interface import Flag, Floats, Limits, Mask, Series, Verdicts
-from cleaning.table import cleaned_table
-from stations.clock import to_seconds
+from cleaning.dbn.interface import Flag, Floats, Mask, Series, Verdicts
+from cleaning.pipeline.table import cleaned_table
 from stations.models import Sensor
 
 
@@ -28,15 +25,3 @@ class Span(NamedTuple):
     def table(self) -> pl.DataFrame:
         """The cleaned table, by time and then sensor."""
         return cleaned_table(self.series, self.verdicts, [s.code for s in self.sensors], self.by_expert)
-
-
-def rows_between(series: Series, start: datetime, end: datetime) -> slice:
-    """The rows from `start` to `end`, both included."""
-    first = -((series.start - to_seconds(start)) // series.step)
-    stop = (to_seconds(end) - series.start) // series.step + 1
-    length = len(series.values)
-    return slice(min(max(first, 0), length), min(max(stop, first, 0), length))
-
-
-def limits_of(sensors: Sequence[Sensor]) -> list[Limits]:
-    return [Limits(sensor.low, sensor.high, tuple(sensor.sentinels)) for sensor in sensors]

@@ -2,7 +2,7 @@ from datetime import datetime
 
 from django.db import transaction
 
-from cleaning.jobs import queue
+from cleaning import queue
 from cleaning.models import Cleaner, Job
 from stations import rows
 from stations.clock import EARLIEST, LATEST

@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from cleaning.jobs import queue
+from cleaning import queue
 from cleaning.models import Job
 from stations.clock import EARLIEST, LATEST
 from stations.models import Station

@@ -1,4 +1,4 @@
-"""The scoring job. It stores counts fine enough for every table and figure to be a sum of them."""
+"""Making a scorecard: counts fine enough for every table and figure to be a sum of them."""
 
 from typing import Any
 
@@ -8,29 +8,19 @@ import polars as pl
 from cleaning.dbn.interface import Mask, Reason, Verdicts
 from cleaning.dbn.registry import MODEL_NAMES
 from cleaning.dbn.scoring import widen
-from cleaning.jobs.claims import finishing
-from cleaning.labels.painting import Judgements, judgements_of
-from cleaning.models import Cleaner, Job, Scorecard, TrainedModel
+from cleaning.models import Scorecard, TrainedModel
+from cleaning.pipeline.label_masks import Judgements
+from cleaning.pipeline.rows import rows_between
+from cleaning.pipeline.sensors import FileSensor
+from cleaning.pipeline.training_set import prepare
 from cleaning.results.inference import StationModel, unpack_model
 from cleaning.results.packing import pack_arrays
 from cleaning.results.reading import own_results
-from cleaning.results.span import Span, rows_between
+from cleaning.results.span import Span
 from cleaning.scores.truth import Truth, truth_for
-from cleaning.training.lesson import prepare, trained_on
-from stations.models import Sensor
+from cleaning.training.versions import trained_on
 
 REACHES = range(0, 801, 100)  # the paper's λ, in steps
-
-
-def score_station(job: Job) -> None:
-    station = job.station
-    trained = Cleaner.of(station).published_model
-    judgements = judgements_of(station.pk, with_simulated=True)
-    card = make_card(trained, judgements) if trained and judgements.reviews else None
-    with finishing(job):
-        Scorecard.objects.filter(station=station).delete()
-        if card:
-            card.save()
 
 
 def make_card(trained: TrainedModel, judgements: Judgements) -> Scorecard:
@@ -56,13 +46,13 @@ def train_rival(name: str, trained: TrainedModel, judgements: Judgements) -> byt
     rows = rows_between(series, trained.first, trained.last)
     arranged = StationModel(None, trained.sensor_ids, sensors)
     by_id = {sensor.pk: sensor for sensor in sensors}
-    lesson = prepare(
+    training_set = prepare(
         arranged.arranged(series.rows(rows.start, rows.stop)),
-        [by_id.get(pk) or Sensor(pk=pk) for pk in trained.sensor_ids],
+        [by_id.get(pk) or FileSensor(pk) for pk in trained.sensor_ids],
         judgements if trained.labelled_faulty or trained.labelled_sound else Judgements([], []),
         trained.held_out,
     )
-    return pack_arrays(lesson.teach(name).to_arrays())
+    return pack_arrays(training_set.train(name).to_arrays())
 
 
 def tally(span: Span, verdicts: Verdicts, truth: Truth, seen: Mask) -> list[dict[str, Any]]:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from cleaning.dbn.scoring import Counts, total
-from cleaning.labels.kinds import KINDS, TRIVIAL
 from cleaning.models import Scorecard
+from cleaning.pipeline.label_kinds import KINDS, TRIVIAL
 from cleaning.scores.scorecard import REACHES
 from cleaning.scores.truth import SOUND
 from stations.models import Station

@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from cleaning.dbn.checks import obvious_faults
 from cleaning.dbn.interface import Mask, Reason
-from cleaning.labels.kinds import TRIVIAL, usual_name
-from cleaning.labels.painting import Judgements, paint
 from cleaning.models import Label
-from cleaning.results.span import Span, limits_of
+from cleaning.pipeline.label_kinds import TRIVIAL, usual_name
+from cleaning.pipeline.label_masks import Judgements, label_masks
+from cleaning.pipeline.sensors import limits_of
+from cleaning.results.span import Span
 
 SOUND = ""
 
@@ -24,16 +25,16 @@ class Truth(NamedTuple):
 
 
 def truth_for(span: Span, judgements: Judgements) -> Truth:
-    painted = paint(span.series, span.sensors, judgements)
+    masks = label_masks(span.series, span.sensors, judgements)
     named = [usual_name(label.kind) if label.grade in Label.FAULTY else SOUND for label in judgements.labels]
     kinds = sorted({SOUND, *TRIVIAL, *named})
-    kind = np.array([kinds.index(name) for name in [*named, SOUND]], np.int32)[painted.label]
+    kind = np.array([kinds.index(name) for name in [*named, SOUND]], np.int32)[masks.label]
     failed = obvious_faults(span.series.values, limits_of(span.sensors))
     # These are faulty whether or not anyone troubled to label them.
     for reason in (Reason.SENTINEL, Reason.RANGE):
         kind[failed == reason] = kinds.index(reason.name.lower())
     return Truth(
-        scored=painted.reviewed & ~painted.unscored & ~np.isnan(span.series.values),
+        scored=masks.reviewed & ~masks.unscored & ~np.isnan(span.series.values),
         faulty=kind != kinds.index(SOUND),
         obvious=np.isin(kind, [kinds.index(name) for name in TRIVIAL]),
         kind=kind,

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from cleaning.dbn.interface import DAY, Floats, Reason, Series
+from cleaning.dbn.interface import Floats, Reason, Series
 from cleaning.simulation.sites import HEIGHTS
-from cleaning.simulation.weather import YEAR, Weather
+from cleaning.simulation.weather import Weather
+from stations.clock import DAY, YEAR
 
 SENTINELS = (-6999.0, -53.3)  # voltage out of range; sensor disconnected
 SNOW_TEMPERATURE = -0.6

@@ -5,10 +5,11 @@ from zlib import crc32
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Floats, Reason, Series
+from cleaning.dbn.interface import Floats, Reason, Series
 from cleaning.simulation.faults import Fault, Mast
 from cleaning.simulation.sites import Site
 from cleaning.simulation.weather import make_weather
+from stations.clock import DAY
 
 LOGGER_DECIMALS = 2
 

@@ -3,15 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.signal import lfilter
 
-from cleaning.dbn.interface import DAY, Floats
+from cleaning.dbn.interface import Floats
 from cleaning.simulation.sites import HEIGHTS, Site
+from stations.clock import DAY, HOUR, YEAR
 
-HOUR = 3600
-YEAR = 365.2425 * DAY
 WARMEST_DAY, LONGEST_DAY, DEEPEST_SNOW_DAY = 208, 171, 58  # days after New Year
 AXIAL_TILT = np.radians(23.44)
 
@@ -80,7 +79,7 @@ def _fronts(random: Generator, summer: Floats, step: int) -> Floats:
     """Cold fronts, commoner in winter: a fall of some degrees in a few hours, and days of recovery."""
     arrives = random.random(len(summer)) < FRONTS_A_YEAR * step / YEAR * (1 - 0.6 * summer)
     falls = arrives * random.uniform(2, 7, len(summer))
-    return -_lag(lfilter([1], [1, -np.exp(-step / (1.5 * DAY))], falls), 1.5 * HOUR / step)
+    return -_lag(_fading_sum(falls, 1.5 * DAY / step), 1.5 * HOUR / step)
 
 
 def _snow_depth(site: Site, times: NDArray[np.int64], step: int, random: Generator) -> Floats:
@@ -100,10 +99,14 @@ def _wander(random: Generator, length: int, memory: float) -> Floats:
     keep = np.exp(-1 / memory)
     shocks = random.standard_normal(length)
     shocks[1:] *= np.sqrt(1 - keep**2)
-    return lfilter([1], [1, -keep], shocks)
+    return _fading_sum(shocks, memory)
 
 
 def _lag(values: Floats, memory: float) -> Floats:
     """What a body with a time constant of `memory` steps makes of the values."""
-    keep = np.exp(-1 / memory)
-    return lfilter([1 - keep], [1, -keep], values, zi=keep * values[:1])[0]
+    return pl.Series(values).ewm_mean(alpha=-np.expm1(-1 / memory), adjust=False).to_numpy(writable=True)
+
+
+def _fading_sum(values: Floats, memory: float) -> Floats:
+    """yₜ = xₜ + exp(−1 / memory) yₜ₋₁"""
+    return _lag(np.append(0.0, values), memory)[1:] / -np.expm1(-1 / memory)

@@ -1,1 +1,1 @@
-"""Cleaning one file with no database: the parts of the `clean` command."""
+"""Cleaning with no database: the parts of the `clean` command and of the `lookout` library."""

@@ -1,19 +1,14 @@
 """From what the reader gives to what the models take."""
 
-from collections.abc import Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
-from cleaning.dbn.interface import Codes, Known, Series
+from cleaning.dbn.interface import Series
 from stations.clock import stamp, to_seconds
 from stations.formats.types import LoggerFile, UnreadableError
 from stations.grid import DEFAULT_STEP, SHORTEST_STEP, lay_table, usual_step
-
-if TYPE_CHECKING:
-    from stations.formats.labels import LabelRow
 
 # A table beyond both of these comes of a wrong date, and would exhaust memory.
 MOST_CELLS = 30_000_000
@@ -44,21 +39,6 @@ def _refuse_stray_dates(readings: pl.DataFrame, sensors: int) -> None:
             f"Line {stray['line']} is dated {stamp(stray['time'])}, so far from the other readings that the "
             f"table would have {cells:,} rows, nearly all empty. Correct that date, or split the file."
         )
-
-
-def known_faults(series: Series, sensors: Sequence[str], labels: Sequence["LabelRow"]) -> Codes:
-    """FAULTY within the labels. They do not say what else was looked at, so the rest is UNREVIEWED."""
-    known = np.full(series.values.shape, Known.UNREVIEWED, np.uint8)
-    for label in labels:
-        if label.sensor in sensors:
-            first, last = (_nearest_row(series, moment) for moment in (label.start, label.end))
-            known[max(first, 0) : max(last + 1, 0), sensors.index(label.sensor)] = Known.FAULTY
-    return known
-
-
-def _nearest_row(series: Series, moment: datetime) -> int:
-    """Where a reading with this stamp was laid."""
-    return (to_seconds(moment) - series.start + series.step // 2) // series.step
 
 
 def training_rows(series: Series, until: datetime | None) -> int:

@@ -7,22 +7,18 @@ from django.db import transaction
 from django.db.models import Q, Sum
 from django.utils import timezone
 
-from cleaning.dbn.interface import DAY, MINIMUM_HISTORY_DAYS
-from cleaning.jobs import queue
+from cleaning import queue
+from cleaning.dbn.history import is_enough, readings_needed
 from cleaning.models import Block, Cleaner, Job, LabelChange, TrainedModel
+from cleaning.results.inference import record_of
 from cleaning.results.staleness import mark_stale
 from stations.models import Station
 
 GROWTH_WORTH_TRAINING = 1.25
-ALLOWANCE_FOR_GAPS = 0.95
 # A model of under a year cannot see much further than this beyond its record.
 NEW_SEASON = timedelta(days=25)
 AFTER_FAILURE = timedelta(days=1)
-YEAR = timedelta(days=365)
-
-
-def readings_needed(step: int) -> float:
-    return ALLOWANCE_FOR_GAPS * MINIMUM_HISTORY_DAYS * DAY / step
+ALL_SEASONS = timedelta(days=365)
 
 
 def usable_readings(station: Station) -> dict[int, int]:
@@ -30,10 +26,19 @@ def usable_readings(station: Station) -> dict[int, int]:
     return dict(blocks.annotate(total=Sum("usable")).values_list("sensor", "total"))
 
 
+def sensors_with_history(station: Station, usable: dict[int, int]) -> list[int]:
+    records = {sensor.pk: record_of(station, [sensor]) for sensor in station.sensors.all()}
+    return [
+        pk
+        for pk, record in records.items()
+        if record and is_enough(record.last - record.first, usable.get(pk, 0), station.step)
+    ]
+
+
 def needs_training(cleaner: Cleaner) -> bool:
     station, model = cleaner.station, cleaner.model
     usable, needed = usable_readings(station), readings_needed(station.step)
-    ready = [sensor for sensor, count in usable.items() if count >= needed]
+    ready = sensors_with_history(station, usable)
     if not ready:
         return False
     if (
@@ -45,9 +50,9 @@ def needs_training(cleaner: Cleaner) -> bool:
     learned = dict(zip(model.sensor_ids, model.usable, strict=True))
     if any(learned.get(sensor, 0) < needed for sensor in ready):
         return True
-    has_grown = sum(usable.values()) >= GROWTH_WORTH_TRAINING * sum(model.usable)
+    has_grown = sum(usable[sensor] for sensor in ready) >= GROWTH_WORTH_TRAINING * sum(model.usable)
     has_new_season = (
-        model.last - model.first < YEAR and (cleaner.last or model.last) - model.last >= NEW_SEASON
+        model.last - model.first < ALL_SEASONS and (cleaner.last or model.last) - model.last >= NEW_SEASON
     )
     return (has_grown or has_new_season) and not cleaner.model_is_pinned
 

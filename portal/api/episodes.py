@@ -5,8 +5,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from cleaning.labels.kinds import KINDS
 from cleaning.models import Episode
+from cleaning.pipeline.label_kinds import KINDS
 from portal.api.base import READ_REPLIES, StationView, with_etag
 from portal.api.metadata import MetadataSerializer
 from portal.api.paging import PageQuery, next_address, page_by_start, page_schema

@@ -11,7 +11,7 @@ from rest_framework import exceptions, parsers, serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from cleaning import importing
+from cleaning.jobs import importing
 from cleaning.labels.editing import name_of
 from portal.api import batches
 from portal.api.authentication import WRITERS, require_expert_or_logger

@@ -14,7 +14,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from cleaning.table import TIME_FORMAT
+from cleaning.pipeline.table import TIME_FORMAT
 from portal.api.base import READ_REPLIES, StationView, with_etag
 from portal.api.metadata import SeriesMetadataSerializer
 from portal.api.paging import Cursor, PageQuery, next_address, page_schema
@@ -50,7 +50,7 @@ ROWS = PolymorphicProxySerializer(
 
 
 @method_decorator(gzip_page, "dispatch")
-class Series(StationView):
+class SeriesView(StationView):
     @extend_schema(
         operation_id="series",
         parameters=[SeriesQuery],

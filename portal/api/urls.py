@@ -8,7 +8,7 @@ app_name = "api"
 
 of_a_station = [
     path("", stations.StationDetail.as_view(), name="station"),
-    path("series/", series.Series.as_view(), name="series"),
+    path("series/", series.SeriesView.as_view(), name="series"),
     *(
         path(f"download.{end}", series.download_view(end).as_view(), name=f"download-{end}")
         for end in FORMATS

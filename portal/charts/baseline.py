@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cleaning.dbn.interface import DAY, Floats
+from cleaning.dbn.interface import Floats
 from cleaning.models import TrainedModel
 from cleaning.results.inference import load
 from portal.charts.clock import numbers
-from stations.clock import to_seconds
+from stations.clock import DAY, HOUR, to_seconds
 from stations.models import Sensor
 
 HOURS = 24
@@ -32,7 +32,7 @@ def usual_year(trained: TrainedModel) -> dict[str, Any]:
     new_year = datetime(LEAP_YEAR, 1, 1, tzinfo=station.zone)
     start = to_seconds(new_year) + int(summer.total_seconds() if (summer := new_year.dst()) else 0)
     days = np.arange(0, DAYS, DAY_STRIDE)
-    times = start + days * DAY + np.arange(HOURS)[:, None] * 3600
+    times = start + days * DAY + np.arange(HOURS)[:, None] * HOUR
     tables = baseline_at(trained, sensors, times.ravel()).T.reshape(len(sensors), HOURS, len(days))
     return {
         "days": [str(day) for day in np.datetime64(f"{LEAP_YEAR}-01-01") + days],

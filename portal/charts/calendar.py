@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Flag
+from cleaning.dbn.interface import Flag
 from cleaning.results.span import Span
 from portal.charts.clock import numbers, wall_seconds
+from stations.clock import DAY, HOUR
 from stations.models import Station
 
-HOUR = 3600
 LEAP_YEAR_DAYS = 366
 FEBRUARY_29 = 59
 # In °C. The least keeps a flag visible; an error code gets the largest.

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from cleaning.dbn.interface import Flag, Floats, Mask, State
+from cleaning.pipeline.thinning import thin
 from cleaning.results.span import Span
-from cleaning.thinning import thin
 from portal.charts.clock import numbers, wall_seconds
 from stations.models import Station
 

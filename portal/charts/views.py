@@ -7,8 +7,8 @@ from django.http import HttpRequest, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.views.decorators.gzip import gzip_page
 
-from cleaning.labels.kinds import KINDS, usual_name
 from cleaning.models import Cleaner, Episode, Label
+from cleaning.pipeline.label_kinds import KINDS, usual_name
 from cleaning.results.reading import published
 from portal.charts.baseline import baseline_at
 from portal.charts.series import SeriesChart

@@ -6,7 +6,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import polars as pl
 
-from cleaning.table import csv_rows
+from cleaning.pipeline.table import csv_rows
 from portal.exports import csv_file, eml
 from portal.exports.columns import NATIVE
 from portal.exports.formats import file_name

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import polars as pl
 
 from cleaning.dbn.interface import Flag, Reason, State
-from cleaning.labels.kinds import KINDS
-from cleaning.table import SCHEMA
+from cleaning.pipeline.label_kinds import KINDS
+from cleaning.pipeline.table import SCHEMA
 from portal.exports.selection import Selection
 
 CELSIUS = "celsius"

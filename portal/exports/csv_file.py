@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cleaning.table import csv_rows, note_lines
+from cleaning.pipeline.table import csv_rows, note_lines
 from portal.exports.columns import empty_table
 from portal.exports.metadata import Metadata
 from portal.exports.tables import tables

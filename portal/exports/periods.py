@@ -8,9 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from stations.clock import from_seconds, to_seconds
-
-HOUR = 3600
+from stations.clock import HOUR, from_seconds, to_seconds
 
 
 class Resolution(StrEnum):

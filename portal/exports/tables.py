@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from cleaning.dbn.interface import Flag, Series
-from cleaning.labels.kinds import TRIVIAL
+from cleaning.pipeline.label_kinds import TRIVIAL
+from cleaning.pipeline.table import DECIMALS
 from cleaning.results.reading import published_by_month
 from cleaning.results.span import Span
-from cleaning.table import DECIMALS
 from portal.exports.columns import SUMMARY_SCHEMA
 from portal.exports.periods import edges, period_name
 from portal.exports.selection import Selection, Values

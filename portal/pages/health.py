@@ -2,8 +2,8 @@ from django.db import Error, connection
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
-from cleaning.jobs import broker
 from cleaning.models import Job
+from cleaning.queue import broker
 
 
 @never_cache

@@ -4,7 +4,7 @@ from django.shortcuts import get_object_or_404, render
 
 from cleaning.labels.exchange import to_csv
 from cleaning.models import Label
-from cleaning.table import note_lines
+from cleaning.pipeline.table import note_lines
 from portal.notices import SIMULATED, disclaimer
 from portal.workbench.forms import LabelFileForm, ReviewForm
 from stations.models import Station

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef
 
-from cleaning.dbn.interface import DAY, MINIMUM_HISTORY_DAYS
+from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS
 from cleaning.labels.reviews import Coverage, coverage
 from cleaning.models import Cleaner, Job
 from cleaning.training.policy import usable_readings
+from stations.clock import DAY
 from stations.models import Station
 
 

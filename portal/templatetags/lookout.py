@@ -7,7 +7,7 @@ from typing import Any
 from django import template
 from django.utils.http import urlencode
 
-from cleaning.labels.kinds import KINDS, usual_name
+from cleaning.pipeline.label_kinds import KINDS, usual_name
 from portal.access import is_expert_for
 from portal.pages.status import Status, status_of
 from stations.models import Station

@@ -6,9 +6,9 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from cleaning.labels.kinds import KINDS, usual_name
 from cleaning.labels.reviews import Period, within_record
 from cleaning.models import Label
+from cleaning.pipeline.label_kinds import KINDS, usual_name
 from portal.charts.clock import wall_text
 from stations.clock import parse_moment
 from stations.models import Sensor, Station

@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST
 
-from cleaning.jobs import queue
+from cleaning import queue
 from cleaning.models import Job
 from portal.access import ExpertRequest, own_station, stations_of
 from portal.workbench.replies import back

@@ -10,8 +10,8 @@ from django.views.decorators.http import require_POST
 
 from cleaning.labels import editing, reviews, verdicts
 from cleaning.labels.exchange import Provenance, import_rows
-from cleaning.labels.kinds import KINDS
 from cleaning.models import Label, Review
+from cleaning.pipeline.label_kinds import KINDS
 from portal.access import ExpertRequest, own_station
 from portal.workbench import history
 from portal.workbench.forms import LabelEditForm, LabelFileForm, LabelForm, ReviewForm
@@ -111,7 +111,7 @@ def mark_reviewed(request: ExpertRequest, code: str) -> HttpResponse:
         episodes = verdicts.undecided(Station.objects.filter(pk=station.pk)).filter(
             start__lte=end, end__gte=start
         )
-        labels = verdicts.settling(list(episodes), confirm=True)
+        labels = verdicts.bulk_labels(list(episodes), confirm=True)
         for label in labels:
             label.start, label.end = max(label.start, start), min(label.end, end)
     labels = [label for label in labels if label.start <= label.end]

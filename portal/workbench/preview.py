@@ -7,7 +7,7 @@ from django import forms
 from django.http import QueryDict
 
 from portal.charts.clock import wall_seconds
-from stations import remembering, uploads
+from stations import saved_options, uploads
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.formats.types import Column
 from stations.models import Sensor, Upload
@@ -76,7 +76,7 @@ class Preview(NamedTuple):
 
 def preview(upload: Upload) -> Preview:
     try:
-        file = remembering.read(upload)
+        file = saved_options.read(upload)
     except UnreadableError as refusal:
         kept = [(Column(name, "", chosen=True), code) for name, code in upload.columns.items()]
         return Preview(None, in_form_words(str(refusal)), kept, [])

@@ -14,8 +14,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from cleaning.labels import editing, reviews, verdicts
-from cleaning.labels.kinds import KINDS
 from cleaning.models import Episode
+from cleaning.pipeline.label_kinds import KINDS
 from portal.access import ExpertRequest, own_station, stations_of
 from portal.workbench import history
 from portal.workbench.forms import EpisodeForm, LabelForm
@@ -115,7 +115,7 @@ def settle_small(request: ExpertRequest) -> HttpResponse:
     episodes = list(choice.episodes().order_by("sensor__station_id", "start"))
     batches = {
         station: editing.add(
-            station, verdicts.settling(list(group), confirm=action == "confirm"), request.user
+            station, verdicts.bulk_labels(list(group), confirm=action == "confirm"), request.user
         )
         for station, group in groupby(episodes, key=lambda episode: episode.sensor.station)
     }

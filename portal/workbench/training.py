@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from cleaning.jobs import queue
+from cleaning import queue
 from cleaning.models import Cleaner, Job
 from cleaning.training.policy import put_to_use
 from portal.access import ExpertRequest, own_station

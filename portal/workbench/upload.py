@@ -11,8 +11,8 @@ from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from cleaning import importing
-from cleaning.jobs import queue
+from cleaning import queue
+from cleaning.jobs import importing
 from cleaning.labels.editing import name_of
 from cleaning.models import Job
 from portal.access import ExpertRequest, own_station, stations_of

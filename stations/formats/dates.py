@@ -30,7 +30,7 @@ MONTH_NAMES = (
     "de[czs]|dic",
 )
 MONTH = r"[^\W\d_]{3,10}\.?"
-DAY = r"\d{1,2}(?:st|nd|rd|th)?"
+DAY_NUMBER = r"\d{1,2}(?:st|nd|rd|th)?"
 YEAR = r"(?:\d{4}|\d\d\b)"
 # This is matched by both Python and Polars, and so has no look-arounds.
 DATE = "|".join(
@@ -39,8 +39,8 @@ DATE = "|".join(
         *(rf"\b\d\d?{mark}\d\d?{mark}{YEAR}" for mark in ("-", "/", r"\. ?")),
         r"\d{4} ?[年년] ?\d\d? ?[月월] ?\d\d? ?[日일]",
         rf"\d{{4}}[-/ ]{MONTH}[-/ ]\d\d?",
-        rf"\b{DAY}\.?[-/ ]?(?:de )?{MONTH}[-/, ]*(?:de )?{YEAR}",
-        rf"{MONTH}[-/ ]{DAY}[-/, ]+{YEAR}",
+        rf"\b{DAY_NUMBER}\.?[-/ ]?(?:de )?{MONTH}[-/, ]*(?:de )?{YEAR}",
+        rf"{MONTH}[-/ ]{DAY_NUMBER}[-/, ]+{YEAR}",
         r"\b(?:19|20)\d\d[01]\d[0-3]\d",
     ]
 )

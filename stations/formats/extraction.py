@@ -9,7 +9,7 @@ from stations.formats.numbers import USUAL_SENTINELS
 from stations.formats.table import Table, quoted
 from stations.formats.times import find_times
 from stations.formats.types import READINGS_SCHEMA, Column, LoggerFile, ReadOptions, Skipped, UnreadableError
-from stations.formats.values import COLDEST, Series, question_units, read_series, share_possible
+from stations.formats.values import COLDEST, ChannelValues, question_units, read_series, share_possible
 from stations.formats.vocabulary import Quantity
 from stations.formats.zones import given_zone
 
@@ -77,7 +77,7 @@ def choose(channels: list[Channel], wanted: tuple[str, ...], found: set[str]) ->
     )
 
 
-def read_chosen(table: Table, chosen: list[Channel], options: ReadOptions) -> list[Series]:
+def read_chosen(table: Table, chosen: list[Channel], options: ReadOptions) -> list[ChannelValues]:
     series = read_series(table, chosen, options.unit)
     if not options.columns:
         kept = [one for one in series if not is_something_else(one)] or series
@@ -88,7 +88,7 @@ def read_chosen(table: Table, chosen: list[Channel], options: ReadOptions) -> li
     return series
 
 
-def is_something_else(series: Series) -> bool:
+def is_something_else(series: ChannelValues) -> bool:
     """As a pressure of 1013 is. A sensor that gives only its sentinel is still a sensor."""
     if series.channel.quantity is not Quantity.UNKNOWN:
         return False

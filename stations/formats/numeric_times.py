@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import polars as pl
 
+from stations.clock import DAY, HOUR
 from stations.formats.dates import full_year, month_number
 from stations.formats.numbers import parse_numbers
 from stations.formats.stamps import is_clock, parse_clock
 from stations.formats.table import Field, Table
 from stations.formats.vocabulary import BRACKETED, words
 
-SECOND, MINUTE, HOUR, DAY = 1000, 60_000, 3_600_000, 86_400_000
+SECOND_MS, MINUTE_MS, HOUR_MS, DAY_MS = (1000 * seconds for seconds in (1, 60, HOUR, DAY))
 USUAL_SHARE = 0.9
 REPEATING_SHARE = 0.6
 COMPACT = r"^((?:19|20)\d\d[01]\d[0-3]\d)((?:[0-2]\d(?:[0-5]\d){0,2})?)(?:\.0+)?$"
@@ -40,9 +41,9 @@ class Count(NamedTuple):
 
 
 COUNTS = (
-    Count(18_000, 73_000, DAY, 25_569, is_utc=False),  # Excel
-    Count(712_000, 767_000, DAY, 719_529, is_utc=False),  # MATLAB
-    Count(1e8, 4.1e9, SECOND),
+    Count(18_000, 73_000, DAY_MS, 25_569, is_utc=False),  # Excel
+    Count(712_000, 767_000, DAY_MS, 719_529, is_utc=False),  # MATLAB
+    Count(1e8, 4.1e9, SECOND_MS),
     Count(1e11, 4.1e12, 1),
     Count(1e14, 4.1e15, 1e-3),
     Count(1e17, 4.1e18, 1e-6),
@@ -66,9 +67,9 @@ def counted_times(cells: pl.Series, count: Count) -> pl.Series:
     elapsed = (parse_numbers(cells) - count.at_1970) * count.unit
     # A fraction of a day, as printed, falls a little short of the second that it stands for.
     precision = 1
-    if count.unit == DAY:
+    if count.unit == DAY_MS:
         places = cells.str.extract(r"[.,](\d+)$").str.len_bytes().max()
-        precision = MINUTE if isinstance(places, int) and places <= 5 else SECOND
+        precision = MINUTE_MS if isinstance(places, int) and places <= 5 else SECOND_MS
     return ((elapsed / precision).round() * precision).cast(pl.Int64, strict=False)
 
 
@@ -137,8 +138,8 @@ def dates_from_parts(table: Table, parts: dict[str, Field]) -> pl.Series:
     first = pl.repeat(1, len(years), eager=True)
     start, end = midnights(years, first, first), midnights(years + 1, first, first)
     days = parse_numbers(table.column(parts["doy"]))
-    elapsed = ((days.floor() if "hour" in parts else days) - 1) * DAY
-    times = start + ((elapsed / MINUTE).round() * MINUTE).cast(pl.Int64, strict=False)
+    elapsed = ((days.floor() if "hour" in parts else days) - 1) * DAY_MS
+    times = start + ((elapsed / MINUTE_MS).round() * MINUTE_MS).cast(pl.Int64, strict=False)
     return only(times, times.is_between(start, end))
 
 
@@ -173,7 +174,7 @@ def times_of_day(table: Table, parts: dict[str, Field]) -> pl.Series:
     hours, sample = parse_numbers(cells), table.sample(field)
     typical = hours.quantile(0.9) or 0
     if typical > 2400 or mostly(sample, r"\d{6}"):
-        elapsed = sexagesimal(hours // 100) + hours % 100 * SECOND
+        elapsed = sexagesimal(hours // 100) + hours % 100 * SECOND_MS
     elif typical > 24 or mostly(sample, r"\d{4}") or re.search("hhmm|hr mn|hour min", part_of(field)):
         elapsed = sexagesimal(hours)
     elif all(re.fullmatch(r"\d\d?\.[0-5]\d", cell) for cell in sample) and any(
@@ -181,16 +182,16 @@ def times_of_day(table: Table, parts: dict[str, Field]) -> pl.Series:
     ):
         elapsed = sexagesimal((hours * 100).round())
     elif typical < 1 and part_of(field) == "time":  # a spreadsheet's fraction of a day
-        elapsed = (hours * DAY / SECOND).round() * SECOND
+        elapsed = (hours * DAY_MS / SECOND_MS).round() * SECOND_MS
     else:
-        elapsed = (hours * 60).round() * MINUTE
-    for part, size in (("minute", MINUTE), ("second", SECOND)):
+        elapsed = (hours * 60).round() * MINUTE_MS
+    for part, size in (("minute", MINUTE_MS), ("second", SECOND_MS)):
         if part in parts:
             counts = parse_numbers(table.column(parts[part]))
             elapsed += only(counts, counts.is_between(0, 60)) * size
-    return only(elapsed, elapsed.is_between(0, DAY)).round().cast(pl.Int64)
+    return only(elapsed, elapsed.is_between(0, DAY_MS)).round().cast(pl.Int64)
 
 
 def sexagesimal(hhmm: pl.Series) -> pl.Series:
     minutes = hhmm % 100
-    return hhmm // 100 * HOUR + only(minutes, minutes < 60) * MINUTE
+    return hhmm // 100 * HOUR_MS + only(minutes, minutes < 60) * MINUTE_MS

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import polars as pl
 
+from stations.clock import HOUR
 from stations.formats.dates import DATE, ORDERS, YEARS, parse_date, read_dates
 from stations.formats.zones import offset_minutes
 
@@ -59,7 +60,7 @@ def parse_clock(text: str) -> tuple[int, int | None] | None:
         hour = hour if hour > 12 else hour % 12 + 12 * afternoon
     if minute > 59 or second >= 61 or (hour, minute, second) > (24, 0, 0):
         return None
-    return round((hour * 3600 + minute * 60 + second) * 1000), offset_minutes(found["zone"] or "")
+    return round((hour * HOUR + minute * 60 + second) * 1000), offset_minutes(found["zone"] or "")
 
 
 def parse_stamps(texts: pl.Series, lines: pl.Series, order: str, hint: str = "") -> pl.DataFrame:

@@ -89,7 +89,7 @@ def is_numeric_stamp(table: Table, field: Field) -> bool:
         return count is not None
     # Unnamed, it could as well be a record or serial number, which steps by one or not at all.
     values = numeric.numbers_in(table, field)
-    if count.unit == numeric.DAY:
+    if count.unit == numeric.DAY_MS:
         return not all(value.is_integer() for value in values)
     return field.index == 0 and len(set(values)) > 1
 
@@ -195,7 +195,7 @@ def clock_times(table: Table, columns: TimeColumns, date_order: str) -> pl.DataF
             numeric.times_of_day(table, {"hour": f}) for f in (columns.opening, columns.suffixes[0])
         )
         stamps = stamps.with_columns(
-            pl.col("local").cast(pl.Int64) + (end < start).fill_null(False).cast(pl.Int64) * numeric.DAY
+            pl.col("local").cast(pl.Int64) + (end < start).fill_null(False).cast(pl.Int64) * numeric.DAY_MS
         )
     return believable(stamps.cast(STAMPS))
 

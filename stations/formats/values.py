@@ -26,7 +26,7 @@ ABOUT_THE_UNIT = re.compile(
 
 
 @dataclass(eq=False)
-class Series:
+class ChannelValues:
     channel: Channel
     rows: pl.DataFrame  # time, line, source_faulty, and `value` as logged
     units: pl.Series  # of each row, or one for all
@@ -50,7 +50,7 @@ class Series:
         return next(fitting, "")
 
 
-def read_series(table: Table, channels: list[Channel], given_unit: str) -> list[Series]:
+def read_series(table: Table, channels: list[Channel], given_unit: str) -> list[ChannelValues]:
     columns = {channel.field: channel for channel in channels}
     groups = {field: cells_by_key(table, channel) for field, channel in columns.items()}
     return [
@@ -70,7 +70,7 @@ def cells_by_key(table: Table, channel: Channel) -> dict[str, pl.DataFrame]:
     return defaultdict(rows.clear, {group["key"][0]: group for group in groups if group.height})
 
 
-def series_of(table: Table, rows: pl.DataFrame, channel: Channel, given_unit: str) -> Series:
+def series_of(table: Table, rows: pl.DataFrame, channel: Channel, given_unit: str) -> ChannelValues:
     field = channel.field
     garbled = rows.filter(pl.col("value").is_null()).remove(pl.col("cell").str.contains(NO_VALUE))
     table.skipped += [
@@ -89,7 +89,7 @@ def series_of(table: Table, rows: pl.DataFrame, channel: Channel, given_unit: st
     own = row_units(rows)
     stated = own.drop_nulls().first() or stated  # type: ignore[assignment]
     units = pl.Series([given_unit]) if given_unit else own.fill_null(stated or "C")
-    return Series(channel, rows.select("time", "line", "source_faulty", "value"), units, stated)
+    return ChannelValues(channel, rows.select("time", "line", "source_faulty", "value"), units, stated)
 
 
 def row_units(rows: pl.DataFrame) -> pl.Series:
@@ -137,7 +137,7 @@ def is_plausible(celsius: pl.Series) -> bool:
     return share_possible(celsius) >= LEAST_PLAUSIBLE_SHARE and not hot
 
 
-def question_units(table: Table, series: list[Series], given_unit: str) -> None:
+def question_units(table: Table, series: list[ChannelValues], given_unit: str) -> None:
     """One odd column is a broken sensor. If all are odd and another unit suits them, the unit is wrong."""
     table.warnings += [
         f"The file gives {quoted(one.channel.name)} in {UNITS[one.stated]},"

@@ -54,7 +54,7 @@ def reclean(site):
 def measure(stations):
     codes, now = [f"s{number}" for number in range(stations)], int(time.time())
     with tempfile.TemporaryDirectory() as folder, Installation(folder) as site:
-        server = site.serve("--no-workers")
+        server = site.serve("--no-workers", timed=True)
         site.add_stations(*codes)
         for number, code in enumerate(codes):
             site.upload(code, logger_file(seven_years(number, now), NAMES))

@@ -62,11 +62,11 @@ def main():
     report, now = Report(), int(time.time())
     series = seven_years(0, now)
     with tempfile.TemporaryDirectory() as folder, Installation(folder) as site:
-        server = site.serve()
+        server = site.serve(timed=True)
         site.add_stations("first", "second", "third")
         history = site.folder / "history.csv"
         history.write_bytes(logger_file(series.rows(0, -BATCHES), NAMES))
-        took = seconds(lambda: site.manage("import_readings", history, "--station=first"))
+        took = seconds(site.start("import_readings", history, "--station=first").wait)
         report.figure(
             "import_readings, whole process, for 1 M readings",
             took * 1e6 / np.isfinite(series.values).sum(),
@@ -76,7 +76,7 @@ def main():
         report.figure("then cleaned, trained and cleaned again", seconds(site.settle), "s")
 
         site.stop(server)
-        report.figure("second start, until it answers", seconds(site.serve), "s", 10)
+        report.figure("second start, until it answers", seconds(lambda: site.serve(timed=True)), "s", 10)
         wait_for(lambda: site.health()["ok"], "the workers")
         rows = range(len(series.values) - BATCHES, len(series.values))
         waits = [seconds(lambda row=row: post_and_see(site, series.rows(row, row + 1))) for row in rows]

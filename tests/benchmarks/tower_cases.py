@@ -9,8 +9,9 @@ import numpy as np
 import polars as pl
 
 from cleaning.dbn.checks import obvious_faults
-from cleaning.dbn.interface import DAY, Limits, Mask, Series
+from cleaning.dbn.interface import Limits, Mask, Series
 from cleaning.dbn.scoring import count, total
+from stations.clock import DAY
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 

@@ -4,7 +4,7 @@ import pytest
 from django.contrib.auth.models import User
 from django.urls import URLResolver, get_resolver, reverse
 
-from cleaning.jobs import queue
+from cleaning import queue
 from cleaning.models import Job
 from stations.models import Station
 from tests.network import label, make_expert, review

@@ -2,7 +2,7 @@ import pytest
 from django.contrib import admin
 from django.urls import reverse
 
-from cleaning import importing
+from cleaning.jobs import importing
 from cleaning.jobs.runner import run
 from stations.formats import ReadOptions
 from stations.models import Station

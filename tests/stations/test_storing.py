@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from cleaning import importing
+from cleaning.jobs import importing
 from cleaning.jobs.runner import run_due
 from stations import rows, uploads
 from stations.formats import ReadOptions, UnreadableError

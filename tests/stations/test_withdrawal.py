@@ -1,7 +1,7 @@
-from cleaning.jobs import queue
+from cleaning import queue
+from cleaning.jobs import training as training
 from cleaning.jobs.runner import run
 from cleaning.models import Cleaner, Job
-from cleaning.training import jobs as training
 from stations import uploads
 from stations.models import Conflict
 from tests.network import DAYS, as_csv, results, review, send, weather, work

@@ -11,6 +11,7 @@ import socket
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.error
 import urllib.request
@@ -20,6 +21,8 @@ from uuid import uuid4
 
 import polars as pl
 import psycopg
+
+from tests.system.commands import Command
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 240  # seconds; the first job on a new machine compiles the models
@@ -81,10 +84,10 @@ class Installation:
                 connection.execute(statement)
 
     def manage(self, *arguments):
-        command = [sys.executable, ROOT / "manage.py", *arguments]
-        done = subprocess.run(command, env=self.env, capture_output=True, text=True, check=False)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
+        with tempfile.TemporaryDirectory() as folder:
+            output, errors = Path(folder, "output"), Path(folder, "errors")
+            assert Command(arguments, self.env, output, errors).wait() == 0, errors.read_text()
+            return output.read_text()
 
     def shell(self, code):
         return self.manage("shell", "--no-imports", "-c", code)
@@ -100,8 +103,14 @@ class Installation:
     def start(self, *arguments, **settings):
         return self.spawn(sys.executable, ROOT / "manage.py", *arguments, **settings)
 
-    def serve(self, *arguments, command="serve"):
-        process = self.start(command, f"--port={self.port}", *arguments)
+    def fork(self, *arguments, **settings):
+        """As `start`, but quicker, so no use for timing a start."""
+        log = self.folder / "log"
+        self.processes.append(Command(arguments, self.env | settings, log, log))
+        return self.processes[-1]
+
+    def serve(self, *arguments, command="serve", timed=False):
+        process = (self.start if timed else self.fork)(command, f"--port={self.port}", *arguments)
         wait_for(lambda: process.poll() is not None or self.health(), "the server")
         assert process.poll() is None, (self.folder / "log").read_text()
         return process

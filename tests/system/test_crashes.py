@@ -35,7 +35,7 @@ class Cluster(Installation):
 
     def start_worker(self):
         own_disk = {"LOOKOUT_DATA_DIR": str(self.folder / "worker")} if self.server_url else {}
-        self.worker = self.start("worker", "--concurrency=2", **own_disk)
+        self.worker = self.fork("worker", "--concurrency=2", **own_disk)
 
     def kill_worker_during(self, condition):
         running = f"SELECT id FROM cleaning_job WHERE status = 'running' AND {condition}"
@@ -120,7 +120,7 @@ def test_two_clients_at_once_and_jobs_delivered_twice_give_what_one_client_gives
     pieces = [as_csv(VALUES[first : first + 30], first) for first in range(60 * 24 - 6, 68 * 24 - 6, 24)]
     with ThreadPoolExecutor(2) as clients:
         list(clients.map(lambda piece: site.upload("raced", piece), pieces))
-    site.shell("from cleaning.jobs import queue\nfor job in queue.due(): queue.dispatch(job)")
+    site.shell("from cleaning import queue\nfor job in queue.due(): queue.dispatch(job)")
     site.start_worker()
     site.settle()
     assert site.table("raced").equals(site.table("single"))

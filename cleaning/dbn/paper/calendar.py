@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import DAY, Floats
+from cleaning.dbn.interface import Floats
+from stations.clock import DAY
 
 DAYS = 366  # 29 February keeps its place in every year
 MOST_SLOTS = 96

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Floats
+from cleaning.dbn.interface import Floats
 from cleaning.dbn.paper.calendar import DAYS, Places, fill_unseen, ratio, window_sum
+from stations.clock import DAY, HOUR
 
 BASELINE_DAYS = 3  # the paper's M, on either side
 BASELINE_SECONDS = 5 * 900  # its N
@@ -36,7 +37,7 @@ def fit_process(readings: Floats, places: Places, slots: int, step: int) -> Proc
     paired = np.isfinite(departure[lag:] + departure[:-lag])
     before, after, cells = departure[:-lag][paired], departure[lag:][paired], places.cell[lag:][paired]
     slope = np.sum(before * after) / max(np.sum(before**2), SMALLEST_VARIANCE)
-    persistence = min(max(slope, 0.0) ** (1 / lag), LONGEST_MEMORY ** (step / 3600))
+    persistence = min(max(slope, 0.0) ** (1 / lag), LONGEST_MEMORY ** (step / HOUR))
     mean, variance = _smoothed_moments(after - persistence**lag * before, cells, slots)
     carried = persistence ** np.arange(lag)
     return Process(

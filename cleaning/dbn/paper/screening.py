@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Floats, Mask
+from cleaning.dbn.interface import Floats, Mask
+from stations.clock import DAY
 
 STUCK_SECONDS = DAY // 2
 STUCK_READINGS = 6

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import DAY, Floats, Mask
+from cleaning.dbn.interface import Floats, Mask
 from cleaning.dbn.tower.chain import Evidence, Rate, likelihood_ratio
 from cleaning.dbn.tower.residuals import Residuals
 from cleaning.dbn.tower.tables import Singles
+from stations.clock import DAY
 
 OFFSET = Rate(every=3000, lasts=10)
 OFFSET_SIZE = 4.0  # °C, the scale of its prior

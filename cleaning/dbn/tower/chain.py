@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import DAY, Floats
+from cleaning.dbn.interface import Floats
 from cleaning.dbn.tower.tables import Singles
+from stations.clock import DAY
 
 # No state is ever ruled out, and no number becomes denormal, which is slow.
 LEAST_BELIEF = 1e-30

@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import DAY, Floats, Mask
+from cleaning.dbn.interface import Floats, Mask
 from cleaning.dbn.tower.neighbours import predict
 from cleaning.dbn.tower.readings import ABSENT, Readings, middle
 from cleaning.dbn.tower.tables import (
     CELLS,
-    HOUR,
     HOURS,
     SEASONS,
     Integers,
@@ -20,6 +19,7 @@ from cleaning.dbn.tower.tables import (
     totals,
     unseen,
 )
+from stations.clock import DAY, HOUR
 
 TAILS = 4.0  # degrees of freedom of the Student distributions of levels and steps
 VOUCHED_TAILS = 30.0

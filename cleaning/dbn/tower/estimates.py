@@ -9,7 +9,8 @@ from cleaning.dbn.interface import Arrays, Floats, Mask
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.neighbours import predict
 from cleaning.dbn.tower.readings import ABSENT, Readings
-from cleaning.dbn.tower.tables import HOUR, Singles, look_up
+from cleaning.dbn.tower.tables import Singles, look_up
+from stations.clock import HOUR
 
 # The lags at which the two autoregressions are fitted.
 RESIDUAL_LAG = 2 * HOUR

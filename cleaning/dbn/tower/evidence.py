@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Arrays, Floats, Reason
+from cleaning.dbn.interface import Arrays, Floats, Reason
 from cleaning.dbn.tower.bias import start_biases, weigh_biases
 from cleaning.dbn.tower.chain import Evidence, Rate, likelihood_ratio
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.readings import ABSENT, Readings
 from cleaning.dbn.tower.residuals import Residuals, compare, start_residuals
 from cleaning.dbn.tower.swaps import weigh_swaps
-from cleaning.dbn.tower.tables import HOUR, Integers, Singles
+from cleaning.dbn.tower.tables import Integers, Singles
+from stations.clock import DAY, HOUR
 
 # The order of the chain's faults: each of these for every sensor, then a swap for every pair.
 REASONS = (Reason.OFFSET, Reason.DRIFT, Reason.DRIFT, Reason.SUN, Reason.NOISE, Reason.UNKNOWN)

@@ -6,10 +6,11 @@ same for the kinds that are biases.
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Reason
+from cleaning.dbn.interface import Reason
 from cleaning.dbn.tower.evidence import REASONS
 from cleaning.dbn.tower.readings import REFUSE_ABOVE, runs
 from cleaning.dbn.tower.tables import Singles
+from stations.clock import DAY
 
 OFFSET, NOISE = REASONS.index(Reason.OFFSET), REASONS.index(Reason.NOISE)
 DRIFTS = [kind for kind, reason in enumerate(REASONS) if reason == Reason.DRIFT]

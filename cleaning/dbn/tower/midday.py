@@ -3,10 +3,11 @@
 import numpy as np
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import DAY, Arrays, Floats, Reason
+from cleaning.dbn.interface import Arrays, Floats, Reason
 from cleaning.dbn.tower.chain import Evidence, Rate, infer, sound_belief
 from cleaning.dbn.tower.readings import Findings, Readings
-from cleaning.dbn.tower.tables import HOUR, HOURS, Integers, Singles, local_mean, look_up, totals, unseen
+from cleaning.dbn.tower.tables import HOURS, Integers, Singles, local_mean, look_up, totals, unseen
+from stations.clock import DAY, HOUR
 
 # Solar hours that bound the dawn, midday and evening windows. A day is judged when the last one closes.
 WINDOWS = ((2, 6), (9, 15), (18, 22))

@@ -7,9 +7,8 @@ from typing import ClassVar, Self
 import numpy as np
 
 from cleaning.dbn.checks import check_only, obvious_faults
+from cleaning.dbn.history import has_history
 from cleaning.dbn.interface import (
-    DAY,
-    MINIMUM_HISTORY_DAYS,
     Arrays,
     Codes,
     Floats,
@@ -28,8 +27,8 @@ from cleaning.dbn.tower.saturation import judge_saturated
 from cleaning.dbn.tower.stillness import Movement
 from cleaning.dbn.tower.tables import Integers, interpolate
 from cleaning.dbn.tower.training import PIECE_READINGS, train_detector
+from stations.clock import DAY
 
-LEAST_COVERAGE = 0.8  # of the minimum history, so that small gaps do not count against it
 FILTER_ROWS = 10_000  # at a time, so that the working arrays stay in the processor's cache
 LOOK_AHEAD = 30 * DAY  # of hindsight, past the end of each piece of a very long series
 
@@ -51,8 +50,10 @@ class TowerModel:
     def train(cls, series: Series, limits: Sequence[Limits], known: Codes | None = None) -> Self:
         known = np.zeros(series.values.shape, np.uint8) if known is None else known
         values = np.where(obvious_faults(series.values, limits), np.nan, series.values)
-        days = (np.isfinite(values) & (known != Known.FAULTY)).sum(axis=0) * series.step / DAY
-        evaluated = days >= LEAST_COVERAGE * MINIMUM_HISTORY_DAYS
+        usable = (np.isfinite(values) & (known != Known.FAULTY)).sum(axis=0)
+        evaluated = np.array(
+            [has_history(*one, series.step) for one in zip(series.values.T, usable, strict=True)]
+        )
         if not evaluated.any():
             return cls(evaluated)
         readings = Readings.of(series._replace(values=values[:, evaluated]))

@@ -6,7 +6,8 @@ from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Arrays, Floats, Reason
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.readings import Findings, Readings
-from cleaning.dbn.tower.tables import HOUR, Singles, look_up
+from cleaning.dbn.tower.tables import Singles, look_up
+from stations.clock import HOUR
 
 # A reading is impossible when it is further than both of these from the baseline.
 IMPOSSIBLE_SDS = 6.0

@@ -9,7 +9,8 @@ from cleaning.dbn.interface import Arrays, Floats
 from cleaning.dbn.tower.climate import TAILS, Climate
 from cleaning.dbn.tower.neighbours import Prediction, predict
 from cleaning.dbn.tower.readings import Readings
-from cleaning.dbn.tower.tables import HOUR, Integers, Singles
+from cleaning.dbn.tower.tables import Integers, Singles
+from stations.clock import HOUR
 
 # The weather lasts for days, so a warm spell is far weaker evidence than its size suggests.
 WEATHER_ALLOWANCE = 6.0

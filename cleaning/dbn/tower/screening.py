@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Mask
+from cleaning.dbn.interface import Mask
 from cleaning.dbn.tower.readings import ABSENT, Readings, middle
 from cleaning.dbn.tower.tables import Singles
+from stations.clock import DAY
 
 GROSS_SDS = 6.0
 GROSS_DEGREES = 2.0

@@ -11,7 +11,8 @@ from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Arrays, Floats, Reason
 from cleaning.dbn.tower.chain import Evidence, Rate, infer, sound_belief
 from cleaning.dbn.tower.readings import ABSENT, REFUSE_ABOVE, Findings, Readings, middle, runs
-from cleaning.dbn.tower.tables import HOUR, Integers, Singles, local_mean, look_up, totals
+from cleaning.dbn.tower.tables import Integers, Singles, local_mean, look_up, totals
+from stations.clock import HOUR
 
 STRIDE = 1800  # movement is measured over at least this long, so that it exceeds the resolution
 LONGEST_STRIDE = 12 * HOUR

@@ -6,11 +6,12 @@ merely because its partner has a fault.
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Floats
+from cleaning.dbn.interface import Floats
 from cleaning.dbn.tower.chain import Evidence, Rate, likelihood_ratio
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.residuals import Residuals
-from cleaning.dbn.tower.tables import HOUR, Singles
+from cleaning.dbn.tower.tables import Singles
+from stations.clock import DAY, HOUR
 
 SWAP = Rate(every=10_000, lasts=20)
 # Residuals closer together than these are not separate evidence.

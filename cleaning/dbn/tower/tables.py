@@ -6,13 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import DAY, Floats
+from cleaning.dbn.interface import Floats
+from stations.clock import DAY, HOUR, YEAR
 
 Integers = NDArray[np.int64]
 Singles = NDArray[np.floating]  # always float32, which the type checker loses track of in arithmetic
 
-HOUR = 3600
-YEAR = 31_556_952
 SEASONS = 24
 HOURS = 24
 CELLS = SEASONS * HOURS

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Codes, Known, Mask
+from cleaning.dbn.interface import Codes, Known, Mask
 from cleaning.dbn.tower.climate import fit_climate
 from cleaning.dbn.tower.detection import Detector, start_memory
 from cleaning.dbn.tower.midday import fit_midday
@@ -10,6 +10,7 @@ from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.saturation import fit_reach, saturated
 from cleaning.dbn.tower.screening import screen
 from cleaning.dbn.tower.stillness import find_stillness, fit_movement, start_stillness
+from stations.clock import DAY
 
 REFITS = 2
 # Longer records are flagged piece by piece, which bounds the memory that training needs.

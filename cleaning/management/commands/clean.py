@@ -19,7 +19,7 @@ from django.core.management.base import BaseCommand, CommandError
 from cleaning.dbn.registry import DEFAULT_MODEL, MODEL_NAMES
 from cleaning.standalone.outcome import Outcome
 from cleaning.standalone.output import same_file, written_whole
-from cleaning.standalone.pipeline import Request, clean_file
+from cleaning.standalone.request import Request, clean_file
 from stations.clock import parse_moment
 from stations.formats import UnreadableError
 from stations.management.options import add_reading_options, reading_options
@@ -45,9 +45,6 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def run_from_argv(self, argv: list[str]) -> None:
-        """A process of its own can skip two costs that are a fifth of a typical run."""
-        # Numba imports SciPy's linear algebra only to learn whether it could. No model's kernel uses it.
-        sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
         atexit.register(gc.freeze)  # or Python searches every library's objects for cycles as it exits
         super().run_from_argv(argv)
 
@@ -100,7 +97,7 @@ class Command(BaseCommand):
             with self._progress() as progress:
                 outcome = clean_file(request, progress, lambda warning: self._say(f"Warning: {warning}"))
                 if page:
-                    from cleaning.report import render_report
+                    from cleaning.standalone.report import render_report
 
                     progress("Drawing the report")
                     page.write(render_report(outcome).encode())

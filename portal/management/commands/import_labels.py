@@ -4,10 +4,11 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from cleaning.jobs import broker, runner
+from cleaning.jobs import runner
 from cleaning.labels.exchange import Provenance, import_rows
 from cleaning.labels.reviews import Period
 from cleaning.models import Job, Label
+from cleaning.queue import broker
 from portal.management.inputs import read_bytes
 from portal.management.setup import ensure_migrated
 from stations.clock import EARLIEST, LATEST, parse_moment

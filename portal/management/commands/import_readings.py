@@ -8,9 +8,9 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 from django.db import transaction
 
-from cleaning import importing
-from cleaning.jobs import broker, runner, sweep
+from cleaning.jobs import importing, runner, sweep
 from cleaning.models import Job
+from cleaning.queue import broker
 from portal.management.inputs import read_bytes
 from portal.management.setup import ensure_migrated
 from stations import uploads

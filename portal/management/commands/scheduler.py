@@ -11,15 +11,15 @@ from django.core.management import call_command
 from django.core.management.base import BaseCommand
 from django.db import close_old_connections
 
-from cleaning import watching
 from cleaning.alerts.raising import alert_on_silence
-from cleaning.jobs import broker, sweep
+from cleaning.jobs import sweep, watching
+from cleaning.queue import broker
 from cleaning.training.policy import retrain_on_schedule
+from stations.clock import HOUR
 from stations.uploads import forget_drafts
 
 logger = logging.getLogger(__name__)
 
-HOUR = 3600
 PRESUMED_ALIVE = 120
 
 

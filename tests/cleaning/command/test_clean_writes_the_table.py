@@ -7,8 +7,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 
+from cleaning.pipeline.table import DISCLAIMER, SCHEMA
 from cleaning.standalone import outcome
-from cleaning.table import DISCLAIMER, SCHEMA
 
 MANAGE = Path(__file__).parents[3] / "manage.py"
 

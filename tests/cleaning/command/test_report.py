@@ -1,9 +1,8 @@
-import shutil
-
 import pytest
 from playwright.sync_api import sync_playwright
 
-CHROMIUM = shutil.which("chromium")
+from tests.browser.conftest import CHROMIUM
+
 NAME = "<i>low</script>$x"
 
 

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from cleaning.dbn.interface import Flag, Reason, Series, State, Verdicts
-from cleaning.table import SCHEMA, cleaned_table, csv_rows, note_lines
+from cleaning.pipeline.table import SCHEMA, cleaned_table, csv_rows, note_lines
 
 NAN = np.nan
 NAMES = ["low", "high"]

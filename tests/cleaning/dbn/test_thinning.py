@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cleaning.thinning import thin
+from cleaning.pipeline.thinning import thin
 
 
 def test_a_short_series_is_kept_whole():

@@ -3,13 +3,14 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from cleaning import queue
 from cleaning.dbn.interface import Known
 from cleaning.dbn.scoring import Counts
-from cleaning.jobs import queue
-from cleaning.labels.painting import judgements_of
 from cleaning.models import Cleaner, Job, Review, TrainedModel
+from cleaning.pipeline import training_set
+from cleaning.results.judgements import judgements_of
 from cleaning.results.reading import own_results
-from cleaning.training import lesson, policy
+from cleaning.training import policy
 from tests.network import DAYS, OFFSET_ROWS, as_csv, label, results, review, send, weather, work
 
 
@@ -30,8 +31,8 @@ def test_a_candidate_changes_nothing_until_it_is_promoted(station, candidate):
 
 def test_it_is_compared_on_the_same_readings_none_of_which_it_saw(station, candidate):
     span = own_results(list(station.sensors.all()))
-    taught = lesson.prepare(span.series, span.sensors, judgements_of(station.pk))
-    hidden = lesson.within(span.series, candidate.held_out)
+    taught = training_set.prepare(span.series, span.sensors, judgements_of(station.pk))
+    hidden = training_set.within(span.series, candidate.held_out)
     assert 0.2 < hidden.mean() < 0.3
     assert (taught.series.values[hidden] != taught.series.values[hidden]).all()
     assert (taught.known[hidden] == Known.UNREVIEWED).all()

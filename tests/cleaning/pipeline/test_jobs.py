@@ -3,10 +3,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from cleaning import importing
-from cleaning.jobs import claims, queue, runner, sweep
+from cleaning import queue
+from cleaning.jobs import claims, importing, publishing, runner, sweep
 from cleaning.models import Cleaner, Job
-from cleaning.results import publishing
 from stations.formats import ReadOptions
 from stations.models import Reading
 from tests.network import DAYS, as_csv, label, results, weather, work

@@ -7,9 +7,9 @@ import pytest
 from django.core.management import call_command
 
 from cleaning.labels import reviews
+from cleaning.pipeline.table import csv_rows
 from cleaning.results.reading import own_results
 from cleaning.scores import tables
-from cleaning.table import csv_rows
 from stations.models import Station
 from tests.network import OFFSET_ROWS, label, review, work
 
@@ -65,6 +65,7 @@ def test_a_kind_that_the_model_cannot_name_has_a_recall_and_no_precision(station
 
 
 @pytest.mark.skipif(not (SHARED / "benchmark").exists(), reason="needs the benchmark in ../shared")
+@pytest.mark.slow
 def test_the_page_agrees_with_the_benchmarks_scorer(db, client, tmp_path):
     case = SHARED / "benchmark" / "greenland-11"
     call_command("import_readings", case / "readings.csv.gz", station="mast")

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from cleaning import watching
+from cleaning.jobs import watching
 from stations import uploads
 from tests.network import work
 from tests.stations.test_storing import stored_values

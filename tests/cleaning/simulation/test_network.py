@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from cleaning.dbn.interface import DAY, Reason
+from cleaning.dbn.interface import Reason
 from cleaning.simulation import NETWORK, SENTINELS, UTC_OFFSET_HOURS, simulate
+from stations.clock import DAY
 
 END = 1_790_000_123
 SEVEN_YEARS = 2557

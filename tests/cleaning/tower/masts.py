@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from cleaning.dbn.interface import DAY, Limits, Reason, Series
+from cleaning.dbn.interface import Limits, Reason, Series
 from cleaning.dbn.tower import TowerModel
 from cleaning.simulation import NETWORK
 from cleaning.simulation.weather import make_weather
+from stations.clock import DAY
 
 FIRST_OF_MAY = 1_714_521_600
 STEP = 1800

@@ -6,8 +6,8 @@ import pytest
 from django.contrib.auth.models import User
 from django.test import Client
 
-from cleaning import importing
-from cleaning.jobs import queue
+from cleaning import queue
+from cleaning.jobs import importing
 from cleaning.models import Job, Label
 from portal.api.urls import of_a_station
 from stations.formats import ReadOptions

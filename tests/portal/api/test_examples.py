@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from cleaning.models import Label
-from cleaning.table import DISCLAIMER
+from cleaning.pipeline.table import DISCLAIMER
 from stations.models import LoggerToken, Reading
 from tests.network import PASSWORD, cleaned_station, make_expert, work
 

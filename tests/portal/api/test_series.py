@@ -2,7 +2,7 @@
 
 import pytest
 
-from cleaning.table import DISCLAIMER
+from cleaning.pipeline.table import DISCLAIMER
 from portal.api.throttling import AddressThrottle
 from portal.notices import SIMULATED
 from stations.models import Station

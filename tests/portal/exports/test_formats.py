@@ -10,7 +10,7 @@ import pytest
 
 from cleaning.labels.reviews import mark_reviewed
 from cleaning.models import Review
-from cleaning.table import DISCLAIMER, SCHEMA
+from cleaning.pipeline.table import DISCLAIMER, SCHEMA
 from portal.exports import netcdf
 from portal.exports.metadata import describe
 from portal.exports.selection import Selection

@@ -1,9 +1,9 @@
 """The paper's equations, written the slow way and sharing no code with the model."""
 
 from itertools import product
+from statistics import NormalDist
 
 import numpy as np
-from scipy.stats import norm
 
 TABLE_1 = [(1, 1.0), (1, 5.0), (1, 10.0), (0, 100_000.0)]  # the weight of T, and the variance
 AIR_VARIANCE = 0.01
@@ -34,7 +34,7 @@ def forward(readings, baselines, step_means, step_variances, w, transitions, bel
             joints = [
                 (k * (b + mean), k * k * (variance + AIR_VARIANCE) + v, k * variance) for k, v in TABLE_1
             ]
-            belief = belief * [norm.pdf(o, centre, np.sqrt(spread)) for centre, spread, _ in joints]
+            belief = belief * [NormalDist(centre, np.sqrt(spread)).pdf(o) for centre, spread, _ in joints]
             belief /= belief.sum()
             centre, spread, covariance = joints[belief.argmax()]
             mean, variance = mean + covariance / spread * (o - centre), variance - covariance**2 / spread

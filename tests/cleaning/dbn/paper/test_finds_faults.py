@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from cleaning.dbn.interface import DAY, Flag, Known, Limits, Reason, Series, State
+from cleaning.dbn.interface import Flag, Known, Limits, Reason, Series, State
 from cleaning.dbn.paper import PaperModel
 from cleaning.dbn.paper.states import BAD, TRANSITIONS
+from stations.clock import DAY
 from tests.cleaning.dbn.paper.records import END, sound_record
 
 LIMITS = [Limits()]

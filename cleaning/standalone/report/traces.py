@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from cleaning.dbn.episodes import Episode
-from cleaning.dbn.interface import DAY, Flag, Floats, Series, Verdicts
-from cleaning.thinning import Rows, thin
+from cleaning.dbn.interface import Flag, Floats, Series, Verdicts
+from cleaning.pipeline.thinning import Rows, thin
+from stations.clock import DAY
 
 OVERVIEW_BUCKETS = 5000
 EPISODE_BUCKETS = 150

@@ -6,9 +6,10 @@ from datetime import datetime
 import numpy as np
 
 from cleaning.dbn.interface import Codes, Known, Series
-from cleaning.labels.painting import judgements_of, known_codes
 from cleaning.models import Episode
-from cleaning.results.span import rows_between
+from cleaning.pipeline.label_masks import known_codes
+from cleaning.pipeline.rows import rows_between
+from cleaning.results.judgements import judgements_of
 from stations.clock import to_seconds
 from stations.models import Station
 
@@ -16,7 +17,7 @@ from stations.models import Station
 SETTLED_SHARE = 0.9
 
 
-def settle(station: Station, start: datetime, end: datetime) -> None:
+def update_verdicts(station: Station, start: datetime, end: datetime) -> None:
     sensors = list(station.sensors.all())
     episodes = list(Episode.objects.filter(sensor__in=sensors, end__gte=start, start__lte=end))
     if not episodes:

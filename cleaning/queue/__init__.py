@@ -1,4 +1,4 @@
-"""Asking for work."""
+"""Asking for work. A job is a row, which `cleaning.jobs` runs."""
 
 import logging
 from typing import Any
@@ -10,8 +10,8 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from cleaning.jobs import broker
 from cleaning.models import Job
+from cleaning.queue import broker
 from stations.models import Station, Upload
 
 logger = logging.getLogger(__name__)

@@ -5,15 +5,18 @@ from typing import Any
 from cleaning.dbn import scoring
 from cleaning.dbn.interface import Known, Model
 from cleaning.jobs.claims import finishing
-from cleaning.labels.painting import Judgements, judgements_of
 from cleaning.models import Cleaner, Job, TrainedModel
-from cleaning.results.inference import StationModel, usable_counts
+from cleaning.pipeline.label_masks import Judgements
+from cleaning.pipeline.sensors import history_counts
+from cleaning.pipeline.training_set import prepare
+from cleaning.results.inference import StationModel
+from cleaning.results.judgements import judgements_of
 from cleaning.results.packing import pack_arrays
 from cleaning.results.reading import own_results
 from cleaning.results.span import Span
 from cleaning.scores.truth import truth_for
 from cleaning.training import policy
-from cleaning.training.lesson import prepare, trained_on
+from cleaning.training.versions import trained_on
 from stations.clock import from_seconds
 
 
@@ -50,9 +53,9 @@ def train_candidate(job: Job) -> None:
 def fit(job: Job, cleaner: Cleaner) -> TrainedModel:
     span = own_results(list(job.station.sensors.all()))
     judgements = judgements_of(job.station_id, with_simulated=True)
-    lesson = prepare(span.series, span.sensors, judgements)
+    training_set = prepare(span.series, span.sensors, judgements)
     job.progress = 0.1
-    model = lesson.teach(cleaner.model_name)
+    model = training_set.train(cleaner.model_name)
     job.progress = 0.8
     trained = TrainedModel(
         station=job.station,
@@ -61,12 +64,12 @@ def fit(job: Job, cleaner: Cleaner) -> TrainedModel:
         revision=cleaner.published_revision,
         step=span.series.step,
         sensor_ids=[sensor.pk for sensor in span.sensors],
-        usable=usable_counts(span.series, span.sensors),
+        usable=history_counts(span.series, span.sensors),
         first=from_seconds(span.series.start),
         last=from_seconds(span.series.times[-1]),
-        held_out=lesson.held_out,
-        labelled_faulty=int((lesson.known == Known.FAULTY).sum()),
-        labelled_sound=int((lesson.known == Known.SOUND).sum()),
+        held_out=training_set.held_out,
+        labelled_faulty=int((training_set.known == Known.FAULTY).sum()),
+        labelled_sound=int((training_set.known == Known.SOUND).sum()),
         sensitivity=getattr(model, "sensitivity", None),
         arrays=pack_arrays(model.to_arrays()),
     )

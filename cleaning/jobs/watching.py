@@ -11,8 +11,9 @@ from pathlib import Path
 import polars as pl
 from django.db import transaction
 
-from cleaning import importing
-from stations import remembering
+from cleaning.jobs import importing
+from stations import saved_options
+from stations.clock import HOUR
 from stations.formats import ReadOptions, UnreadableError
 from stations.formats.unpacking import check_size
 from stations.models import Station, WatchedFile
@@ -89,14 +90,14 @@ def context(station: Station, taken: bytes) -> bytes:
     """In the hour that daylight saving repeats, only the lines before show which pass it is."""
     if not station.remembered_options.get("timezone"):
         return b""
-    lines = 2 * 3600 // station.step + 2
+    lines = 2 * HOUR // station.step + 2
     return b"\n".join(taken.rsplit(b"\n", lines + 1)[-lines - 1 :])
 
 
 def header_size(station: Station, data: bytes, name: str) -> int | None:
     """The bytes before the first reading. None while the file is unreadable, so it is taken whole again."""
     with suppress(UnreadableError):
-        file, _ = remembering.read_remembering(station, data, name, ReadOptions())
+        file, _ = saved_options.read_with_saved_options(station, data, name, ReadOptions())
         lines = data.split(b"\n", file.readings.select(pl.min("line")).item() - 1)
         return len(data) - len(lines[-1])
     return None

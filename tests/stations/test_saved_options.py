@@ -1,8 +1,8 @@
-from cleaning import importing
+from cleaning.jobs import importing
 from stations import uploads
 from stations.formats import ReadOptions
 from stations.models import Reading
-from stations.remembering import follow_renaming
+from stations.saved_options import follow_renaming
 from tests.network import send, work
 from tests.stations.test_withdrawal import stored_values, withdraw
 

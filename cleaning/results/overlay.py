@@ -4,9 +4,10 @@ import numpy as np
 
 from cleaning.dbn.checks import obvious_faults
 from cleaning.dbn.interface import Flag, Known, Reason, State, Verdicts
-from cleaning.labels.kinds import reason_for
-from cleaning.labels.painting import Judgements, known_from, lookup, paint
-from cleaning.results.span import Span, limits_of
+from cleaning.pipeline.label_kinds import reason_for
+from cleaning.pipeline.label_masks import Judgements, known_from, label_masks, lookup
+from cleaning.pipeline.sensors import limits_of
+from cleaning.results.span import Span
 
 FLAG_OF_STATE = np.array([Flag.NOT_EVALUATED, Flag.GOOD, Flag.GOOD, Flag.SUSPECT, Flag.FAIL], np.uint8)
 
@@ -14,18 +15,18 @@ FLAG_OF_STATE = np.array([Flag.NOT_EVALUATED, Flag.GOOD, Flag.GOOD, Flag.SUSPECT
 def overlay(span: Span, judgements: Judgements) -> Span:
     if not (judgements.labels or judgements.reviews):
         return span
-    own, painted = span.verdicts, paint(span.series, span.sensors, judgements)
-    known = known_from(painted, judgements)
+    own, masks = span.verdicts, label_masks(span.series, span.sensors, judgements)
+    known = known_from(masks, judgements)
     # A wide "good" label must not publish a -6999 as a temperature.
     obvious = obvious_faults(span.series.values, limits_of(span.sensors)) != Reason.NONE
     decided = (known != Known.UNREVIEWED) & (own.flag != Flag.MISSING) & ~obvious
     refused = decided & (known == Known.FAULTY)
 
     grades = [State.__members__.get(label.grade.upper(), State.NONE) for label in judgements.labels]
-    graded = lookup(painted, grades, State.NONE)
+    graded = lookup(masks, grades, State.NONE)
     if_unlabelled = np.where(own.state == State.VERY_GOOD, own.state, np.uint8(State.GOOD))
     state = np.where(decided, np.where(graded == State.NONE, if_unlabelled, graded), own.state)
-    named = lookup(painted, [reason_for(label.kind) for label in judgements.labels], Reason.NONE)
+    named = lookup(masks, [reason_for(label.kind) for label in judgements.labels], Reason.NONE)
     reason = np.where(decided, named * refused, own.reason)
 
     # Until a worker has estimated without the reading, no estimate is better than one that leans on it.

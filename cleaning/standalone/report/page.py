@@ -11,9 +11,9 @@ from string import Template
 
 from cleaning.dbn.episodes import Episode
 from cleaning.dbn.interface import Flag
-from cleaning.report.traces import sensor_traces, surroundings
+from cleaning.pipeline.table import DISCLAIMER
 from cleaning.standalone.outcome import Outcome, counted
-from cleaning.table import DISCLAIMER
+from cleaning.standalone.report.traces import sensor_traces, surroundings
 from stations.clock import from_seconds
 
 # Safe for colour-blind readers.
@@ -48,7 +48,7 @@ def render_report(outcome: Outcome) -> str:
 
 
 def _asset(name: str) -> str:
-    return files("cleaning.report").joinpath(name).read_text("utf-8")
+    return files("cleaning.standalone.report").joinpath(name).read_text("utf-8")
 
 
 def _plotly() -> str:

@@ -4,11 +4,11 @@ from django.db.models import Q
 
 from cleaning.alerts.raising import alert_on_faults
 from cleaning.jobs.claims import finishing
-from cleaning.labels.painting import judgements_of
 from cleaning.models import Block, Checkpoint, Cleaner, Episode, Job, TrainedModel
 from cleaning.results import episodes
 from cleaning.results.digest import refresh_digest
 from cleaning.results.inference import CleanedMonth, Record, clean_months, record_of
+from cleaning.results.judgements import judgements_of
 from cleaning.results.months import month_of
 from cleaning.scores.requests import rescore_if_reviewed
 from cleaning.training.policy import train_if_needed

@@ -1,4 +1,4 @@
-"""Reading an upload with what its station remembers of earlier ones."""
+"""Reading an upload with the options that its station saved from earlier ones."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -9,7 +9,7 @@ from stations.formats import LoggerFile, ReadOptions, UnreadableError, read_file
 from stations.models import Sensor, Station, Upload
 from stations.uploads import answers, content, options_from
 
-MEMORY = ["remembered_options", "remembered_units", "remembered_columns"]
+SAVED_FIELDS = ["remembered_options", "remembered_units", "remembered_columns"]
 CLOCK_OPTIONS = ("utc_offset", "timezone")
 
 
@@ -17,7 +17,7 @@ def read(upload: Upload) -> LoggerFile:
     """Also settles the upload's options and columns, unsaved, so that it reads the same way later."""
     data, options, station = content(upload), options_from(upload.options), upload.station
     if upload.uses_remembered:
-        file, options = read_remembering(station, data, upload.name, options)
+        file, options = read_with_saved_options(station, data, upload.name, options)
     else:
         file = read_file(data, options, upload.name)
     known = (station.remembered_columns if upload.uses_remembered else {}) | upload.columns
@@ -27,16 +27,16 @@ def read(upload: Upload) -> LoggerFile:
     return file
 
 
-def read_remembering(
+def read_with_saved_options(
     station: Station, data: bytes, name: str, given: ReadOptions
 ) -> tuple[LoggerFile, ReadOptions]:
     """For columns met before, the earlier choice of them, and of a unit that the file omits, holds."""
-    file, options = read_answering(station, data, name, given)
+    file, options = read_with_saved_answers(station, data, name, given)
     wanted = tuple(c.name for c in file.columns if station.remembered_columns.get(c.name, c.chosen))
     if wanted and not given.columns and wanted != tuple(c.name for c in file.columns if c.chosen):
-        file, options = read_answering(station, data, name, replace(given, columns=wanted))
+        file, options = read_with_saved_answers(station, data, name, replace(given, columns=wanted))
     if not options.unit and (unit := earlier_unit(station, file)):
-        file, options = read_answering(station, data, name, replace(options, unit=unit))
+        file, options = read_with_saved_answers(station, data, name, replace(options, unit=unit))
     if recalled := [
         f"{key.replace('_', ' ')} {as_words(value)}"
         for key, value in answers(options).items()
@@ -62,7 +62,7 @@ def as_words(answer: str | tuple[str, ...]) -> str:
     return answer if isinstance(answer, str) else ", ".join(answer)
 
 
-def read_answering(
+def read_with_saved_answers(
     station: Station, data: bytes, name: str, options: ReadOptions
 ) -> tuple[LoggerFile, ReadOptions]:
     """An earlier answer is used only when the file leaves the question open, never over its own word."""
@@ -77,7 +77,7 @@ def read_answering(
             return known
         if not earlier:
             raise
-    return read_answering(station, data, name, options_from(answers(options) | earlier))
+    return read_with_saved_answers(station, data, name, options_from(answers(options) | earlier))
 
 
 def read_in_known_order(
@@ -86,37 +86,37 @@ def read_in_known_order(
     """A day's new lines cannot settle the date order, but an earlier file of the same columns has."""
     for order in sorted(set(station.remembered_orders.values())):
         with suppress(UnreadableError):
-            file, answered = read_answering(station, data, name, replace(options, date_order=order))
+            file, answered = read_with_saved_answers(station, data, name, replace(options, date_order=order))
             if {station.remembered_orders.get(column.name) for column in file.columns} - {None} == {order}:
                 return file, answered
     return None
 
 
-def remember_order(station: Station, file: LoggerFile) -> None:
+def save_date_order(station: Station, file: LoggerFile) -> None:
     if file.date_order:
         station.remembered_orders |= {column.name: file.date_order for column in file.columns}
         station.save(update_fields=["remembered_orders"])
 
 
-def remember(station: Station, upload: Upload) -> None:
+def save_options(station: Station, upload: Upload) -> None:
     """Keep a person's answers and matches for the station's later files."""
     replaced = CLOCK_OPTIONS if upload.options.keys() & set(CLOCK_OPTIONS) else ()
     kept = {key: value for key, value in station.remembered_options.items() if key not in replaced}
     station.remembered_options = kept | upload.options
     station.remembered_units |= dict.fromkeys(upload.columns, upload.options.get("unit", ""))
     station.remembered_columns |= dict.fromkeys(upload.left_out, "") | upload.columns
-    station.save(update_fields=MEMORY)
+    station.save(update_fields=SAVED_FIELDS)
 
 
-def forget(upload: Upload, others: QuerySet[Upload]) -> None:
+def discard_options(upload: Upload, others: QuerySet[Upload]) -> None:
     """A wrong upload's answers were very likely what was wrong with it."""
     station = upload.station
     station.remembered_options, station.remembered_units, station.remembered_columns = {}, {}, {}
     if upload.options.get("date_order"):
         station.remembered_orders = {}
-    station.save(update_fields=[*MEMORY, "remembered_orders"])
+    station.save(update_fields=[*SAVED_FIELDS, "remembered_orders"])
     for other in others.filter(teaches=True).order_by("pk"):
-        remember(station, other)
+        save_options(station, other)
 
 
 def follow_renaming(sensor: Sensor, old_code: str) -> None:

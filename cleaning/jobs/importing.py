@@ -5,12 +5,12 @@ from typing import Any
 
 from django.db import transaction
 
-from cleaning.jobs import queue
+from cleaning import queue
 from cleaning.jobs.claims import finishing
 from cleaning.labels import editing, reviews, source_flags
 from cleaning.models import Cleaner, Job
 from cleaning.results.staleness import mark_stale
-from stations import remembering, storing, uploads, withdrawal
+from stations import saved_options, storing, uploads, withdrawal
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.models import Station, Upload
 from stations.report import ImportReport
@@ -33,14 +33,14 @@ def import_upload(job: Job) -> None:
     upload = job.upload
     assert upload
     try:
-        file = remembering.read(upload)
+        file = saved_options.read(upload)
         job.progress = 0.3
         with finishing(job):
             report = store(upload, file)
             Cleaner.locked(job.station)
-            remembering.remember_order(upload.station, file)
+            saved_options.save_date_order(upload.station, file)
             if upload.teaches:
-                remembering.remember(upload.station, upload)
+                saved_options.save_options(upload.station, upload)
             job.message = report.summary
             job.status = Job.Status.DONE if report.new else Job.Status.REFUSED
     except UnreadableError as refusal:

@@ -20,6 +20,10 @@ TRIVIAL = ("sentinel", "range")
 # Readings that arrived in a period after it was reviewed carry an unscored label of this kind.
 LATE = "late"
 
+FAULTY_GRADES = ("very_bad", "bad")
+UNSCORED = "unscored"
+GRADES = (*FAULTY_GRADES, "good", "very_good", UNSCORED)
+
 
 def usual_name(kind: str) -> str:
     return SYNONYMS.get(kind.lower(), kind.lower())
@@ -27,3 +31,9 @@ def usual_name(kind: str) -> str:
 
 def reason_for(kind: str) -> Reason:
     return Reason[usual_name(kind).upper()] if usual_name(kind) in KINDS else Reason.UNKNOWN
+
+
+def grade_for(written: str, kind: str, default: str = "") -> str:
+    """The grade of a label in a file, which may not be among GRADES. One with none is a fault."""
+    usual = "very_bad" if usual_name(kind) in TRIVIAL else "bad"
+    return written.lower().replace(" ", "_") or default or usual

@@ -1,0 +1,90 @@
+"""A trained model's verdicts on a station's readings."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cleaning.dbn.checks import check_only
+from cleaning.dbn.interface import Arrays, Known, Mask, Model, Series, Verdicts
+from cleaning.pipeline.label_masks import Judgements, known_codes
+from cleaning.pipeline.sensors import AnySensor, FileSensor, limits_of
+
+
+class SavedStates(NamedTuple):
+    """The filter's state where a series starts. None starts afresh."""
+
+    own: Arrays | None = None
+    informed: Arrays | None = None  # without the readings that labels refuse; None if it is the same
+
+    @property
+    def without_refused(self) -> Arrays | None:
+        return self.own if self.informed is None else self.informed
+
+
+AFRESH = SavedStates()
+
+
+class AppliedModel:
+    """A model applied to the station's present sensors. Those it does not know get only the checks."""
+
+    def __init__(self, model: Model | None, sensor_ids: list[int], sensors: Sequence[AnySensor]) -> None:
+        self.model, self.width, self.sensors = model, len(sensor_ids), sensors
+        self.limits = limits_of(sensors)
+        self.theirs = [column for column, sensor in enumerate(sensors) if sensor.pk in sensor_ids]
+        self.ours = [sensor_ids.index(sensors[column].pk) for column in self.theirs]
+        by_id = {sensor.pk: sensor for sensor in sensors}
+        self.own_limits = limits_of([by_id.get(pk) or FileSensor(pk) for pk in sensor_ids])
+
+    def judge(
+        self, series: Series, judgements: Judgements, saved: SavedStates = AFRESH, *, live: bool = False
+    ) -> tuple[Verdicts, Mask]:
+        """The model's own verdicts, and the readings that labels refuse and that no estimate of them uses."""
+        run = self.filter if live else self.smooth
+        verdicts = run(series, saved.own)
+        refused = known_codes(series, self.sensors, judgements) == Known.FAULTY
+        if refused.any():
+            # A second pass, so that the first stays the model's own word, fit to be scored.
+            informed = run(without(series, refused), saved.without_refused)
+            replace_estimates(verdicts, informed, refused | np.isnan(series.values))
+        return verdicts, refused
+
+    def states_after(self, series: Series, refused: Mask, saved: SavedStates) -> SavedStates:
+        informed = (
+            self.state_after(without(series, refused), saved.without_refused) if refused.any() else None
+        )
+        return SavedStates(self.state_after(series, saved.own), informed)
+
+    def state_after(self, series: Series, saved: Arrays | None) -> Arrays | None:
+        return self.model.filter(self.arranged(series), self.own_limits, saved)[1] if self.model else None
+
+    def smooth(self, series: Series, saved: Arrays | None = None) -> Verdicts:
+        judged = self.model.smooth(self.arranged(series), self.own_limits, saved) if self.model else None
+        return self._by_present_sensor(series, judged)
+
+    def filter(self, series: Series, saved: Arrays | None = None) -> Verdicts:
+        judged = self.model.filter(self.arranged(series), self.own_limits, saved)[0] if self.model else None
+        return self._by_present_sensor(series, judged)
+
+    def arranged(self, series: Series) -> Series:
+        """With the columns that the model had in training."""
+        values = np.full((len(series.values), self.width), np.nan)
+        values[:, self.ours] = series.values[:, self.theirs]
+        return series._replace(values=values)
+
+    def _by_present_sensor(self, series: Series, judged: Verdicts | None) -> Verdicts:
+        if judged and self.ours == list(range(self.width)) and self.width == len(self.sensors):
+            return judged
+        verdicts = check_only(series, self.limits)
+        for name in Verdicts._fields if judged else ():
+            getattr(verdicts, name)[:, self.theirs] = getattr(judged, name)[:, self.ours]
+        return verdicts
+
+
+def without(series: Series, refused: Mask) -> Series:
+    return series._replace(values=np.where(refused, np.nan, series.values))
+
+
+def replace_estimates(verdicts: Verdicts, informed: Verdicts, where: Mask) -> None:
+    np.copyto(verdicts.estimate, informed.estimate[: len(where)], where=where)
+    np.copyto(verdicts.estimate_sd, informed.estimate_sd[: len(where)], where=where)

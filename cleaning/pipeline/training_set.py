@@ -1,0 +1,62 @@
+"""What a model is trained on, and what is kept back to judge it by."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Codes, Known, Mask, Model, Series
+from cleaning.dbn.registry import model_class
+from cleaning.pipeline.judging import without
+from cleaning.pipeline.label_masks import Judgements, known_from, label_masks
+from cleaning.pipeline.rows import within
+from cleaning.pipeline.sensors import AnySensor, history_counts, limits_of
+from stations.clock import DAY
+
+WEEK = 7 * DAY
+# Always the same weeks of the calendar: every season stays in training, and successive
+# versions are compared on time that neither has seen.
+HELD_OUT_WEEK = 4
+
+Periods = list[tuple[int, int]]
+
+
+class TrainingSet(NamedTuple):
+    sensors: Sequence[AnySensor]
+    series: Series  # with the held-out periods blank
+    known: Codes
+    held_out: Periods
+
+    def train(self, name: str) -> Model:
+        return model_class(name).train(self.series, limits_of(self.sensors), self.known)
+
+    def teach(self, name: str) -> Model:
+        """The name that `train` had in release 0.1."""
+        return self.train(name)
+
+
+def prepare(
+    series: Series, sensors: Sequence[AnySensor], judgements: Judgements, held_out: Periods | None = None
+) -> TrainingSet:
+    masks = label_masks(series, sensors, judgements)
+    if held_out is None:
+        held_out = choose_held_out(series, sensors, masks.reviewed.max(axis=1))
+    hidden = within(series, held_out)
+    known = known_from(masks, judgements)
+    known[hidden] = Known.UNREVIEWED
+    return TrainingSet(sensors, blanked(series, hidden), known, held_out)
+
+
+def choose_held_out(series: Series, sensors: Sequence[AnySensor], reviewed: Mask) -> Periods:
+    """Every fourth week of reviewed time, unless a sensor would be left with too little to learn from."""
+    hidden = reviewed & (series.times // WEEK % HELD_OUT_WEEK == 0)
+    before, after = history_counts(series, sensors), history_counts(blanked(series, hidden), sensors)
+    month = MINIMUM_HISTORY_DAYS * DAY // series.step
+    if any(left < min(had, month) for had, left in zip(before, after, strict=True)):
+        return []
+    edges = np.flatnonzero(np.diff(hidden, prepend=False, append=False))
+    return list(zip(series.times[edges[::2]].tolist(), series.times[edges[1::2] - 1].tolist(), strict=True))
+
+
+def blanked(series: Series, rows: Mask) -> Series:
+    return without(series, rows[:, None])

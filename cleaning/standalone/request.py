@@ -1,0 +1,92 @@
+"""Taking one source through the pipeline: read, train, judge."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from cleaning.dbn.interface import Series
+from cleaning.pipeline.judging import AppliedModel
+from cleaning.pipeline.label_masks import Judgements
+from cleaning.pipeline.sensors import FileSensor
+from cleaning.pipeline.training_set import prepare
+from cleaning.standalone.inputs import lay_file, training_rows
+from cleaning.standalone.label_files import judgements_from
+from cleaning.standalone.outcome import Outcome, counted
+from cleaning.standalone.sources import Source, labels_in, name_of, reading_warnings, readings_in
+from stations.clock import stamp
+from stations.formats import ReadOptions, UnreadableError
+
+Say = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Request:
+    file: Source
+    reading: ReadOptions
+    model: str
+    live: bool
+    labels: Source | None
+    train_until: datetime | None
+    sentinels: tuple[float, ...]
+
+
+def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
+    progress(f"Reading {request.file.name}")
+    series, names, notes = _read(request, warn)
+    sensors = [FileSensor(column, sentinels=request.sentinels) for column in range(len(names))]
+    history = series.rows(0, training_rows(series, request.train_until))
+    judgements = _judgements(request, names, warn)
+
+    progress(f"Training the {request.model} model on {counted(len(names), 'sensor')}")
+    model = prepare(history, sensors, judgements).train(request.model)
+    progress("Judging the readings")
+    applied = AppliedModel(model, [sensor.pk for sensor in sensors], sensors)
+    verdicts, _ = applied.judge(series, judgements, live=request.live)
+    return Outcome(name_of(request.file), notes + _settings(request), names, series, verdicts)
+
+
+def _read(request: Request, warn: Say) -> tuple[Series, list[str], list[str]]:
+    file = readings_in(request.file, request.reading)
+    series, names = lay_file(file)
+    warnings = reading_warnings(file)
+    if crowded := len(file.readings) - int(np.count_nonzero(~np.isnan(series.values))):
+        warnings.append(
+            f"The table leaves out {counted(crowded, 'reading')} that shared a time step with another: "
+            "of those in one step it has the nearest, then the first."
+        )
+    for warning in warnings:
+        warn(warning)
+    source = f"{name_of(request.file)} ({file.format}), clock {file.zone}, step {series.step // 60} min"
+    return series, names, [f"Source: {source}.", *warnings]
+
+
+def _judgements(request: Request, names: list[str], warn: Say) -> Judgements:
+    if request.labels is None:
+        return Judgements([], [])
+    try:
+        rows = labels_in(request.labels, request.reading)
+        judgements = judgements_from(rows, names)
+    except UnreadableError as error:
+        raise error.about(f"In the labels, {request.labels.name}") from error
+    if strangers := [row for row in rows if not {row.sensor, row.other_sensor} & set(names)]:
+        problem = (
+            f"Line {strangers[0].line} of {request.labels.name} labels “{strangers[0].sensor}”, "
+            f"which is not among the sensors: {', '.join(names)}."
+        )
+        if not judgements.labels:
+            raise UnreadableError(problem)
+        warn(f"{problem} Left out: {counted(len(strangers), 'such label')}.")
+    return judgements
+
+
+def _settings(request: Request) -> list[str]:
+    verdicts = "live verdicts, which use no later reading" if request.live else "revised verdicts"
+    training = f"up to {stamp(request.train_until)}" if request.train_until else "on the whole file"
+    notes = [f"Cleaned by Lookout's {request.model} model, trained {training}; {verdicts}."]
+    if request.labels:
+        notes.append(f"Trained with the labels in {name_of(request.labels)}, whose faults were left out.")
+    if request.sentinels:
+        notes.append(f"Sentinels: {', '.join(map(str, request.sentinels))}.")
+    return notes

@@ -1,0 +1,56 @@
+"""Reading a source of readings or labels: a file, or a table that a program holds."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from cleaning.standalone.outcome import counted
+from stations.formats import LoggerFile, ReadOptions, UnreadableError, read_file, read_path
+from stations.formats.labels import LabelRow, read_labels
+
+SKIPPED_LINES_SHOWN = 5
+
+
+class InMemory(NamedTuple):
+    """A table as CSV, so that it gets the same checks of columns, units and times as a file."""
+
+    name: str
+    data: bytes
+
+    def read_bytes(self) -> bytes:
+        return self.data
+
+
+Source = Path | InMemory
+
+
+def name_of(source: Source) -> str:
+    """A name from an older file system need not be valid UTF-8."""
+    return source.name.encode(errors="replace").decode()
+
+
+def readings_in(source: Source, options: ReadOptions) -> LoggerFile:
+    if isinstance(source, Path):
+        return read_path(source, options)
+    return read_file(source.data, options, source.name)
+
+
+def labels_in(source: Source, options: ReadOptions) -> list[LabelRow]:
+    """The options describe the logger's clock, so they do not override labels that state their own zone."""
+    data = source.read_bytes()
+    try:
+        return read_labels(data, replace(options, utc_offset="", timezone=""))
+    except UnreadableError as refusal:
+        if refusal.option != "utc_offset":
+            raise
+    return read_labels(data, options)
+
+
+def reading_warnings(file: LoggerFile) -> list[str]:
+    warnings = list(file.warnings)
+    if others := [column.name for column in file.columns if not column.chosen]:
+        warnings.append(f"Not read (choose with --column): {', '.join(others)}.")
+    warnings += [f"Line {line} was skipped: {why}." for line, why in file.skipped[:SKIPPED_LINES_SHOWN]]
+    if len(file.skipped) > SKIPPED_LINES_SHOWN:
+        warnings.append(f"In all, {counted(len(file.skipped), 'line')} were skipped.")
+    return warnings

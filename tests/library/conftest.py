@@ -1,0 +1,1 @@
+from tests.cleaning.command.conftest import clean, logger_file  # noqa: F401

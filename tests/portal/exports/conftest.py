@@ -1,3 +1,0 @@
-from tests.portal.api.conftest import empty_station, station, trained_once
-
-__all__ = ["empty_station", "station", "trained_once"]
