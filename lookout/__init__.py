@@ -83,9 +83,11 @@ def clean(
         if sensors is not None:
             raise InputError("sensors= describes a network, and Lookout cleans one station at a time.")
         reading = read_options(options)
+        source, for_source = arguments.readings_source(data, reading, labels is not None, warnings.append)
         request = Request(
-            file=arguments.readings_source(data, reading),
-            reading=reading,
+            file=source,
+            reading=for_source,
+            label_reading=reading,
             model=arguments.checked_model(model),
             live=live,
             labels=None if labels is None else arguments.source_of(labels, "labels"),

@@ -14,6 +14,7 @@ from typing import Any
 # "module" or "module:name", as it was and as it is. A name's entry comes before its module's.
 ALIASES = {
     "cleaning.alerts.delivery": "cleaning.jobs.alerting",
+    "cleaning.dbn.interface:DAY": "stations.clock:DAY",
     "cleaning.importing": "cleaning.jobs.importing",
     "cleaning.jobs.broker": "cleaning.queue.broker",
     "cleaning.jobs.queue": "cleaning.queue",
@@ -43,6 +44,7 @@ ALIASES = {
     "cleaning.training.lesson:Lesson": "cleaning.pipeline.training_set:TrainingSet",
     "cleaning.training.lesson:trained_on": "cleaning.training.versions:trained_on",
     "cleaning.watching": "cleaning.jobs.watching",
+    "portal.api.series:Series": "portal.api.series:SeriesView",
     "stations.remembering": "stations.saved_options",
     "stations.remembering:forget": "stations.saved_options:discard_options",
     "stations.remembering:read_answering": "stations.saved_options:read_with_saved_answers",

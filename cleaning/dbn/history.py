@@ -17,7 +17,10 @@ def is_enough(span: int, usable: int, step: int) -> bool:
     return span + step >= MINIMUM_HISTORY_DAYS * DAY and usable >= readings_needed(step)
 
 
-def has_history(readings: Floats, usable: int, step: int, spacing: int | None = None) -> bool:
-    """For one sensor on a grid. `spacing` is the seconds between its readings, if that is not the step."""
+def has_history(readings: Floats, usable: int, step: int) -> bool:
+    """For one sensor on a grid, which may be finer than its own step."""
     rows = np.flatnonzero(~np.isnan(readings))
-    return len(rows) > 0 and is_enough(int(rows[-1] - rows[0]) * step, usable, spacing or step)
+    if len(rows) < 2:
+        return False
+    spacing = min(int(np.bincount(np.diff(rows)).argmax()) * step, DAY)
+    return is_enough(int(rows[-1] - rows[0]) * step, usable, spacing)

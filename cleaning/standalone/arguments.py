@@ -2,9 +2,13 @@
 
 import math
 import os
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
+
+import polars as pl
 
 from cleaning.dbn.registry import MODEL_NAMES
 from cleaning.standalone import frames
@@ -12,6 +16,7 @@ from cleaning.standalone.keywords import listed
 from cleaning.standalone.sources import Source
 from stations.clock import parse_moment
 from stations.formats import ReadOptions, UnreadableError
+from stations.formats.vocabulary import Quantity, quantity
 
 
 def is_path(data: object) -> bool:
@@ -24,17 +29,34 @@ def source_of(data: Any, argument: str) -> Source:
     return frames.in_memory(frames.to_polars(data, argument), f"the {argument} table")
 
 
-def readings_source(data: Any, options: ReadOptions) -> Source:
-    """A table's times that have a zone are moments, which no clock option should move."""
+def readings_source(
+    data: Any, options: ReadOptions, has_labels: bool, warn: Callable[[str], None]
+) -> tuple[Source, ReadOptions]:
+    """Times that have a zone are moments, which no clock option moves. It can only describe the labels."""
     if is_path(data):
-        return source_of(data, "data")
-    frame = frames.to_polars(data, "data")
+        return source_of(data, "data"), options
+    frame = frames.with_times(frames.to_polars(data, "data"), warn)
     if frames.has_zone(frame) and (options.utc_offset or options.timezone):
-        raise UnreadableError(
-            "The table's times already have a zone. Leave out --utc-offset and --timezone,"
-            " or remove the zone if it is wrong."
-        )
-    return source_of(frame, "data")
+        if not has_labels:
+            raise UnreadableError(
+                "The table's times already have a zone. Leave out --utc-offset and --timezone,"
+                " or remove the zone if it is wrong."
+            )
+        options = replace(options, utc_offset="", timezone="")
+    return source_of(frame if options.columns else _air_only(frame, warn), "data"), options
+
+
+def _air_only(frame: pl.DataFrame, warn: Callable[[str], None]) -> pl.DataFrame:
+    """The reader trusts `time,sensor,value` to be Lookout's own, but a melted table may hold anything."""
+    if {name.lower() for name in frame.columns} != {"time", "sensor", "value"} or "sensor" not in frame:
+        return frame
+    sensors = frame["sensor"].cast(pl.String)
+    names = sensors.drop_nulls().unique(maintain_order=True)
+    others = [name for name in names if quantity(name, []) in (Quantity.NOT_AIR, Quantity.OTHER)]
+    if not 0 < len(others) < len(names):
+        return frame
+    warn(f"Not read (choose with --column): {', '.join(others)}.")
+    return frame.filter(~sensors.is_in(others))
 
 
 def checked_model(name: str) -> str:

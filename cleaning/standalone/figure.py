@@ -36,12 +36,18 @@ def draw(outcome: Outcome) -> Figure:
     episodes = outcome.longest(MOST_EPISODES)
     for sensor in range(panels):
         traces = sensor_traces(outcome.series, outcome.verdicts, sensor, episodes)
+        limits = _range(traces)
         for key, style in STYLES.items():
             x, y = times[np.array(traces[key]["rows"], int)], _values(traces[key])
+            if limits and style["mode"] == "markers":  # so that an error code shows, at the panel's edge
+                style, y = (
+                    style | {"hovertext": y, "hoverinfo": "x+text", "cliponaxis": False},
+                    y.clip(*limits),
+                )
             trace = Scatter(x=x, y=y, legendgroup=key, showlegend=sensor == 0, **style)
             # Plotly leaves an empty trace out of the legend, which the first panel gives for all.
             figure.add_trace(trace if len(x) else trace.update(x=times[:1], y=[None]), sensor + 1, 1)
-        figure.update_yaxes(title="°C", range=_range(traces), row=sensor + 1)
+        figure.update_yaxes(title="°C", range=limits, row=sensor + 1)
     figure.update_xaxes(title="UTC", row=panels)
     return figure.update_layout(
         template="plotly_white",

@@ -18,7 +18,7 @@ FIRST_ROW_LINE = 2  # under the heading
 
 
 class ReadingKeywords(TypedDict, total=False):
-    """The commands' reading options. `column` takes a name, a position from 1, or a list of them."""
+    """The commands' reading options. `column` or `columns` takes names, or positions from 1."""
 
     column: str | int | Sequence[str | int] | None
     columns: str | int | Sequence[str | int] | None

@@ -30,6 +30,7 @@ class Request:
     labels: Source | None
     train_until: datetime | None
     sentinels: tuple[float, ...]
+    label_reading: ReadOptions | None = None  # if it differs from `reading`
 
 
 def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
@@ -66,7 +67,7 @@ def _judgements(request: Request, names: list[str], warn: Say) -> Judgements:
     if request.labels is None:
         return Judgements([], [])
     try:
-        rows = labels_in(request.labels, request.reading)
+        rows = labels_in(request.labels, request.label_reading or request.reading)
         judgements = judgements_from(rows, names)
     except UnreadableError as error:
         raise error.about(f"In the labels, {request.labels.name}") from error
@@ -78,6 +79,11 @@ def _judgements(request: Request, names: list[str], warn: Say) -> Judgements:
         if not judgements.labels:
             raise UnreadableError(problem)
         warn(f"{problem} Left out: {counted(len(strangers), 'such label')}.")
+    for row in rows:
+        if row.sensor in names and row.other_sensor not in ("", *names):
+            warn(
+                f"Line {row.line} of {request.labels.name} labels “{row.other_sensor}”, which is no sensor here."
+            )
     return judgements
 
 

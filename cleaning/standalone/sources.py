@@ -37,7 +37,10 @@ def readings_in(source: Source, options: ReadOptions) -> LoggerFile:
 
 def labels_in(source: Source, options: ReadOptions) -> list[LabelRow]:
     """The options describe the logger's clock, so they do not override labels that state their own zone."""
-    data = source.read_bytes()
+    try:
+        data = source.read_bytes()
+    except OSError as error:
+        raise UnreadableError(f"{error.strerror}.") from None
     try:
         return read_labels(data, replace(options, utc_offset="", timezone=""))
     except UnreadableError as refusal:

@@ -91,6 +91,7 @@ def labels_under(heading: Heading, lines: pl.DataFrame, options: ReadOptions) ->
     for (line, record), start, end in zip(records.items(), times[::2], times[1::2], strict=True):
         if end < start:
             raise UnreadableError(f"Line {line}: the label ends before it starts.")
+        record.setdefault("other_sensor", record.get("partner", ""))  # as a table of episodes has it
         details = (as_typed(record.get(key, "")) for key in LabelRow._fields[4:])
         labels.append(LabelRow(line, as_typed(record["sensor"]), start, end, *details))
     return labels

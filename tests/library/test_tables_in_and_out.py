@@ -27,6 +27,8 @@ SHAPES = {
     "pandas, objects": lambda path: wide(path).astype(object).fillna("NAN"),
     "pandas, long": lambda path: lookout.read(path).to_pandas(),
     "pandas, long, indexed": lambda path: lookout.read(path).to_pandas().set_index(["time", "sensor"]),
+    "pandas, stacked": lambda path: wide(path).rename_axis(None).stack(),
+    "pandas, text as row labels": lambda path: pd.read_csv(path).rename(index="row {}".format),
     "Polars, wide": lambda path: pl.read_csv(path, try_parse_dates=True),
     "Polars, lazy": pl.scan_csv,
     "Polars, long": lookout.read,
@@ -71,6 +73,26 @@ def test_a_column_of_another_quantity_is_left_out_with_a_warning(logger_file):
     assert caught[0].filename == __file__
 
 
+def test_numbered_sensors_stay_apart_in_an_index_and_in_labels(logger_file):
+    stacked = wide(logger_file).set_axis([101, 102], axis=1).rename_axis(columns="sensor").stack()
+    swap = {"sensor": [101, 102], "other_sensor": [102, None], "start": "2024-05-01", "end": "2024-06-10"}
+    labels = pd.DataFrame(swap).head(1)
+    table = lookout.clean(stacked, labels=labels, utc_offset="+02:00").table
+    assert table["sensor"][:2].tolist() == ["101", "102"] and table["time"][0] == stacked.index[0][0]
+    assert 1 not in set(table["flag"])
+
+
+def test_a_long_table_leaves_out_other_quantities_and_rows_with_no_time(logger_file):
+    long = wide(logger_file).assign(BattV=12.5).reset_index().melt("time", var_name="sensor")
+    long.loc[:9, "time"] = None
+    with pytest.warns(UserWarning) as caught:
+        assert set(lookout.clean(long).table["sensor"]) == {"low", "high"}
+    assert [str(warning.message) for warning in caught] == [
+        "Left out, having no time: 10 rows.",
+        "Not read (choose with column=): BattV.",
+    ]
+
+
 def test_an_episode_is_a_row_with_its_sentence(logger_file):
     first = lookout.clean(logger_file).episodes.row(0, named=True)
     assert (first["sensor"], first["kind"], first["readings"], first["size"]) == ("low", "sentinel", 10, None)
@@ -96,7 +118,7 @@ def test_the_plot_is_not_flattened_by_an_error_code_and_names_stay_text(logger_f
     figure = result.plot()
     assert [title.text for title in figure.layout.annotations] == ["&lt;b&gt;low", "high"]
     assert all(-15 < edge < 60 for edge in figure.layout.yaxis.range)
-    assert -6999 in next(trace for trace in figure.data if trace.name == "Fail").y
+    assert -6999 in next(trace for trace in figure.data if trace.name == "Fail").hovertext
     result.report(tmp_path / "report.html")
     assert "logged an error code" in (tmp_path / "report.html").read_text()
     assert "experimental" in repr(result)

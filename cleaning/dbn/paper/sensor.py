@@ -8,10 +8,9 @@ from cleaning.dbn.history import has_history
 from cleaning.dbn.interface import Codes, Floats, Known, Mask
 from cleaning.dbn.paper.calendar import DAYS, Places, window_sum
 from cleaning.dbn.paper.inference import Evidence, Posterior, forward, revise_states, smooth_departure
-from cleaning.dbn.paper.process import Process, fit_process, usual_spacing
+from cleaning.dbn.paper.process import Process, fit_process
 from cleaning.dbn.paper.screening import gross_faults
 from cleaning.dbn.paper.states import BAD, STATES, VERY_GOOD, fit_transitions
-from stations.clock import DAY
 
 SEASON_REACH = 31  # days from the training record within which its baseline still holds
 MEMORY_SIZE = STATES + 3  # the belief in each state, then Δ's mean, variance and error variance
@@ -53,8 +52,7 @@ def train_sensor(
     doubted = known != Known.SOUND
     usable = np.where(obvious | (known == Known.FAULTY), np.nan, readings)
     usable[gross_faults(usable, step) & doubted] = np.nan
-    spacing = min(usual_spacing(usable) * step, DAY)
-    if not has_history(readings, int(np.isfinite(usable).sum()), step, spacing):
+    if not has_history(readings, int(np.isfinite(usable).sum()), step):
         return None
     draft = SensorModel(fit_process(usable, places, slots, step), transitions)
     states = draft.filter(draft.evidence(readings, obvious, places), draft.fresh_memory()).state
