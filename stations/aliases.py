@@ -14,6 +14,7 @@ from typing import Any
 # "module" or "module:name", as it was and as it is. A name's entry comes before its module's.
 ALIASES = {
     "cleaning.alerts.delivery": "cleaning.jobs.alerting",
+    "cleaning.dbn.episodes:explain": "cleaning.dbn.sentences:explain",
     "cleaning.dbn.interface:DAY": "stations.clock:DAY",
     "cleaning.importing": "cleaning.jobs.importing",
     "cleaning.jobs.broker": "cleaning.queue.broker",

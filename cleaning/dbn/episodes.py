@@ -1,19 +1,19 @@
-"""Grouping flagged readings into episodes, and saying in a sentence what each one is."""
+"""Grouping flagged readings into episodes."""
 
-import math
-from collections.abc import Sequence
-from datetime import datetime, tzinfo
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cleaning.dbn.interface import Codes, Floats, Reason, Series, Verdicts
+from cleaning.dbn.interface import Codes, Reason, Series, Verdicts
+from cleaning.dbn.measures import find_confidence, find_factor, find_partner, find_size
 from stations.clock import DAY, HOUR
 
 JOINING_GAP = 3 * DAY  # flags further apart than this never share an episode
 # A lost shield shows only in sunshine, and a swap only while the air is layered.
 GAPS = {Reason.SUN: JOINING_GAP, Reason.SWAP: JOINING_GAP, Reason.SPIKE: 6 * HOUR}
+# These outlast a logger's outages.
+GAPS |= dict.fromkeys((Reason.CLOCK, Reason.GAIN, Reason.COPY, Reason.DISAGREE), JOINING_GAP)
 USUAL_GAP = DAY
 TOUCHING = HOUR
 BRIEF = 3 * HOUR  # a model can take this long to settle on the name of a new fault
@@ -27,22 +27,22 @@ ALIKE = {Reason.RANGE: Reason.SENTINEL, Reason.DRIFT: Reason.OFFSET, Reason.SNOW
 FAMILY = np.array([ALIKE.get(reason, reason) for reason in Reason], np.uint8)
 FAMILY_GAP = np.array([GAPS.get(reason, USUAL_GAP) for reason in Reason])
 
-# Which of an episode's errors, ranked by magnitude, stands for its size.
-SIZE_QUANTILES = {Reason.SPIKE: 1.0, Reason.OFFSET: 0.5, Reason.NOISE: 0.68}
-NEAR_LARGEST = 0.98
-
 
 class Episode(NamedTuple):
-    """One fault of one sensor. A sensor's episodes never overlap, and hold all its flags."""
+    """One fault of one sensor. A sensor's episodes never overlap, and hold all its flags.
+
+    Two sensors that disagree share one episode, which is the first sensor's.
+    """
 
     sensor: int
     start: int  # seconds since 1970, UTC
     end: int  # included
     reason: Reason
     size: float  # reading minus estimate in °C; NaN where the reading is no temperature
-    confidence: float
+    confidence: float  # that it is a real fault
     readings: int
-    partner: int | None  # the other sensor of a swap
+    partner: int | None  # the other sensor of a swap or a disagreement, or the one that is copied
+    factor: float | None = None  # a wrong gain; or the seconds by which a clock is fast
 
 
 class _Stretch(NamedTuple):
@@ -69,7 +69,22 @@ def find_episodes(series: Series, verdicts: Verdicts) -> list[Episode]:
         times = seconds.tolist()
         for first, last, _ in _attach_fringes(_bridge_interruptions(runs, times), times, series.step):
             episodes.append(_describe(series, verdicts, sensor, rows[first : last + 1]))
-    return sorted(episodes, key=lambda episode: (episode.start, episode.sensor))
+    return sorted(_without_twins(episodes), key=lambda episode: (episode.start, episode.sensor))
+
+
+def _without_twins(episodes: list[Episode]) -> list[Episode]:
+    disagreements = [episode for episode in episodes if episode.reason == Reason.DISAGREE]
+
+    def is_twin(one: Episode) -> bool:
+        return any(
+            (other.sensor, other.partner) == (one.partner, one.sensor)
+            and other.sensor < one.sensor
+            and other.start <= one.end
+            and other.end >= one.start
+            for other in disagreements
+        )
+
+    return [episode for episode in episodes if episode.reason != Reason.DISAGREE or not is_twin(episode)]
 
 
 def _runs(seconds: NDArray[np.int64], families: Codes) -> list[_Stretch]:
@@ -131,115 +146,19 @@ def _describe(series: Series, verdicts: Verdicts, sensor: int, rows: NDArray[np.
     votes = np.bincount(reasons, minlength=len(VOTES)) * VOTES
     reason = Reason(int(votes.argmax())) or Reason.UNKNOWN
     typical = rows[FAMILY[reasons] == FAMILY[reason]]
-    errors = series.values[typical, sensor] - verdicts.estimate[typical, sensor]
+    partner = find_partner(series, verdicts, sensor, typical, reason)
+    is_disagreement = reason == Reason.DISAGREE and partner is not None
+    errors = (
+        series.values[typical, sensor] - verdicts.estimate[typical, partner if is_disagreement else sensor]
+    )
     return Episode(
         sensor=sensor,
         start=series.start + int(rows[0]) * series.step,
         end=series.start + int(rows[-1]) * series.step,
         reason=reason,
-        size=_size(errors, reason),
-        confidence=float(verdicts.fault_probability[rows, sensor].sum(dtype=np.float64)) / len(rows),
+        size=find_size(errors, reason),
+        confidence=find_confidence(verdicts.fault_probability[rows, sensor], reason, 1 + is_disagreement),
         readings=len(rows),
-        partner=_partner(series, verdicts, sensor, typical) if reason == Reason.SWAP else None,
+        partner=partner,
+        factor=find_factor(series, verdicts, sensor, typical, reason),
     )
-
-
-def _size(errors: Floats, reason: Reason) -> float:
-    errors = errors[np.isfinite(errors)]
-    if reason in (Reason.SENTINEL, Reason.RANGE) or not len(errors):
-        return math.nan
-    rank = round(SIZE_QUANTILES.get(reason, NEAR_LARGEST) * (len(errors) - 1))
-    size = float(errors[np.abs(errors).argpartition(rank)[rank]])
-    return abs(size) if reason == Reason.NOISE else size
-
-
-def _partner(series: Series, verdicts: Verdicts, sensor: int, rows: NDArray[np.intp]) -> int | None:
-    """Of the other swapped sensors, the one most often nearest to what this one should have read."""
-    distance = np.abs(series.values[rows] - verdicts.estimate[rows, sensor, None])
-    swapped = verdicts.reason[rows] == Reason.SWAP
-    swapped[:, sensor] = False
-    nearest = np.where(swapped, np.nan_to_num(distance), np.inf).argmin(axis=1)[swapped.any(axis=1)]
-    return int(np.bincount(nearest).argmax()) if len(nearest) else None
-
-
-# What the sensor does, with and without a known size, and what to do about it.
-SENTENCES = {
-    Reason.SENTINEL: ("", "{logs} an error code", "check the wiring and the logger channel"),
-    Reason.RANGE: ("", "{reads} outside its possible range", "check the wiring and the unit"),
-    Reason.SPIKE: (
-        "{spikes} {size} {side} the expected temperature",
-        "{spikes}",
-        "if it recurs, look for a loose connection",
-    ),
-    Reason.FLAT: (
-        "{stays} almost constant, up to {size} {side} {reference},",
-        "{stays} almost constant",
-        "check whether it is stuck, iced over or covered",
-    ),
-    Reason.SNOW: (
-        "barely {follows} the air, reading up to {size} {side} {reference},",
-        "barely {follows} the air",
-        "check for snow over the sensor",
-    ),
-    Reason.NOISE: (
-        "{scatters} by about {size}",
-        "{scatters} more than usual",
-        "check the cable, connector and grounding",
-    ),
-    Reason.OFFSET: (
-        "{reads} about {size} {side} {reference}",
-        "{reads} with a steady error",
-        "check the calibration",
-    ),
-    Reason.DRIFT: (
-        "{drifts} as far as {size} {side} {reference}",
-        "{drifts}",
-        "recalibrate or replace the sensor",
-    ),
-    Reason.SUN: (
-        "{reads} up to {size} {side} {reference} around midday",
-        "{reads} too warm around midday",
-        "check the sun shield",
-    ),
-    Reason.SWAP: ("", "{reads} what {partner} should", "check whether their cables are swapped"),
-    Reason.UNKNOWN: (
-        "{reads} up to {size} {side} the expected temperature",
-        "{reads} abnormally",
-        "compare it with the other records and inspect the sensor",
-    ),
-}
-PAST_TENSE = {
-    "logs": "logged",
-    "reads": "read",
-    "spikes": "spiked",
-    "stays": "stayed",
-    "follows": "followed",
-    "scatters": "scattered",
-    "drifts": "drifted",
-}
-
-
-def explain(episode: Episode, names: Sequence[str], zone: tzinfo, ongoing: bool) -> str:
-    """What happened, when on the station's clock, and what to check."""
-    sized, unsized, advice = SENTENCES[episode.reason]
-    template = sized if sized and math.isfinite(episode.size) else unsized
-    symptom = template.format(
-        size=f"{abs(episode.size):.1f} °C",
-        side="below" if episode.size < 0 else "above",
-        reference="the other sensors" if len(names) > 1 else "the expected temperature",
-        partner="another sensor" if episode.partner is None else names[episode.partner],
-        **{present: present if ongoing else past for present, past in PAST_TENSE.items()},
-    )
-    return f"{names[episode.sensor]} {symptom} {_period(episode, zone, ongoing)}: {advice}."
-
-
-def _period(episode: Episode, zone: tzinfo, ongoing: bool) -> str:
-    start, end = (datetime.fromtimestamp(time, zone) for time in (episode.start, episode.end))
-    first_day, last_day = (f"{time.day} {time:%B %Y}" for time in (start, end))
-    if ongoing:
-        return f"since {start:%H:%M} on {first_day}" if first_day == last_day else f"since {first_day}"
-    if episode.start == episode.end:
-        return f"at {start:%H:%M} on {first_day}"
-    if first_day == last_day:
-        return f"from {start:%H:%M} to {end:%H:%M} on {first_day}"
-    return f"from {first_day} to {last_day}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import ClassVar, NamedTuple, Protocol, Self
+from typing import ClassVar, NamedTuple, Protocol, Self, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,6 +50,13 @@ class Reason(IntEnum):
     SUN = 9
     SWAP = 10
     UNKNOWN = 11
+    CLOCK = 12
+    INDOORS = 13
+    UNIT = 14
+    GAIN = 15
+    COPY = 16
+    DISAGREE = 17  # two sensors do, and nothing says which is wrong
+    PINNED = 18  # at the end of what the sensor can measure
 
 
 class Known(IntEnum):
@@ -131,3 +138,28 @@ class Model(Protocol):
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self: ...
+
+
+class Resurvey(NamedTuple):
+    arrays: Arrays  # to lay over the model's own
+    changed_from: int  # the first second whose verdict may differ
+    contradicts_training: bool  # the model learned from days that are now found faulty, or the reverse
+
+
+@runtime_checkable
+class Surveying(Protocol):
+    """A model that also holds the lasting faults of the record, which `smooth` applies.
+
+    `filter` applies only those still open at the survey's end, and only after it, as when readings arrive.
+    """
+
+    def surveying(self, series: Series, limits: Sequence[Limits], known: Codes | None = None) -> Self:
+        """The same model with a new survey, of a record that has grown or been labelled since."""
+
+    def resurvey(
+        self, series: Series, limits: Sequence[Limits], known: Codes, trained_until: int
+    ) -> Resurvey:
+        """As `surveying`, but leaving alone what has hardly changed, so that little is cleaned again."""
+
+    def state_after(self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None) -> Arrays:
+        """The state from which `smooth` goes on."""

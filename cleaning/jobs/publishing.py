@@ -12,6 +12,7 @@ from cleaning.results.judgements import judgements_of
 from cleaning.results.months import month_of
 from cleaning.scores.requests import rescore_if_reviewed
 from cleaning.training.policy import train_if_needed
+from cleaning.training.surveys import survey_if_needed
 from stations.clock import LATEST, from_seconds, to_seconds
 from stations.models import Station
 
@@ -35,6 +36,7 @@ def clean_station(job: Job) -> None:
         current.save()
         refresh_digest(station)
         train_if_needed(current)
+        survey_if_needed(current)
 
 
 def recompute(job: Job, cleaner: Cleaner, record: Record, trained: TrainedModel | None) -> list[CleanedMonth]:
@@ -42,7 +44,7 @@ def recompute(job: Job, cleaner: Cleaner, record: Record, trained: TrainedModel 
     checkpoint = resuming_point(cleaner, record)
     judgements = judgements_of(cleaner.station_id, from_seconds(checkpoint.month), LATEST)
     months = []
-    for cleaned in clean_months(record, trained, judgements, checkpoint):
+    for cleaned in clean_months(record, trained, judgements, checkpoint, bytes(cleaner.survey)):
         months.append(cleaned)
         reached = cleaned.checkpoint.month
         job.progress = min(1, (reached - checkpoint.month) / (record.last + 1 - checkpoint.month))

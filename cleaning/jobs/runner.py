@@ -7,7 +7,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from cleaning import queue
-from cleaning.jobs import alerting, claims, importing, publishing, scoring, training
+from cleaning.jobs import alerting, claims, importing, publishing, scoring, surveying, training
 from cleaning.models import Job
 
 logger = logging.getLogger(__name__)
@@ -18,6 +18,7 @@ HANDLERS: dict[str, Callable[[Job], None]] = {
     Job.Kind.CLEAN: publishing.clean_station,
     Job.Kind.TRAIN: training.train_station,
     Job.Kind.RETRAIN: training.train_candidate,
+    Job.Kind.SURVEY: surveying.survey_station,
     Job.Kind.SCORE: scoring.score_station,
     Job.Kind.ALERT: alerting.deliver,
 }

@@ -55,7 +55,7 @@ def fit(job: Job, cleaner: Cleaner) -> TrainedModel:
     judgements = judgements_of(job.station_id, with_simulated=True)
     training_set = prepare(span.series, span.sensors, judgements)
     job.progress = 0.1
-    model = training_set.train(cleaner.model_name)
+    model = training_set.train_for(cleaner.model_name, span.series, judgements)
     job.progress = 0.8
     trained = TrainedModel(
         station=job.station,
@@ -74,12 +74,17 @@ def fit(job: Job, cleaner: Cleaner) -> TrainedModel:
         arrays=pack_arrays(model.to_arrays()),
     )
     if trained.is_candidate and cleaner.model:
-        trained.comparison = compare(span, judgements, trained, model, cleaner.model)
+        trained.comparison = compare(span, judgements, trained, model, cleaner.model, bytes(cleaner.survey))
     return trained
 
 
 def compare(
-    span: Span, judgements: Judgements, candidate: TrainedModel, model: Model, current: TrainedModel
+    span: Span,
+    judgements: Judgements,
+    candidate: TrainedModel,
+    model: Model,
+    current: TrainedModel,
+    survey: bytes = b"",
 ) -> dict[str, Any]:
     """Both models' counts on reviewed readings that the candidate has not seen, obvious faults apart."""
     truth = truth_for(span, judgements)
@@ -88,7 +93,7 @@ def compare(
         return {}
     contenders = {
         "candidate": StationModel(model, candidate.sensor_ids, span.sensors),
-        "current": StationModel.of(current, span.sensors),
+        "current": StationModel.of(current, span.sensors, survey),
     }
     counts = {
         role: scoring.count(contender.smooth(span.series).refused, truth.faulty, scored)

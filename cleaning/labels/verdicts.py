@@ -6,7 +6,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from cleaning.labels.reviews import SECOND, Period, merged, on_grid, without
 from cleaning.models import Episode, Label
-from cleaning.pipeline.label_kinds import TRIVIAL
+from cleaning.pipeline.label_kinds import DISAGREE, TRIVIAL
 from cleaning.results.judgements import judgements_of
 from stations.models import Station
 
@@ -64,6 +64,8 @@ def bulk_labels(episodes: list[Episode], *, confirm: bool) -> list[Label]:
         ]
         for part in without(Period(episode.start, episode.end), merged(taken, SECOND)):
             label = (confirming(episode, episode.start, episode.end) if confirm else rejecting(episode))[0]
+            if confirm and episode.kind == DISAGREE:  # only someone who looks can say which is wrong
+                label.grade = Label.Grade.UNSCORED
             label.start, label.end = on_grid(part, station)
             label.note = IN_BULK
             if label.start <= label.end:
@@ -72,6 +74,6 @@ def bulk_labels(episodes: list[Episode], *, confirm: bool) -> list[Label]:
 
 
 def on(episode: Episode, period: Period, grade: str) -> Label:
-    return Label(
-        sensor=episode.sensor, partner=episode.partner, start=period.start, end=period.end, grade=grade
-    )
+    """A copied sensor is its copy's partner, but has no part in the fault."""
+    partner = None if episode.kind == "copy" else episode.partner
+    return Label(sensor=episode.sensor, partner=partner, start=period.start, end=period.end, grade=grade)

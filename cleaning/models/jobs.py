@@ -13,6 +13,7 @@ class Job(models.Model):
         CLEAN = "clean", "Cleaning"
         TRAIN = "train", "Training"
         RETRAIN = "retrain", "Training a candidate"
+        SURVEY = "survey", "Looking for lasting faults"
         SCORE = "score", "Scoring"
         ALERT = "alert", "Sending an alert"
 

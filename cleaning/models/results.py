@@ -16,6 +16,12 @@ class Cleaner(models.Model):
     )
     model = models.ForeignKey(TrainedModel, models.SET_NULL, null=True, blank=True, related_name="+")
     model_is_pinned = models.BooleanField(default=False, help_text="An expert chose this version.")
+    survey = models.BinaryField(
+        default=b"", help_text="The lasting faults; empty while the model's own stand."
+    )
+    surveyed_at = models.DateTimeField(null=True, blank=True)
+    surveyed_readings = models.PositiveBigIntegerField(default=0, help_text="The usable ones that it saw.")
+    is_contradicted = models.BooleanField(default=False, help_text="The model learned from the wrong days.")
 
     stale_from = models.DateTimeField(null=True, blank=True)
     stale_until = models.DateTimeField(null=True, blank=True)

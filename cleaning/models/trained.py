@@ -14,7 +14,7 @@ class WithoutArrays(models.Manager["TrainedModel"]):
 class TrainedModel(models.Model):
     """One version of a station's model. Never changed once written."""
 
-    FORMAT = 1
+    FORMAT = 2  # a tower model in format 1 has no survey
 
     station = models.ForeignKey(Station, models.CASCADE, related_name="trained_models")
     version = models.PositiveIntegerField()
@@ -44,6 +44,10 @@ class TrainedModel(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} v{self.version}"
+
+    @property
+    def has_survey(self) -> bool:
+        return self.name == "tower" and self.format > 1
 
 
 class Scorecard(models.Model):

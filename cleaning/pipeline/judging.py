@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.checks import check_only
-from cleaning.dbn.interface import Arrays, Known, Mask, Model, Series, Verdicts
+from cleaning.dbn.interface import Arrays, Known, Mask, Model, Reason, Series, Surveying, Verdicts
 from cleaning.pipeline.label_masks import Judgements, known_codes
 from cleaning.pipeline.sensors import AnySensor, FileSensor, limits_of
 
@@ -23,6 +23,8 @@ class SavedStates(NamedTuple):
 
 
 AFRESH = SavedStates()
+UNDONE_EXACTLY = (Reason.CLOCK, Reason.UNIT)
+UNDONE_NEARLY = (Reason.GAIN, Reason.OFFSET, Reason.DRIFT)
 
 
 class AppliedModel:
@@ -34,7 +36,8 @@ class AppliedModel:
         self.theirs = [column for column, sensor in enumerate(sensors) if sensor.pk in sensor_ids]
         self.ours = [sensor_ids.index(sensors[column].pk) for column in self.theirs]
         by_id = {sensor.pk: sensor for sensor in sensors}
-        self.own_limits = limits_of([by_id.get(pk) or FileSensor(pk) for pk in sensor_ids])
+        self.own_sensors = [by_id.get(pk) or FileSensor(pk) for pk in sensor_ids]
+        self.own_limits = limits_of(self.own_sensors)
 
     def judge(
         self, series: Series, judgements: Judgements, saved: SavedStates = AFRESH, *, live: bool = False
@@ -46,7 +49,10 @@ class AppliedModel:
         if refused.any():
             # A second pass, so that the first stays the model's own word, fit to be scored.
             informed = run(without(series, refused), saved.without_refused)
-            replace_estimates(verdicts, informed, refused | np.isnan(series.values))
+            # A fault that was undone holds the air better than an estimate without it, confirmed or not.
+            undone = np.isin(verdicts.reason, UNDONE_NEARLY) & (verdicts.estimate_sd <= informed.estimate_sd)
+            undone |= np.isin(verdicts.reason, UNDONE_EXACTLY)
+            replace_estimates(verdicts, informed, refused & ~undone | np.isnan(series.values))
         return verdicts, refused
 
     def states_after(self, series: Series, refused: Mask, saved: SavedStates) -> SavedStates:
@@ -56,6 +62,8 @@ class AppliedModel:
         return SavedStates(self.state_after(series, saved.own), informed)
 
     def state_after(self, series: Series, saved: Arrays | None) -> Arrays | None:
+        if isinstance(self.model, Surveying):
+            return self.model.state_after(self.arranged(series), self.own_limits, saved)
         return self.model.filter(self.arranged(series), self.own_limits, saved)[1] if self.model else None
 
     def smooth(self, series: Series, saved: Arrays | None = None) -> Verdicts:

@@ -11,11 +11,19 @@ KINDS = {
     "offset": "Offset",
     "drift": "Drift",
     "swap": "Swapped cables",
+    "gain": "Wrong gain",
+    "unit": "Logged in °F",
+    "clock": "Wrong clock",
+    "copy": "Copy of another channel",
+    "indoors": "Indoors or carried",
+    "pinned": "At the end of its range",
+    "disagree": "Sensors disagree",
     "sentinel": "Logger error code",
     "range": "Out of range",
     "unknown": "Other fault",
 }
-SYNONYMS = {"shield": "sun", "stuck": "flat", "buried": "snow", "": "unknown"}
+SYNONYMS = {"shield": "sun", "stuck": "flat", "buried": "snow", "fallen": "sun", "": "unknown"}
+DISAGREE = "disagree"
 TRIVIAL = ("sentinel", "range")
 # Readings that arrived in a period after it was reviewed carry an unscored label of this kind.
 LATE = "late"

@@ -51,7 +51,9 @@ def cleaned_table(
     if len(sensors) != width:
         raise ValueError(f"{len(sensors)} names were given for {width} sensors.")
     estimate = _rounded(verdicts.estimate)
-    replaced = (verdicts.refused | (verdicts.flag == Flag.MISSING)).ravel()
+    replaced = (
+        verdicts.refused & (verdicts.reason != Reason.DISAGREE) | (verdicts.flag == Flag.MISSING)
+    ).ravel()
     raw = series.values.ravel()
     deciders = np.zeros(raw.size, np.uint8) if by_expert is None else by_expert.ravel().astype(np.uint8)
     columns = {

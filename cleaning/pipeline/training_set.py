@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Codes, Known, Mask, Model, Series
+from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Codes, Known, Mask, Model, Series, Surveying
 from cleaning.dbn.registry import model_class
 from cleaning.pipeline.judging import without
 from cleaning.pipeline.label_masks import Judgements, known_from, label_masks
@@ -29,6 +29,14 @@ class TrainingSet(NamedTuple):
 
     def train(self, name: str) -> Model:
         return model_class(name).train(self.series, limits_of(self.sensors), self.known)
+
+    def train_for(self, name: str, whole: Series, judgements: Judgements) -> Model:
+        """For cleaning all of `whole`: its lasting faults are found even in the time kept from training."""
+        model = self.train(name)
+        if not isinstance(model, Surveying) or (len(whole.values) == len(self.known) and not self.held_out):
+            return model
+        known = prepare(whole, self.sensors, judgements, self.held_out).known
+        return model.surveying(whole, limits_of(self.sensors), known)
 
     def teach(self, name: str) -> Model:
         """The name that `train` had in release 0.1."""

@@ -24,6 +24,7 @@ LANES = {
     Job.Kind.CLEAN: "readings",
     Job.Kind.TRAIN: "models",
     Job.Kind.RETRAIN: "models",
+    Job.Kind.SURVEY: "models",
     Job.Kind.SCORE: "models",
     Job.Kind.ALERT: "alerts",
 }

@@ -7,6 +7,7 @@ import numpy as np
 
 from cleaning.dbn.interface import Codes, Known, Series
 from cleaning.models import Episode
+from cleaning.pipeline.label_kinds import DISAGREE
 from cleaning.pipeline.label_masks import known_codes
 from cleaning.pipeline.rows import rows_between
 from cleaning.results.judgements import judgements_of
@@ -29,9 +30,10 @@ def update_verdicts(station: Station, start: datetime, end: datetime) -> None:
     columns = {sensor.pk: column for column, sensor in enumerate(sensors)}
     changed = defaultdict(list)
     for episode in episodes:
-        verdict = verdict_on(
-            known[rows_between(blank, episode.start, episode.end), columns[episode.sensor_id]]
-        )
+        said = known[rows_between(blank, episode.start, episode.end)]
+        # A label that faults either of two sensors settles their disagreement.
+        other = episode.partner_id if episode.kind == DISAGREE and episode.partner_id else episode.sensor_id
+        verdict = verdict_on(np.maximum(said[:, columns[episode.sensor_id]], said[:, columns[other]]))
         if verdict != episode.verdict:
             changed[verdict].append(episode.pk)
     for verdict, ids in changed.items():

@@ -7,6 +7,7 @@ from django.db.models import Max, Min
 
 from cleaning.dbn import episodes as detection
 from cleaning.dbn.interface import Reason
+from cleaning.dbn.sentences import explain
 from cleaning.models import Episode
 from cleaning.results.episode_verdicts import update_verdicts
 from cleaning.results.inference import Record
@@ -72,5 +73,5 @@ def to_row(episode: detection.Episode, station: Station, record: Record) -> Epis
         readings=episode.readings,
         consequence=max(abs(size or 0), NOMINAL_SIZE) * episode.readings * record.step / HOUR,
         is_open=is_open,
-        explanation=detection.explain(episode, [s.code for s in record.sensors], station.zone, is_open),
+        explanation=explain(episode, [s.code for s in record.sensors], station.zone, is_open),
     )

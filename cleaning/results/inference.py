@@ -50,21 +50,22 @@ def record_of(station: Station, sensors: list[Sensor] | None = None) -> Record |
     return Record(sensors, int(first), int(last), station.step)
 
 
-def load(trained: TrainedModel) -> Model:
-    if trained.format != TrainedModel.FORMAT:
+def load(trained: TrainedModel, survey: bytes = b"") -> Model:
+    """`survey` is one made since its training."""
+    if trained.format > TrainedModel.FORMAT:
         raise ValueError(f"{trained} is in format {trained.format}, from a newer Lookout: upgrade this one.")
-    return unpack_model(trained.name, bytes(trained.arrays))
+    return unpack_model(trained.name, bytes(trained.arrays), survey)
 
 
 @lru_cache(maxsize=4)
-def unpack_model(name: str, data: bytes) -> Model:
-    return model_class(name).from_arrays(unpack_arrays(data) or {})
+def unpack_model(name: str, data: bytes, survey: bytes = b"") -> Model:
+    return model_class(name).from_arrays((unpack_arrays(data) or {}) | (unpack_arrays(survey) or {}))
 
 
 class StationModel(AppliedModel):
     @classmethod
-    def of(cls, trained: TrainedModel | None, sensors: list[Sensor]) -> "StationModel":
-        return cls(load(trained), trained.sensor_ids, sensors) if trained else cls(None, [], sensors)
+    def of(cls, trained: TrainedModel | None, sensors: list[Sensor], survey: bytes = b"") -> "StationModel":
+        return cls(load(trained, survey), trained.sensor_ids, sensors) if trained else cls(None, [], sensors)
 
 
 class CleanedMonth(NamedTuple):
@@ -73,10 +74,14 @@ class CleanedMonth(NamedTuple):
 
 
 def clean_months(
-    record: Record, trained: TrainedModel | None, judgements: Judgements, checkpoint: Checkpoint
+    record: Record,
+    trained: TrainedModel | None,
+    judgements: Judgements,
+    checkpoint: Checkpoint,
+    survey: bytes = b"",
 ) -> Iterator[CleanedMonth]:
     """From the checkpoint's month to the record's end."""
-    model = StationModel.of(trained, record.sensors)
+    model = StationModel.of(trained, record.sensors, survey)
     saved = SavedStates(unpack_arrays(checkpoint.own), unpack_arrays(checkpoint.informed))
     month, series = checkpoint.month, record.month(checkpoint.month)
     while month <= record.last:

@@ -30,7 +30,7 @@ def overlay(span: Span, judgements: Judgements) -> Span:
     reason = np.where(decided, named * refused, own.reason)
 
     # Until a worker has estimated without the reading, no estimate is better than one that leans on it.
-    pending = refused & ~own.refused & ~span.withheld
+    pending = refused & (~own.refused | (own.reason == Reason.DISAGREE)) & ~span.withheld
     estimate, sd = (np.where(pending, np.float32(np.nan), array) for array in (own.estimate, own.estimate_sd))
     flag = np.where(decided, FLAG_OF_STATE[state], own.flag)
     verdicts = Verdicts(flag, state, reason, own.fault_probability, estimate, sd)

@@ -11,7 +11,6 @@ from cleaning.dbn.scoring import widen
 from cleaning.models import Scorecard, TrainedModel
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.rows import rows_between
-from cleaning.pipeline.sensors import FileSensor
 from cleaning.pipeline.training_set import prepare
 from cleaning.results.inference import StationModel, unpack_model
 from cleaning.results.packing import pack_arrays
@@ -45,10 +44,9 @@ def train_rival(name: str, trained: TrainedModel, judgements: Judgements) -> byt
     series = own_results(sensors).series
     rows = rows_between(series, trained.first, trained.last)
     arranged = StationModel(None, trained.sensor_ids, sensors)
-    by_id = {sensor.pk: sensor for sensor in sensors}
     training_set = prepare(
         arranged.arranged(series.rows(rows.start, rows.stop)),
-        [by_id.get(pk) or FileSensor(pk) for pk in trained.sensor_ids],
+        arranged.own_sensors,
         judgements if trained.labelled_faulty or trained.labelled_sound else Judgements([], []),
         trained.held_out,
     )

@@ -37,18 +37,18 @@ def make_weather(
     length = len(times)
     summer = _season(times, WARMEST_DAY)
     fronts = _fronts(regional, summer, step)
-    overcast = 1.7 * _wander(regional, length, 1.5 * DAY / step) - 1.5 * summer - 0.6 * fronts - 0.6
-    overcast += 0.6 * _wander(local, length, 2 * HOUR / step)
+    overcast = 1.7 * wander(regional, length, 1.5 * DAY / step) - 1.5 * summer - 0.6 * fronts - 0.6
+    overcast += 0.6 * wander(local, length, 2 * HOUR / step)
     clear = 1 / (1 + np.exp(overcast))
     sun = _sun_height(site, times)
     sunshine = sun * (0.15 + 0.85 * clear)
     # Under a clear sky the ground gains heat by day and loses it by night.
-    heating = _lag(sunshine - 0.2 * clear, 2.5 * HOUR / step)
+    heating = lagged(sunshine - 0.2 * clear, 2.5 * HOUR / step)
 
     air = SEA_LEVEL_MEAN - LAPSE_RATE * site.elevation + SEASONAL_SWING * summer + SUN_HEATING * heating
-    air += fronts + _lag(2.8 * _wander(regional, length, 4 * DAY / step), 10 * HOUR / step)
-    air += _lag(0.7 * _wander(local, length, 8 * HOUR / step), HOUR / step)
-    air += (0.12 + 0.45 * sunshine) * _wander(local, length, 0.5 * HOUR / step)
+    air += fronts + lagged(2.8 * wander(regional, length, 4 * DAY / step), 10 * HOUR / step)
+    air += lagged(0.7 * wander(local, length, 8 * HOUR / step), HOUR / step)
+    air += (0.12 + 0.45 * sunshine) * wander(local, length, 0.5 * HOUR / step)
     profile = _profile(local, heating, sunshine, step)
     return Weather(air[:, None] + profile, sunshine, _snow_depth(site, times, step, regional))
 
@@ -56,8 +56,8 @@ def make_weather(
 def _profile(random: Generator, heating: Floats, sunshine: Floats, step: int) -> Floats:
     """As at the paper's masts, the top is the warmest in mid-afternoon and the coolest at night."""
     length = len(heating)
-    gradient = (0.42 * np.tanh(5 * heating) - 0.1) * np.exp(0.25 * _wander(random, length, 6 * HOUR / step))
-    eddies = np.column_stack([_wander(random, length, 0.5 * HOUR / step) for _ in HEIGHTS])
+    gradient = (0.42 * np.tanh(5 * heating) - 0.1) * np.exp(0.25 * wander(random, length, 6 * HOUR / step))
+    eddies = np.column_stack([wander(random, length, 0.5 * HOUR / step) for _ in HEIGHTS])
     above_middle = np.array(HEIGHTS) - np.mean(HEIGHTS)
     return gradient[:, None] * above_middle + (0.04 + 0.1 * sunshine[:, None]) * eddies
 
@@ -79,7 +79,7 @@ def _fronts(random: Generator, summer: Floats, step: int) -> Floats:
     """Cold fronts, commoner in winter: a fall of some degrees in a few hours, and days of recovery."""
     arrives = random.random(len(summer)) < FRONTS_A_YEAR * step / YEAR * (1 - 0.6 * summer)
     falls = arrives * random.uniform(2, 7, len(summer))
-    return -_lag(_fading_sum(falls, 1.5 * DAY / step), 1.5 * HOUR / step)
+    return -lagged(_fading_sum(falls, 1.5 * DAY / step), 1.5 * HOUR / step)
 
 
 def _snow_depth(site: Site, times: NDArray[np.int64], step: int, random: Generator) -> Floats:
@@ -90,11 +90,11 @@ def _snow_depth(site: Site, times: NDArray[np.int64], step: int, random: Generat
     shape = np.exp(-((days / np.where(days < 0, 48, 32)) ** 2))
     severity = random.uniform(0.65, 1.0, winter[-1] - winter[0] + 1)[winter - winter[0]]
     severity[winter % HEAVY_WINTER_EVERY == 1] = 1.35
-    storms = 1 + 0.05 * _lag(_wander(random, len(times), 6 * DAY / step), 2 * DAY / step)
+    storms = 1 + 0.05 * lagged(wander(random, len(times), 6 * DAY / step), 2 * DAY / step)
     return max(site.elevation - SNOW_LINE, 0) * SNOW_PER_METRE * severity * shape * storms
 
 
-def _wander(random: Generator, length: int, memory: float) -> Floats:
+def wander(random: Generator, length: int, memory: float) -> Floats:
     """Red noise of unit variance that forgets in `memory` steps."""
     keep = np.exp(-1 / memory)
     shocks = random.standard_normal(length)
@@ -102,11 +102,11 @@ def _wander(random: Generator, length: int, memory: float) -> Floats:
     return _fading_sum(shocks, memory)
 
 
-def _lag(values: Floats, memory: float) -> Floats:
+def lagged(values: Floats, memory: float) -> Floats:
     """What a body with a time constant of `memory` steps makes of the values."""
     return pl.Series(values).ewm_mean(alpha=-np.expm1(-1 / memory), adjust=False).to_numpy(writable=True)
 
 
 def _fading_sum(values: Floats, memory: float) -> Floats:
     """yₜ = xₜ + exp(−1 / memory) yₜ₋₁"""
-    return _lag(np.append(0.0, values), memory)[1:] / -np.expm1(-1 / memory)
+    return lagged(np.append(0.0, values), memory)[1:] / -np.expm1(-1 / memory)

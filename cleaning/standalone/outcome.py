@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from cleaning.dbn.episodes import Episode, explain, find_episodes
+from cleaning.dbn.episodes import Episode, find_episodes
 from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Flag, Series, Verdicts
+from cleaning.dbn.sentences import explain
 from cleaning.pipeline.table import DISCLAIMER, cleaned_table, csv_rows, note_lines
 
 CELLS_AT_A_TIME = 250_000  # bounds the memory that writing takes

@@ -41,7 +41,9 @@ def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     judgements = _judgements(request, names, warn)
 
     progress(f"Training the {request.model} model on {counted(len(names), 'sensor')}")
-    model = prepare(history, sensors, judgements).train(request.model)
+    model = prepare(history, sensors, judgements).train_for(
+        request.model, history if request.live else series, judgements
+    )
     progress("Judging the readings")
     applied = AppliedModel(model, [sensor.pk for sensor in sensors], sensors)
     verdicts, _ = applied.judge(series, judgements, live=request.live)
@@ -81,9 +83,7 @@ def _judgements(request: Request, names: list[str], warn: Say) -> Judgements:
         warn(f"{problem} Left out: {counted(len(strangers), 'such label')}.")
     for row in rows:
         if row.sensor in names and row.other_sensor not in ("", *names):
-            warn(
-                f"Line {row.line} of {request.labels.name} labels “{row.other_sensor}”, which is no sensor here."
-            )
+            warn(f"Line {row.line} of {request.labels.name} labels “{row.other_sensor}”: no such sensor.")
     return judgements
 
 

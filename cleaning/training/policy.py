@@ -54,14 +54,19 @@ def needs_training(cleaner: Cleaner) -> bool:
     has_new_season = (
         model.last - model.first < ALL_SEASONS and (cleaner.last or model.last) - model.last >= NEW_SEASON
     )
-    return (has_grown or has_new_season) and not cleaner.model_is_pinned
+    is_outdated = cleaner.is_contradicted or (model.name == "tower" and not model.has_survey)
+    return (has_grown or has_new_season or is_outdated) and not cleaner.model_is_pinned
+
+
+def has_failed_lately(station: Station, kind: Job.Kind) -> bool:
+    """A job that cannot succeed must not start again with each new reading."""
+    failed = station.jobs.filter(kind=kind, status=Job.Status.FAILED)
+    return failed.filter(finished_at__gt=timezone.now() - AFTER_FAILURE).exists()
 
 
 def train_if_needed(cleaner: Cleaner) -> None:
     if needs_training(cleaner):
-        # Or a training that cannot succeed would start again with each new reading.
-        failed = cleaner.station.jobs.filter(kind=Job.Kind.TRAIN, status=Job.Status.FAILED)
-        if not failed.filter(finished_at__gt=timezone.now() - AFTER_FAILURE).exists():
+        if not has_failed_lately(cleaner.station, Job.Kind.TRAIN):
             queue.enqueue(Job.Kind.TRAIN, cleaner.station)
     elif cleaner.model and cleaner.is_tainted(cleaner.model):  # and too little history is left to replace it
         put_to_use(cleaner.station, None, pinned=False)
@@ -73,8 +78,15 @@ def put_to_use(station: Station, model: TrainedModel | None, *, pinned: bool) ->
     cleaner = Cleaner.locked(station)
     cleaner.model, cleaner.model_is_pinned = model, pinned
     cleaner.model_name = model.name if model else cleaner.model_name
+    cleaner.survey, cleaner.surveyed_at, cleaner.is_contradicted = b"", None, False
     cleaner.save()
     mark_stale(station)
+
+
+def retrain_older_formats() -> None:
+    """So that a station which gets no new readings still gains by an upgrade."""
+    for cleaner in Cleaner.objects.filter(model__format__lt=TrainedModel.FORMAT, model_is_pinned=False):
+        train_if_needed(cleaner)
 
 
 def retrain_on_schedule() -> None:

@@ -14,14 +14,15 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from cleaning.labels import editing, reviews, verdicts
-from cleaning.models import Episode
-from cleaning.pipeline.label_kinds import KINDS
+from cleaning.models import Episode, Label
+from cleaning.pipeline.label_kinds import DISAGREE, KINDS
 from portal.access import ExpertRequest, own_station, stations_of
 from portal.workbench import history
 from portal.workbench.forms import EpisodeForm, LabelForm
 from portal.workbench.replies import ask_again, back
 from stations.models import Station
 
+CONFIRMING = ("confirm", "blame", "blame-partner")
 COMING_UP = 12
 SMALL_LIMITS = (2, 10, 50)  # degree-hours
 
@@ -86,12 +87,18 @@ def settle_one(request: ExpertRequest, code: str) -> HttpResponse:
     form, action = EpisodeForm(station, request.POST), request.POST.get("action")
     form.is_valid()
     chosen = form.cleaned_data
-    if not {"sensor", "seen_start", "seen_end"} <= chosen.keys() or (action == "confirm" and form.errors):
+    if not {"sensor", "seen_start", "seen_end"} <= chosen.keys() or (action in CONFIRMING and form.errors):
         return ask_again(request, station, form, "Confirm the episode")
     stored = chosen["sensor"].episodes.filter(start=chosen["seen_start"]).first()
     episode = stored or Episode(sensor=chosen["sensor"], start=chosen["seen_start"], kind="unknown")
     episode.end = chosen["seen_end"]
-    if action == "confirm":
+    if action in ("blame", "blame-partner"):
+        wrong = episode.sensor if action == "blame" else episode.partner or episode.sensor
+        kind = "unknown" if chosen["kind"] == DISAGREE else chosen["kind"]
+        action, period = "confirm", {name: chosen[name] for name in ("start", "end")}
+        labels = [Label(sensor=wrong, grade=Label.Grade.BAD, kind=kind, note=chosen["note"], **period)]
+        episode = Episode(sensor=wrong)
+    elif action == "confirm":
         episode.kind, episode.partner = chosen["kind"], chosen["partner"]
         labels = verdicts.confirming(episode, chosen["start"], chosen["end"], chosen["note"])
     elif action == "reject":

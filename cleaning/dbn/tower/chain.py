@@ -1,4 +1,8 @@
-"""A hidden Markov chain whose faults each begin from the sound state and end in it."""
+"""A hidden Markov chain of one sound state and any number of faults.
+
+αₜ(0) ∝ αₜ₋₁(0) + Σₖ αₜ₋₁(k) endₜ(k)
+αₜ(k) ∝ (αₜ₋₁(0) + HANDOVER Σⱼ αₜ₋₁(j)) beginₜ(k) + αₜ₋₁(k) stayₜ(k)
+"""
 
 from typing import NamedTuple
 
@@ -12,6 +16,7 @@ from stations.clock import DAY
 # No state is ever ruled out, and no number becomes denormal, which is slow.
 LEAST_BELIEF = 1e-30
 GREATEST_LOG_RATIO = 25.0
+HANDOVER = 0.01  # the chance that one fault takes over from another, against its beginning afresh
 # Refusing a reading as it arrives raises an alarm, so it takes these odds rather than even ones.
 LIVE_CAUTION = 3.0
 
@@ -79,12 +84,13 @@ def _forward(
     faults, rows = begin.shape
     probability = np.empty_like(begin)
     for t in range(rows):
-        was_sound = sound = belief[faults]
+        ready = sound = belief[faults]
         for k in range(faults):
             sound += belief[k] * end[k, t]
+            ready += belief[k] * HANDOVER
         faulty = 0.0
         for k in range(faults):
-            new = was_sound * begin[k, t]
+            new = ready * begin[k, t]
             now = new + belief[k] * stay[k, t] + LEAST_BELIEF * sound
             if hindsight:
                 begin[k, t] = new / now + LEAST_BELIEF
@@ -106,9 +112,13 @@ def _backward(probability: Singles, begun: Singles, ended: Singles) -> None:
     for k in range(faults):
         later[k] = probability[k, -1]
     for t in range(rows - 1, 0, -1):
-        sound = 1.0
+        sound, new, ready = 1.0, 0.0, 1.0
         for k in range(faults):
             sound -= later[k]
+            new += later[k] * begun[k, t]
+            ready -= probability[k, t - 1] * (1.0 - HANDOVER)
+        handed_over = new * HANDOVER / ready
         for k in range(faults):
-            later[k] = later[k] * (1.0 - begun[k, t]) + max(sound, 0.0) * ended[k, t] + LEAST_BELIEF
+            stayed, left = later[k] * (1.0 - begun[k, t]), max(sound, 0.0) * ended[k, t]
+            later[k] = stayed + left + handed_over * probability[k, t - 1] + LEAST_BELIEF
             probability[k, t - 1] = later[k]

@@ -8,6 +8,7 @@ from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Floats, Mask
 from cleaning.dbn.tower.neighbours import predict
 from cleaning.dbn.tower.readings import ABSENT, Readings, middle
+from cleaning.dbn.tower.sunshine import noon_of
 from cleaning.dbn.tower.tables import (
     CELLS,
     HOURS,
@@ -25,6 +26,7 @@ TAILS = 4.0  # degrees of freedom of the Student distributions of levels and ste
 VOUCHED_TAILS = 30.0
 FITTING_STEP = 1800  # closer readings add cost and no information
 FITS = 3
+LEAST_OVERLAP = 0.5  # days
 
 # Widths of the bells over which the tables are averaged.
 BASELINE_DAYS = 15.0
@@ -43,7 +45,6 @@ UNSEEN_SPREAD = 3.0  # times the variance, added
 WANDER_SPELL = 4 * DAY
 WANDER_QUANTILE = 0.7
 USUAL_WANDER = 0.3  # °C, assumed until a few spells say otherwise
-WARMEST_AFTER_NOON = 2 * HOUR
 
 
 class Climate(NamedTuple):
@@ -53,6 +54,11 @@ class Climate(NamedTuple):
     weather: Floats  # (season, hour): the standard deviation of the mast's anomaly
     wander: Floats  # (sensor, sensor): how far their difference strays for days on end, °C
     noon: Floats  # (): seconds after midnight UTC
+
+    @property
+    def least_wander(self) -> Floats:
+        """(sensor, 1): each one's from its closest neighbour."""
+        return np.where(np.eye(len(self.wander)), 1.0, self.wander).min(axis=1, keepdims=True)
 
 
 def fit_climate(sound: Readings, vouched: Mask) -> Climate:
@@ -64,7 +70,7 @@ def fit_climate(sound: Readings, vouched: Mask) -> Climate:
     sample = sound.at(np.arange(0, len(sound.times), stride))
     cells, day = sample.cells, HOUR / (sound.step * stride)
     tails = np.where(vouched[::stride], VOUCHED_TAILS, TAILS).astype(np.float32)
-    common, weather = _fit_weather(sample, day)
+    common, weather = fit_weather(sample)
     departures, weights = sample.about(common).anomalies, np.ones(len(cells), np.float32)
     for _ in range(FITS):
         baseline = common + _fit_offsets(departures, cells, weights, day)
@@ -75,11 +81,12 @@ def fit_climate(sound: Readings, vouched: Mask) -> Climate:
     for _ in range(FITS):
         steps = _fit_scale(changes, cells, weights, day, STEP_NOISE, STEP_NOISE)
         weights = _student_weights(changes, cells, steps, tails)
-    return Climate(baseline, levels, steps, weather, _fit_wander(anomalies, sample.times), _noon(common))
+    return Climate(baseline, levels, steps, weather, _fit_wander(anomalies, sample.times), noon_of(common))
 
 
-def _fit_weather(sound: Readings, day: float) -> tuple[Floats, Floats]:
+def fit_weather(sound: Readings) -> tuple[Floats, Floats]:
     """The mast's baseline, and the weather's spread about it."""
+    day = HOUR / sound.step
     anomaly = air = middle(sound.values)
     baseline = np.zeros((SEASONS, HOURS, 1))
     for _ in range(2):  # the second pass restores the peaks that the first flattened
@@ -94,7 +101,12 @@ def _fit_offsets(departures: Singles, cells: Integers, weights: Singles, day: fl
     """Each sensor's usual departure from the mast's baseline."""
     weight, first, _, _ = _pair_tables(departures, cells, weights)
     differences = local_mean(first - first.mT, weight, PAIR_DAYS, MEAN_HOURS, PRIOR_DAYS * day)
-    return _reconcile(differences, weight)
+    # Sensors that were hardly ever together have shown no difference.
+    overlap = weight.sum(axis=(0, 1)) / (HOURS * day)
+    offsets = _reconcile(differences * overlap / (overlap + LEAST_OVERLAP), weight)
+    # The mast's baseline is that of the sensors that were there.
+    there = np.diagonal(overlap)
+    return offsets - (offsets @ there / max(there.sum(), 1e-9))[..., None]
 
 
 def _fit_scale(
@@ -139,12 +151,6 @@ def _fit_wander(anomalies: Singles, times: Integers) -> Floats:
     count, first, _, _ = _pair_sums(anomalies, spells, np.ones(len(times), np.float32), int(spells[-1]) + 1)
     strays = np.abs(first - first.mT) / np.where(count, count, np.nan)
     return np.nanquantile(np.concatenate([strays, np.full((2, n, n), USUAL_WANDER)]), WANDER_QUANTILE, axis=0)
-
-
-def _noon(baseline: Floats) -> Floats:
-    """From the phase of the daily cycle, since a table of readings has no longitude."""
-    wave = baseline.mean(axis=(0, 2)) @ np.exp(2j * np.pi * np.arange(HOURS) / HOURS)
-    return np.array((np.angle(wave) / (2 * np.pi) * DAY - WARMEST_AFTER_NOON) % DAY)
 
 
 def _pair_tables(values: Singles, cells: Integers, weights: Singles) -> Floats:

@@ -1,30 +1,23 @@
 """The tower model behind the common interface."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
 from cleaning.dbn.checks import check_only, obvious_faults
 from cleaning.dbn.history import has_history
-from cleaning.dbn.interface import (
-    Arrays,
-    Codes,
-    Floats,
-    Known,
-    Limits,
-    Mask,
-    Series,
-    Verdicts,
-)
+from cleaning.dbn.interface import Arrays, Codes, Floats, Known, Limits, Mask, Resurvey, Series, Verdicts
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.detection import Detector, Memory, start_memory
-from cleaning.dbn.tower.estimates import LEAST_SD, Persistence, estimate, fit_persistence
-from cleaning.dbn.tower.grading import grade
+from cleaning.dbn.tower.estimates import Persistence, fit_persistence
+from cleaning.dbn.tower.judging import Surveyed, judge
 from cleaning.dbn.tower.readings import Readings
-from cleaning.dbn.tower.saturation import judge_saturated
-from cleaning.dbn.tower.stillness import Movement
+from cleaning.dbn.tower.saturation import fit_reach
+from cleaning.dbn.tower.stuck_and_buried import Movement
+from cleaning.dbn.tower.survey import Survey, survey
+from cleaning.dbn.tower.survey.revision import revise
 from cleaning.dbn.tower.tables import Integers, interpolate
 from cleaning.dbn.tower.training import PIECE_READINGS, train_detector
 from stations.clock import DAY
@@ -40,6 +33,7 @@ class TowerModel:
     evaluated: Mask  # the sensors with enough history, which are the only ones that the rest describes
     detector: Detector | None = None
     persistence: Persistence | None = None
+    survey: Survey | None = None  # a model from release 0.1 has none
 
     @property
     def sensitivity(self) -> float:
@@ -49,35 +43,49 @@ class TowerModel:
     @classmethod
     def train(cls, series: Series, limits: Sequence[Limits], known: Codes | None = None) -> Self:
         known = np.zeros(series.values.shape, np.uint8) if known is None else known
-        values = np.where(obvious_faults(series.values, limits), np.nan, series.values)
-        usable = (np.isfinite(values) & (known != Known.FAULTY)).sum(axis=0)
-        evaluated = np.array(
-            [has_history(*one, series.step) for one in zip(series.values.T, usable, strict=True)]
+        obvious = obvious_faults(series.values, limits)
+        usable = (np.isfinite(series.values) & (obvious == 0) & (known != Known.FAULTY)).sum(axis=0)
+        counts = zip(series.values.T, usable, strict=True)
+        model = cls(np.array([has_history(readings, count, series.step) for readings, count in counts]))
+        if not model.evaluated.any():
+            return model
+        logged, obvious, known = model._readings(series), model._by_sensor(obvious), model._by_sensor(known)
+        found, doubted = survey(logged, obvious > 0, known)
+        reach = fit_reach(logged.without(obvious > 0).values)
+        surveyed = Surveyed.of(logged, obvious, found, reach, noon=0.0)
+        detector, sound = train_detector(surveyed.readings, surveyed.known, reach, known, doubted)
+        return cls(model.evaluated, detector, fit_persistence(sound, detector.climate), found)
+
+    def surveying(self, series: Series, limits: Sequence[Limits], known: Codes | None = None) -> Self:
+        if self.survey is None:
+            return self
+        known = np.zeros(series.values.shape, np.uint8) if known is None else known
+        obvious = self._by_sensor(obvious_faults(series.values, limits))
+        return replace(self, survey=survey(self._readings(series), obvious > 0, self._by_sensor(known))[0])
+
+    def resurvey(
+        self, series: Series, limits: Sequence[Limits], known: Codes, trained_until: int
+    ) -> Resurvey:
+        return revise(
+            self.survey or Survey(), self.surveying(series, limits, known).survey or Survey(), trained_until
         )
-        if not evaluated.any():
-            return cls(evaluated)
-        readings = Readings.of(series._replace(values=values[:, evaluated]))
-        detector, sound = train_detector(readings, np.ascontiguousarray(known.T[evaluated]))
-        return cls(evaluated, detector, fit_persistence(sound, detector.climate))
 
     def filter(
         self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None
     ) -> tuple[Verdicts, Arrays]:
-        memory, starts = self._recall(saved), range(0, max(len(series.values), 1), FILTER_ROWS)
-        pieces = [
-            self._judge(series.rows(first, first + FILTER_ROWS), limits, memory, False) for first in starts
-        ]
-        state = {f"{stage}.{name}": array for stage in memory for name, array in memory[stage].items()}
-        return _join(pieces), state
+        return self._forward(series, limits, saved, (self.survey or Survey()).in_advance())
+
+    def state_after(self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None) -> Arrays:
+        return self._forward(series, limits, saved, self.survey or Survey())[1]
 
     def smooth(self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None) -> Verdicts:
         rows, ahead = PIECE_READINGS // series.values.shape[1], LOOK_AHEAD // series.step
-        pieces = []
+        pieces, found = [], self.survey or Survey()
         while len(series.values) > rows + ahead:
-            piece = self._judge(series.rows(0, rows + ahead), limits, self._recall(saved), True)
+            piece = self._judge(series.rows(0, rows + ahead), limits, found, self._recall(saved), True)
             pieces.append(piece.rows(0, rows))
-            saved, series = self.filter(series.rows(0, rows), limits, saved)[1], series.rows(rows)
-        return _join([*pieces, self._judge(series, limits, self._recall(saved), True)])
+            saved, series = self.state_after(series.rows(0, rows), limits, saved), series.rows(rows)
+        return _join([*pieces, self._judge(series, limits, found, self._recall(saved), True)])
 
     def baseline(self, times: Integers) -> Floats:
         baseline = np.full((len(times), len(self.evaluated)), np.nan)
@@ -96,6 +104,7 @@ class TowerModel:
             "midday": midday,
             "sensitivity": np.array(sensitivity),
         }
+        rest |= self.survey.to_arrays() if self.survey else {}
         return climate._asdict() | movement._asdict() | self.persistence._asdict() | rest
 
     @classmethod
@@ -107,32 +116,47 @@ class TowerModel:
         detector = Detector(
             climate, movement, arrays["reach"], arrays["midday"], float(arrays["sensitivity"])
         )
-        return cls(
-            arrays["evaluated"], detector, Persistence(*(arrays[name] for name in Persistence._fields))
-        )
+        persistence = Persistence(*(arrays[name] for name in Persistence._fields))
+        return cls(arrays["evaluated"], detector, persistence, Survey.from_arrays(arrays))
+
+    def _by_sensor(self, array: np.ndarray) -> np.ndarray:
+        return np.ascontiguousarray(array.T[self.evaluated])
+
+    def _readings(self, series: Series) -> Readings:
+        return Readings.of(series._replace(values=self._by_sensor(series.values).T))
 
     def _recall(self, saved: Arrays | None) -> Memory:
+        """A stage whose state an earlier release saved in another form starts afresh."""
         memory = start_memory(int(self.evaluated.sum()))
-        if saved is None:
-            return memory
-        return {
-            stage: {name: np.array(saved[f"{stage}.{name}"]) for name in memory[stage]} for stage in memory
-        }
+        for stage, fresh in memory.items():
+            kept = {name: (saved or {}).get(f"{stage}.{name}") for name in fresh}
+            if all(array is not None and array.shape == fresh[name].shape for name, array in kept.items()):
+                memory[stage] = {name: np.array(array) for name, array in kept.items()}
+        return memory
 
-    def _judge(self, series: Series, limits: Sequence[Limits], memory: Memory, hindsight: bool) -> Verdicts:
+    def _forward(
+        self, series: Series, limits: Sequence[Limits], saved: Arrays | None, found: Survey
+    ) -> tuple[Verdicts, Arrays]:
+        memory, starts = self._recall(saved), range(0, max(len(series.values), 1), FILTER_ROWS)
+        pieces = [
+            self._judge(series.rows(row, row + FILTER_ROWS), limits, found, memory, False) for row in starts
+        ]
+        state = {f"{stage}.{name}": array for stage in memory for name, array in memory[stage].items()}
+        return _join(pieces), state
+
+    def _judge(
+        self, series: Series, limits: Sequence[Limits], found: Survey, memory: Memory, hindsight: bool
+    ) -> Verdicts:
         verdicts = check_only(series, limits)
         if not (self.detector and self.persistence and len(series.values)):
             return verdicts
-        usable = np.where(verdicts.reason, np.nan, series.values)
-        readings = Readings.of(series._replace(values=usable.T[self.evaluated].T))
-        findings, sound = self.detector.detect(readings, memory, hindsight)
-        mean, sd = estimate(sound, self.detector.climate, self.persistence, memory["estimates"], hindsight)
-        swapped = findings.faulty & ~np.isnan(sound.values)
-        mean[swapped], sd[swapped] = sound.values[swapped], LEAST_SD
-        findings = judge_saturated(readings.values, self.detector.reach, mean, sd).otherwise(findings)
-        graded = grade(readings.values, verdicts.reason.T[self.evaluated], findings, mean, sd)
+        obvious = self._by_sensor(verdicts.reason)
+        surveyed = Surveyed.of(
+            self._readings(series), obvious, found, self.detector.reach, self.detector.climate.noon
+        )
+        judged = judge(surveyed, self.detector, self.persistence, memory, hindsight)
         for field in Verdicts._fields:
-            getattr(verdicts, field).T[self.evaluated] = getattr(graded, field)
+            getattr(verdicts, field).T[self.evaluated] = getattr(judged, field)
         return verdicts
 
 

@@ -54,7 +54,12 @@ class Findings(NamedTuple):
 
     @property
     def faulty(self) -> Mask:
-        return self.probability > REFUSE_ABOVE
+        return (self.probability > REFUSE_ABOVE) | (self.reason == Reason.DISAGREE)
+
+    def without(self, cells: Mask) -> "Findings":
+        return Findings(
+            np.where(cells, 0, self.probability), np.where(cells, np.uint8(Reason.UNKNOWN), self.reason)
+        )
 
     def otherwise(self, other: "Findings") -> "Findings":
         """These findings where they refuse a reading, and elsewhere the other's."""

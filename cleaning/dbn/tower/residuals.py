@@ -37,6 +37,9 @@ class Residuals(NamedTuple):
         """The error's degrees of freedom, by which its spread exceeds its squared scale."""
         return 2 * self.power - 1
 
+    def tolerating(self, degrees: Singles | float) -> "Residuals":
+        return self._replace(spread=self.spread + self.freedom * degrees**2)
+
 
 def start_residuals(sensors: int) -> Arrays:
     return {"carried": np.full((2, sensors), np.nan), "unrest": np.ones(1)}
@@ -53,14 +56,14 @@ def compare(readings: Readings, climate: Climate, state: Arrays) -> tuple[Residu
     levels = predict(anomalies, readings.cells, climate.levels + weather)
     gain = min(0.5, readings.step / UNREST_MEMORY)
     unrest = _unrest(steps.distance, steps.present, gain, GREATEST_UNREST, state["unrest"]) - 1
-    per_step = _residuals(changes, steps, 1 + STEP_UNREST * unrest)
+    per_step = residuals_of(changes, steps, 1 + STEP_UNREST * unrest)
     return (
-        _residuals(anomalies, levels, 1 + LEVEL_UNREST * unrest),
+        residuals_of(anomalies, levels, 1 + LEVEL_UNREST * unrest),
         per_step._replace(error=per_step.error * stretch, spread=per_step.spread * spans),
     )
 
 
-def _residuals(anomalies: Singles, prediction: Prediction, unrest: Singles) -> Residuals:
+def residuals_of(anomalies: Singles, prediction: Prediction, unrest: Singles | float = 1.0) -> Residuals:
     error, variance = anomalies - prediction.mean, prediction.variance * unrest
     distance = TAILS + prediction.distance / unrest
     return Residuals(

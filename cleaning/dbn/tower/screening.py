@@ -18,12 +18,12 @@ JITTER_TIMES = 3.0
 
 def screen(readings: Readings) -> Readings:
     """Without what lies grossly far from the rest of the record or of the mast, or jitters."""
-    readings = readings.without(_gross(readings.values))
-    readings = readings.without(np.stack([_gross(row) for row in readings.values - middle(readings.values)]))
+    readings = readings.without(gross(readings.values))
+    readings = readings.without(np.stack([gross(row) for row in readings.values - middle(readings.values)]))
     return readings.without(_jittery(readings))
 
 
-def _gross(values: Singles) -> Mask:
+def gross(values: Singles) -> Mask:
     distance = np.abs(values - middle(values.ravel()))
     return distance > GROSS_DEGREES + GROSS_SDS * MAD_TO_SD * middle(distance.ravel())
 

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from cleaning.dbn.interface import Codes, Known, Mask
+from cleaning.dbn.interface import Codes, Floats, Known, Mask
 from cleaning.dbn.tower.climate import fit_climate
 from cleaning.dbn.tower.detection import Detector, start_memory
+from cleaning.dbn.tower.disagreement import Hindsight
 from cleaning.dbn.tower.midday import fit_midday
 from cleaning.dbn.tower.readings import Readings
-from cleaning.dbn.tower.saturation import fit_reach, saturated
 from cleaning.dbn.tower.screening import screen
-from cleaning.dbn.tower.stillness import find_stillness, fit_movement, start_stillness
+from cleaning.dbn.tower.stuck_and_buried import find_stillness, fit_movement, start_stillness
 from stations.clock import DAY
 
-REFITS = 2
+REFITS = 1
 # Longer records are flagged piece by piece, which bounds the memory that training needs.
 PIECE_READINGS = 1_500_000
 
@@ -21,30 +21,31 @@ SENSITIVITIES = (1.0, 0.7, 1.4, 0.5, 2.0)
 UNREVIEWED_COST = 0.25
 
 
-def train_detector(readings: Readings, known: Codes) -> tuple[Detector, Readings]:
+def train_detector(
+    readings: Readings, surveyed: Hindsight, reach: Floats, known: Codes, suspect: Mask
+) -> tuple[Detector, Readings]:
     """The detector, and the sound readings that it was fitted to."""
     unrefused, unreviewed = readings.without(known == Known.FAULTY), known == Known.UNREVIEWED
-    movement, reach = fit_movement(unrefused), fit_reach(readings.values)
-    pinned = saturated(readings.values, reach)
+    movement = fit_movement(unrefused)
 
     def fit(doubted: Mask) -> tuple[Detector, Readings]:
-        sound = unrefused.without(doubted & unreviewed | pinned)
+        sound = unrefused.without((doubted | suspect) & unreviewed)
         climate = fit_climate(sound, vouched=(doubted & np.isfinite(sound.values)).max(axis=0))
         return Detector(climate, movement, reach, fit_midday(sound, climate.noon)), sound
 
     still = find_stillness(unrefused, movement, 1.0, start_stillness(len(known)), hindsight=True)
-    detector, sound = fit(np.isnan(screen(unrefused.without(still.faulty | pinned)).values))
+    detector, sound = fit(np.isnan(screen(unrefused.without(still.faulty)).values))
     for _ in range(REFITS):
-        detector, sound = fit(_faulty(detector, unrefused))
+        detector, sound = fit(_faulty(detector, unrefused, surveyed))
     if not unreviewed.all():
-        detector = _tune(detector, readings, known)
+        detector = _tune(detector, readings, surveyed, known)
     return detector, sound.about(detector.climate.baseline)
 
 
-def _tune(detector: Detector, readings: Readings, known: Codes) -> Detector:
+def _tune(detector: Detector, readings: Readings, surveyed: Hindsight, known: Codes) -> Detector:
     """The sensitivity that contradicts the fewest reviews, if it gains more than a day's readings."""
     candidates = [detector._replace(sensitivity=sensitivity) for sensitivity in SENSITIVITIES]
-    verdicts = [_faulty(candidate, readings) for candidate in candidates]
+    verdicts = [_faulty(candidate, readings, surveyed) for candidate in candidates]
     wanted = np.where(known == Known.UNREVIEWED, verdicts[0], known == Known.FAULTY)
     cost = np.where(known == Known.UNREVIEWED, UNREVIEWED_COST, 1.0) * np.isfinite(readings.values)
     costs = np.array([cost[verdict != wanted].sum() for verdict in verdicts])
@@ -52,9 +53,12 @@ def _tune(detector: Detector, readings: Readings, known: Codes) -> Detector:
     return candidates[costs.argmin()]
 
 
-def _faulty(detector: Detector, readings: Readings) -> Mask:
+def _faulty(detector: Detector, readings: Readings, surveyed: Hindsight) -> Mask:
     memory = start_memory(len(readings.values))
     pieces = np.array_split(np.arange(len(readings.times)), -(-readings.values.size // PIECE_READINGS))
     return np.hstack(
-        [detector.detect(readings.at(rows), memory, hindsight=True)[0].faulty for rows in pieces]
+        [
+            detector.detect(readings.at(rows), surveyed.at(rows), memory, hindsight=True)[0].faulty
+            for rows in pieces
+        ]
     )

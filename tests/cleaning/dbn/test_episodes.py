@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cleaning.dbn.episodes import JOINING_GAP, Episode, explain, find_episodes
+from cleaning.dbn.episodes import JOINING_GAP, Episode, find_episodes
 from cleaning.dbn.interface import Flag, Reason, Series, State, Verdicts
+from cleaning.dbn.sentences import explain
 
 HOUR = 3600
 
@@ -37,7 +38,7 @@ def test_sound_readings_make_no_episode():
 
 def test_an_episode_has_its_size_and_confidence():
     assert find_episodes(*flagged((0, 5, 55, Reason.OFFSET, -2.0))) == [
-        Episode(0, 5 * HOUR, 54 * HOUR, Reason.OFFSET, -2.0, 0.75, 50, None)
+        Episode(0, 5 * HOUR, 54 * HOUR, Reason.OFFSET, -2.0, pytest.approx(3 / 11), 50, None)
     ]
 
 

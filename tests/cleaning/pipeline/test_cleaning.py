@@ -100,9 +100,10 @@ def test_a_label_recomputes_as_much_as_it_affects(station):
 
 
 def test_a_sensor_that_joins_is_checked_until_it_has_history_and_then_learned(station):
-    send(station, as_csv(weather()[-48:, :1], DAYS * 24 - 48, ["top"]))
+    top = (weather()[:, :1] + np.random.default_rng(2).normal(0, 0.1, (DAYS * 24, 1))).round(2)
+    send(station, as_csv(top[-48:], DAYS * 24 - 48, ["top"]))
     assert set(results(station, "top")["flag"]) == {2, 9}
-    send(station, as_csv(weather()[1400:, :1], 1400, ["top"]))
+    send(station, as_csv(top[1400:], 1400, ["top"]))
     assert set(results(station, "top")["flag"][1400:]) == {1}
 
 

@@ -36,7 +36,8 @@ def test_training_does_not_hold_up_new_readings(station):
     runner.run_due()
     assert results(station, "low").height == (DAYS + 1) * 24
     assert training.queue == "slow"
-    assert set(Job.objects.filter(pk__gt=training.pk).values_list("queue", "status")) == {("live", "done")}
+    later = Job.objects.filter(pk__gt=training.pk, lane="readings")
+    assert set(later.values_list("queue", "status")) == {("live", "done")}
 
 
 def test_a_worker_that_was_taken_for_dead_writes_nothing(empty_station):

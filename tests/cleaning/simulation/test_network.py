@@ -3,6 +3,7 @@ import pytest
 
 from cleaning.dbn.interface import Reason
 from cleaning.simulation import NETWORK, SENTINELS, UTC_OFFSET_HOURS, simulate
+from cleaning.simulation.faults import HABITS
 from stations.clock import DAY
 
 END = 1_790_000_123
@@ -44,7 +45,7 @@ def test_every_wrong_reading_is_labelled_and_they_are_a_few_percent(network):
 
 def test_the_network_has_every_kind_of_fault_and_both_sentinels(network):
     kinds = {Reason[fault.kind.upper()] for station in network.values() for fault in station.faults}
-    assert kinds == set(Reason) - {Reason.NONE, Reason.RANGE, Reason.UNKNOWN}
+    assert kinds == {*HABITS, Reason.SNOW} and len(kinds) == 9
     assert all((network["primary"].series.values == sentinel).any() for sentinel in SENTINELS)
 
 

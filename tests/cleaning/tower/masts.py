@@ -52,9 +52,10 @@ def spoil(series, sunshine, kind, rows, sensor=0):
         Reason.SUN: sound + 7 * sunshine[rows],
         Reason.NOISE: sound + np.random.default_rng(1).normal(0, 2.5, len(sound)),
         Reason.FLAT: sound[0],
-        Reason.SNOW: sound[0] + 0.03 * (sound - sound[0]),
+        Reason.SNOW: -1 + 0.03 * (sound - sound[0]),
         Reason.SWAP: series.values[rows, -1],
-        Reason.UNKNOWN: series.values[rows.start - 12 : rows.stop - 12, sensor],  # a clock hours slow
+        Reason.CLOCK: np.roll(series.values[:, sensor], 12)[rows],  # its own logger is six hours fast
+        Reason.UNKNOWN: sound + 8 * np.sin(np.arange(len(sound)) / 11),
     }[kind]
     if kind == Reason.SWAP:
         values[rows, -1] = sound

@@ -3,7 +3,7 @@ from itertools import combinations, pairwise, product
 import numpy as np
 import pytest
 
-from cleaning.dbn.tower.chain import Evidence, infer
+from cleaning.dbn.tower.chain import HANDOVER, Evidence, infer
 from cleaning.dbn.tower.neighbours import predict
 from cleaning.dbn.tower.readings import middle
 from cleaning.dbn.tower.tables import HOURS, SEASONS
@@ -39,7 +39,9 @@ def test_hindsight_is_the_sum_over_every_path():
     def weight(t, before, after):
         if before == sound:
             return 1 if after == sound else begin[after, t]
-        return {before: stay[before, t], sound: end[before, t]}.get(after, 0)
+        if after == sound:
+            return end[before, t]
+        return (after == before) * stay[before, t] + HANDOVER * begin[after, t]
 
     total = np.zeros((faults + 1, rows))
     for path in product(range(faults + 1), repeat=rows + 1):

@@ -12,8 +12,9 @@ def test_a_confirmed_fault_is_left_out_even_if_it_fills_most_of_the_record():
     series = spoil(*sound_mast(), Reason.OFFSET, days(35, 120))
     known = unreviewed(series)
     known[days(35, 120), 0] = Known.FAULTY
-    assert train(series).smooth(series, limits(series)).refused[days(35, 120), 0].mean() < 0.5
-    assert train(series, known).smooth(series, limits(series)).refused[days(35, 120), 0].all()
+    model = train(series, known)
+    assert model.smooth(series, limits(series)).refused[days(35, 120), 0].all()
+    assert model.filter(series, limits(series))[0].refused[days(36, 120), 0].all()
 
 
 def test_reviews_that_agree_with_the_model_leave_its_sensitivity_alone():

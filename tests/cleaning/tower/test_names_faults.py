@@ -8,7 +8,7 @@ LASTING = [Reason.OFFSET, Reason.DRIFT, Reason.SUN, Reason.NOISE, Reason.FLAT, R
 FAULT = days(50, 65)
 
 
-@pytest.mark.parametrize("kind", [*LASTING, Reason.UNKNOWN], ids=lambda kind: kind.name)
+@pytest.mark.parametrize("kind", [*LASTING, Reason.CLOCK, Reason.UNKNOWN], ids=lambda kind: kind.name)
 def test_a_fault_is_named_from_start_to_end_and_no_neighbour_is_blamed(kind):
     verdicts = revised(spoil(*sound_mast(), kind, FAULT))
     blamed = [0, 3] if kind == Reason.SWAP else [0]
@@ -70,11 +70,11 @@ def test_two_sensors_at_the_end_of_their_range_are_wrong_though_they_agree():
     air = series.values - np.quantile(series.values, 0.1) - 40
     values = np.column_stack([air[:, :2], np.maximum(air[:, 2:], -40)])
     verdicts = revised(series._replace(values=values))
-    assert (verdicts.reason[:, 2:][air[:, 2:] < -41.5] == Reason.RANGE).all()
+    assert (verdicts.reason[:, 2:][air[:, 2:] < -41.5] == Reason.PINNED).all()
     assert not verdicts.refused[:, :2].any()
 
 
 def test_a_value_that_stuck_once_on_a_cold_night_is_not_taken_for_the_end_of_the_range():
     series, _ = sound_mast(days=365, sensors=1)
     series.values[days(250, 255)] = np.quantile(series.values, 0.003)
-    assert Reason.RANGE not in revised(series).reason
+    assert Reason.PINNED not in revised(series).reason

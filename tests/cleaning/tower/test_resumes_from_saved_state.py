@@ -54,7 +54,7 @@ def test_the_saved_state_is_left_as_it_was():
 
 def test_hindsight_knows_of_a_fault_that_is_already_under_way():
     series = spoil(*sound_mast(), Reason.SUN, days(50, 70))
-    model, night = train(series), days(60.25, 60.45)
+    model, night = train(series.rows(0, 45 * ROWS_A_DAY)), days(60.25, 60.45)
     _, saved = model.filter(series.rows(0, night.start), limits(series))
     window = series.rows(night.start, night.stop)
     assert (model.smooth(window, limits(series), saved).reason[:, 0] == Reason.SUN).all()

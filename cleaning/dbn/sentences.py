@@ -1,0 +1,133 @@
+"""Saying in a sentence what an episode is."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime, tzinfo
+
+from cleaning.dbn.episodes import Episode
+from cleaning.dbn.interface import Reason
+from stations.clock import HOUR
+
+# What the sensor does, with and without a known size, and what to do about it.
+SENTENCES = {
+    Reason.SENTINEL: ("", "{logs} an error code", "check the wiring and the logger channel"),
+    Reason.RANGE: ("", "{reads} outside its possible range", "check the wiring and the unit"),
+    Reason.SPIKE: (
+        "{spikes} {size} {side} the expected temperature",
+        "{spikes}",
+        "if it recurs, look for a loose connection",
+    ),
+    Reason.FLAT: (
+        "{stays} almost constant, up to {size} {side} {reference},",
+        "{stays} almost constant",
+        "check whether it is stuck, iced over or covered",
+    ),
+    Reason.SNOW: (
+        "barely {follows} the air, reading up to {size} {side} {reference},",
+        "barely {follows} the air",
+        "check for snow over the sensor",
+    ),
+    Reason.NOISE: (
+        "{scatters} by about {size}",
+        "{scatters} more than usual",
+        "check the cable, connector and grounding",
+    ),
+    Reason.OFFSET: (
+        "{reads} about {size} {side} {reference}",
+        "{reads} with a steady error",
+        "check the calibration",
+    ),
+    Reason.DRIFT: (
+        "{drifts} as far as {size} {side} {reference}",
+        "{drifts}",
+        "recalibrate or replace the sensor",
+    ),
+    Reason.SUN: (
+        "{reads} up to {size} {side} {reference} around midday",
+        "{reads} too warm around midday",
+        "check the sun shield",
+    ),
+    Reason.SWAP: ("", "{reads} what {partner} should", "check whether their cables are swapped"),
+    Reason.UNKNOWN: (
+        "{reads} up to {size} {side} the expected temperature",
+        "{reads} abnormally",
+        "compare it with the other records and inspect the sensor",
+    ),
+    Reason.CLOCK: (
+        "{has} its clock {shift}",
+        "{has} a wrong clock, about half a day out,",
+        "check the logger's clock and time zone",
+    ),
+    Reason.INDOORS: (
+        "",
+        "{stays} at room temperature",
+        "check whether the logger was indoors or being carried",
+    ),
+    Reason.UNIT: ("", "{logs} in °F", "check the logger's program"),
+    Reason.GAIN: (
+        "{reads} {gain} times the temperature in °C, up to {size} {side} {reference},",
+        "{reads} with a wrong gain",
+        "check the multiplier in the logger's program",
+    ),
+    Reason.COPY: ("", "{repeats} the readings of {partner}", "check the channel's wiring and the program"),
+    Reason.DISAGREE: (
+        "and {partner} {disagree} by about {size}",
+        "{disagrees} with {rival}",
+        "nothing says which is wrong, so no reading was replaced; label the one that is",
+    ),
+    Reason.PINNED: (
+        "{stops} at the end of what it can measure, up to {size} {side} the air,",
+        "{stops} at the end of what it can measure",
+        "use a probe with a wider range",
+    ),
+}
+PAST_TENSE = {
+    "logs": "logged",
+    "reads": "read",
+    "spikes": "spiked",
+    "stays": "stayed",
+    "follows": "followed",
+    "scatters": "scattered",
+    "drifts": "drifted",
+    "has": "had",
+    "repeats": "repeated",
+    "disagree": "disagreed",
+    "disagrees": "disagreed",
+    "stops": "stopped",
+}
+
+
+def explain(episode: Episode, names: Sequence[str], zone: tzinfo, ongoing: bool) -> str:
+    """What happened, when on the station's clock, and what to check."""
+    sized, unsized, advice = SENTENCES[episode.reason]
+    measure = {Reason.CLOCK: episode.factor, Reason.GAIN: episode.factor, Reason.DISAGREE: episode.partner}
+    is_measured = measure.get(episode.reason, 0) is not None and math.isfinite(episode.size)
+    template = sized if sized and is_measured else unsized
+    symptom = template.format(
+        size=f"{abs(episode.size):.1f} °C",
+        side="below" if episode.size < 0 else "above",
+        reference="the other sensors" if len(names) > 1 else "the expected temperature",
+        partner="another sensor" if episode.partner is None else names[episode.partner],
+        rival="its own earlier years" if episode.partner is None else names[episode.partner],
+        shift=_shift(episode.factor or 0),
+        gain=f"{episode.factor or 1:.2f}",
+        **{present: present if ongoing else past for present, past in PAST_TENSE.items()},
+    )
+    return f"{names[episode.sensor]} {symptom} {_period(episode, zone, ongoing)}: {advice}."
+
+
+def _shift(seconds: float) -> str:
+    hours = round(abs(seconds) / HOUR, 2)
+    return f"{hours:g} hour{'' if hours == 1 else 's'} {'fast' if seconds > 0 else 'slow'}"
+
+
+def _period(episode: Episode, zone: tzinfo, ongoing: bool) -> str:
+    start, end = (datetime.fromtimestamp(time, zone) for time in (episode.start, episode.end))
+    first_day, last_day = (f"{time.day} {time:%B %Y}" for time in (start, end))
+    if ongoing:
+        return f"since {start:%H:%M} on {first_day}" if first_day == last_day else f"since {first_day}"
+    if episode.start == episode.end:
+        return f"at {start:%H:%M} on {first_day}"
+    if first_day == last_day:
+        return f"from {start:%H:%M} to {end:%H:%M} on {first_day}"
+    return f"from {first_day} to {last_day}"

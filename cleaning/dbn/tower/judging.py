@@ -1,0 +1,84 @@
+"""The two scales together: from readings, a survey and a detector to verdicts."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from cleaning.dbn.interface import Codes, Floats, Mask, Reason, Verdicts
+from cleaning.dbn.tower.detection import Detector, Memory
+from cleaning.dbn.tower.disagreement import Hindsight
+from cleaning.dbn.tower.estimates import LEAST_SD, Persistence, estimate
+from cleaning.dbn.tower.grading import grade
+from cleaning.dbn.tower.readings import ABSENT, Findings, Readings
+from cleaning.dbn.tower.saturation import judge_saturated, saturated
+from cleaning.dbn.tower.survey.regime import Repairs, Survey
+from cleaning.dbn.tower.survey.unit import could_be_fahrenheit
+from cleaning.dbn.tower.tables import Singles
+
+WANDERING = (Reason.OFFSET, Reason.DRIFT, Reason.GAIN)
+
+
+class Surveyed(NamedTuple):
+    """Readings with the survey's regimes laid over them."""
+
+    raw: Singles  # NaN where the checks refuse a reading
+    obvious: Codes
+    repairs: Repairs
+    readings: Readings  # for the quick scale: repaired where that can be trusted, and NaN in other regimes
+    known: Hindsight
+
+    @classmethod
+    def of(
+        cls, logged: Readings, obvious: Codes, survey: Survey, reach: Floats, noon: Floats | float
+    ) -> Self:
+        raw = np.where(obvious, ABSENT, logged.values)
+        # A reading in °F may lie outside the range of °C, and still hold the air.
+        convertible = survey.covers(logged, Reason.UNIT) & could_be_fahrenheit(logged.values)
+        obvious = np.where(convertible & (obvious > 0), np.uint8(Reason.UNIT), obvious)
+        usable = np.where(saturated(raw, reach), ABSENT, raw)
+        repairs = survey.repairs(logged._replace(values=np.where(convertible, logged.values, usable)), noon)
+        reason = repairs.findings.reason
+        trusted = np.where(reason == Reason.SUN, ABSENT, repairs.air)
+        readings = logged._replace(values=np.where(repairs.findings.faulty, trusted, usable))
+        return cls(
+            raw,
+            obvious,
+            repairs,
+            readings,
+            Hindsight(logged.times <= survey.until, np.isin(reason, WANDERING)),
+        )
+
+
+def judge(
+    surveyed: Surveyed, detector: Detector, persistence: Persistence, memory: Memory, hindsight: bool
+) -> Verdicts:
+    quick, sound = detector.detect(surveyed.readings, surveyed.known, memory, hindsight)
+    mean, sd = estimate(sound, detector.climate, persistence, memory["estimates"], hindsight)
+    swapped = quick.faulty & ~np.isnan(sound.values)
+    mean[swapped], sd[swapped] = sound.values[swapped], LEAST_SD
+    _use_repairs(surveyed.repairs, ~quick.faulty, mean, sd)
+    lasting = surveyed.repairs.findings
+    # A fault that the quick scale can pin on one of two sensors that disagree is still that one's.
+    lasting = lasting.without((lasting.reason == Reason.DISAGREE) & quick.faulty)
+    findings = judge_saturated(surveyed.raw, detector.reach, mean, sd).otherwise(lasting).otherwise(quick)
+    _keep_undecided(surveyed.raw, findings, mean, sd)
+    return grade(surveyed.raw, surveyed.obvious, findings, mean, sd)
+
+
+def _use_repairs(repairs: Repairs, believed: Mask, mean: Singles, sd: Singles) -> None:
+    """The estimate is the repaired reading. The sun's share is a guess, so it is weighed with the rest."""
+    cells = ~np.isnan(repairs.air) & believed
+    air, doubt = repairs.air[cells], repairs.sd[cells]
+    weight = np.where(repairs.findings.reason[cells] == Reason.SUN, 1 / (1 + (doubt / sd[cells]) ** 2), 1)
+    mean[cells] += weight * (air - mean[cells])
+    sd[cells] = np.sqrt(weight) * doubt
+
+
+def _keep_undecided(raw: Singles, findings: Findings, mean: Singles, sd: Singles) -> None:
+    """Where nothing says which of two sensors is wrong, each stands as its own estimate."""
+    cells = (findings.reason == Reason.DISAGREE) & ~np.isnan(raw)
+    if cells.any():
+        undecided = np.where(cells, raw, ABSENT)
+        apart = np.fmax.reduce(undecided) - np.fmin.reduce(undecided)
+        mean[cells] = raw[cells]
+        sd[cells] = np.where(apart > 0, np.hypot(apart / np.sqrt(2), LEAST_SD), sd)[cells]

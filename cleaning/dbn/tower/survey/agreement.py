@@ -1,0 +1,135 @@
+"""The first, rough choice of the days on which a mast was sound, which needs no climate.
+
+Each pair of sensors is described, fortnight by fortnight, by its difference over the day and at midday.
+Its sound regime is the one that is near zero, steady, early and not contradicted by a label.
+"""
+
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from cleaning.dbn.interface import Floats, Mask
+from cleaning.dbn.tower.readings import Readings, runs
+from cleaning.dbn.tower.screening import MAD_TO_SD
+from cleaning.dbn.tower.survey.slices import Days
+from cleaning.dbn.tower.survey.spells import sound_period, student
+from cleaning.dbn.tower.tables import SEASON, SEASONS, Singles
+from stations.clock import DAY
+
+LABEL_WEIGHT = 30.0  # the log odds that a label gives: it settles the question
+
+
+class Agreement(NamedTuple):
+    days: int = 14  # in a period
+    longest_season: int = 200  # days
+    tolerance: float = 0.6  # °C that a sound difference wanders, besides its daily scatter
+    level: float = 0.5  # °C: the scale of a sound pair's difference, besides its daily scatter
+    midday: float = 1.5  # °C: the same, of its excess at midday, which height alone can cause
+    apart: float = 1.3  # °C that sensors in the same air do not stay apart by, even when it is mixed
+    same_air: float = 1.5  # °C: sensors whose difference scatters more stand in different places
+
+
+AGREEMENT = Agreement()
+
+
+class Labelled(NamedTuple):
+    """By sensor and slice, or by sensor and day."""
+
+    sound: Mask
+    faulty: Mask
+
+
+def suspect_days(slices: Readings, days: Days, sun: Singles, labelled: Labelled) -> Mask:
+    """(sensor, day): it is out of its sound regime with at least half of the others."""
+    n = len(slices.values)
+    apart, together = np.zeros((2, n, len(days.firsts)))
+    by_day = Labelled(*(days.total(mask * 1.0) > 0 for mask in labelled))
+    for pair in map(list, combinations(range(n), 2)):
+        difference = slices.values[pair[0]] - slices.values[pair[1]]
+        features = np.stack([days.mean(difference), days.mean(difference, sun**2)])
+        if np.isfinite(features[0]).sum() >= AGREEMENT.days:
+            said = Labelled(by_day.sound[pair].min(axis=0), by_day.faulty[pair].max(axis=0))
+            apart[pair] += _unless_seasonal(_out_of_regime(features, said), np.isfinite(features[0]), days)
+            together[pair] += np.isfinite(features[0])
+    return (apart > 0) & (2 * apart > together)
+
+
+def _out_of_regime(features: Floats, said: Labelled) -> Mask:
+    seen = np.flatnonzero(np.isfinite(features[0]))
+    features = np.where(np.isnan(features), features[0], features)[:, seen]
+    periods = np.arange(len(seen) // AGREEMENT.days * AGREEMENT.days).reshape(-1, AGREEMENT.days)
+    typical = np.median(features[:, periods], axis=2)
+    scatter = MAD_TO_SD * np.median(np.abs(features[:, periods] - typical[..., None]), axis=2)
+    tolerance = np.hypot(AGREEMENT.tolerance, np.quantile(scatter, 0.3, axis=1, keepdims=True))
+    alike = (np.abs(typical[:, :, None] - typical[:, None]) < tolerance[..., None]).min(axis=0)
+
+    def among_alike(values: Floats) -> Floats:
+        return alike @ values / alike.sum(axis=1)
+
+    def has_label(mask: Mask) -> Floats:
+        """For each period, the share of the labelled days that are like it."""
+        is_like = np.abs(typical[..., None] - features[:, None, mask[seen]]) < tolerance[..., None]
+        return is_like.min(axis=0).sum(axis=1) / (mask[seen].sum() + 1)
+
+    prior = student(typical[0], AGREEMENT.level + np.median(scatter[0]), 3)
+    prior += student(typical[1] - typical[0], AGREEMENT.midday, 3)
+    prior -= np.log(among_alike(scatter[1]) + AGREEMENT.tolerance / 2)
+    prior += LABEL_WEIGHT * (has_label(said.sound) - has_label(said.faulty))
+    sound = np.median(typical[:, alike[sound_period(alike, prior)]], axis=1, keepdims=True)
+
+    reach = AGREEMENT.days // 2
+    windows = np.lib.stride_tricks.sliding_window_view(
+        np.pad(features, ((0, 0), (reach, reach)), "reflect"), 2 * reach + 1, 1
+    )
+    out = np.zeros(len(said.sound), bool)
+    apart = (np.abs(np.median(windows, axis=2) - sound) > tolerance).max(axis=0)
+    out[seen] = bridged(apart, 2 * AGREEMENT.days)
+    return out
+
+
+def bridged(out: Mask, longest: int) -> Mask:
+    """Dull weather hides a lost shield for weeks, so a lull shorter than the spells around it is no end."""
+    joined, spells = out.copy(), runs(out)
+    for (first, stop), (resumed, end) in pairwise(spells.tolist()):
+        joined[stop:resumed] = resumed - stop <= min(longest, stop - first + end - resumed)
+    return joined
+
+
+def _unless_seasonal(out: Mask, seen: Mask, days: Days) -> Mask:
+    """What comes and goes in the same season of every year belongs to the site."""
+    spell = np.zeros(len(out), int)
+    spell[seen] = np.cumsum(np.diff(out[seen], prepend=False) & out[seen])
+    brief = out & (np.bincount(spell, out)[spell] < AGREEMENT.longest_season)
+    seasonal = np.zeros_like(out)
+    season, year = days.times // SEASON % SEASONS, days.times // (SEASON * SEASONS)
+    for now in range(SEASONS):
+        here = seen & (season == now)
+        if len(set(spell[here & brief])) >= 2 and len(set(year[here & out])) == len(set(year[here])) >= 2:
+            seasonal |= here & brief
+    return out & ~seasonal
+
+
+def standing_offsets(sound: Readings) -> Floats:
+    """For each sensor, how far it always stands from the others' air; 0 unless it never meets even its closest.
+
+    Such an offset was there from the start and was never mended, so the record holds no sound regime of it.
+    """
+    n = len(sound.values)
+    gaps, never_meet, scatters = np.zeros((n, n)), np.zeros((n, n), bool), np.full((n, n), np.inf)
+    for i, j in combinations(range(n), 2):
+        difference = sound.values[i] - sound.values[j]
+        difference = difference[~np.isnan(difference)]
+        if len(difference) * sound.step >= AGREEMENT.days * DAY:
+            low, quarter, gap, three_quarters, high = np.quantile(difference, [0.05, 0.25, 0.5, 0.75, 0.95])
+            scatter = MAD_TO_SD * (three_quarters - quarter) / 2
+            gaps[i, j], gaps[j, i] = gap, -gap
+            scatters[i, j] = scatters[j, i] = scatter
+            never_meet[i, j] = never_meet[j, i] = max(low, -high) > AGREEMENT.apart + scatter
+    closest = never_meet[np.arange(n), scatters.argmin(axis=1)]
+    compared = scatters < AGREEMENT.same_air
+    alone = closest & compared.any(axis=1) & ((np.abs(gaps) > AGREEMENT.apart) | ~compared).all(axis=1)
+    if alone.sum() == 2 == compared.any(axis=1).sum():
+        return (gaps * compared).sum(axis=1) / 2
+    agreeing = compared & ~alone
+    return alone * (gaps * agreeing).sum(axis=1) / np.maximum(agreeing.sum(axis=1), 1)

@@ -1,0 +1,152 @@
+"""From the spells that were found on a mast to regimes: named, dated, and with what undoes them."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from cleaning.dbn.interface import Mask, Reason
+from cleaning.dbn.tower.readings import ABSENT, Readings, runs
+from cleaning.dbn.tower.sunshine import sunshine
+from cleaning.dbn.tower.survey import blame
+from cleaning.dbn.tower.survey.agreement import Labelled, suspect_days
+from cleaning.dbn.tower.survey.comparison import Comparison, Fit, log_likelihood
+from cleaning.dbn.tower.survey.copied import Twins
+from cleaning.dbn.tower.survey.daily_chain import Spell
+from cleaning.dbn.tower.survey.dating import date_spell
+from cleaning.dbn.tower.survey.lasting import Found, find_lasting
+from cleaning.dbn.tower.survey.mast import Mast
+from cleaning.dbn.tower.survey.naming import Account, account_for
+from cleaning.dbn.tower.survey.regime import KNOT_SPACING, Regime
+from cleaning.dbn.tower.survey.slices import Days, slices_of
+
+LEAST_SD = 0.15  # °C: the references' own doubt
+STEADYING_SLICES = 8  # a knot leans on the fault's overall size as on this many slices of its own
+
+
+def survey_mast(
+    readings: Readings, days: Days, noon: float, labelled: Labelled, twins: list[Twins]
+) -> tuple[list[Regime], Mask]:
+    """The regimes, and by sensor and day what is amiss but has none.
+
+    The climate is fitted twice: to the days that roughly agree, then to all that the first search left.
+    """
+    slices = slices_of(readings)
+    rough = suspect_days(slices, days, sunshine(slices.times, noon), labelled)
+    copies = _copies(readings, days, labelled, rough, twins) if twins else []
+    if copies:
+        readings = readings._replace(values=readings.values.copy())
+        for copy in copies:
+            readings.values[copy.sensor, copy.rows(readings.times)] = ABSENT
+        slices = slices_of(readings)
+    mast = Mast.fit(readings, slices, days, labelled, rough)
+    found = find_lasting(mast)
+    suspect = found.suspect
+    for regime in _faults(mast, found, suspect):  # a drift began before it showed
+        first, last = days.of_rows(np.array([regime.start, regime.end]))
+        suspect[regime.sensor, first : last + 1] = True
+    for was, now in zip(rough, suspect, strict=True):
+        for first, stop in runs(was):
+            now[first:stop] |= now[first:stop].any()
+    if (suspect != rough).any():
+        mast = Mast.fit(readings, slices, days, labelled, suspect)
+        found = find_lasting(mast)
+    unnamed = found.set_aside.copy()
+    return [*_disagreements(mast, found), *_faults(mast, found, unnamed), *copies], unnamed
+
+
+def _faults(mast: Mast, found: Found, unnamed: Mask) -> Iterator[Regime]:
+    """A spell that no kind accounts for is marked in `unnamed`, and left to the quick chain."""
+    against_references = cache(lambda sensor: _compare(mast, found, [sensor]))
+    for spell in found.spells(mast.days.total(np.isfinite(mast.slices.values) * 1) > 0):
+        account = account_for(mast, against_references(spell.sensor), spell, found.suspect)
+        if not (account and account.is_steady):
+            unnamed[spell.sensor, spell.days] = True
+        elif account.matters:
+            yield from _regime(mast, spell, account)
+
+
+def _disagreements(mast: Mast, found: Found) -> Iterator[Regime]:
+    """Each sensor is given half of the difference, so that the quick chain can still watch both."""
+    for spell, other in found.undecided:
+        if account := account_for(mast, _compare(mast, found, [spell.sensor, other]), spell, found.suspect):
+            for whole in _regime(mast, spell, account._replace(fit=account.fit._replace(slope=0.0, sun=0.0))):
+                for sensor, share in ((spell.sensor, 0.5), (other, -0.5)):
+                    offsets = tuple(share * offset for offset in whole.offsets)
+                    yield whole._replace(
+                        sensor=sensor,
+                        reason=Reason.DISAGREE,
+                        probability=whole.probability / 2,
+                        offsets=offsets,
+                    )
+
+
+def _compare(mast: Mast, found: Found, sensors: list[int]) -> Comparison:
+    """With these sensors as they were logged, and the others repaired or left out."""
+    values = found.references.values.copy()
+    values[sensors] = np.where(
+        found.set_aside[sensors][:, mast.days.number], ABSENT, mast.slices.values[sensors]
+    )
+    return Comparison.of(mast.slices._replace(values=values), mast.climate)
+
+
+def _regime(mast: Mast, spell: Spell, account: Account) -> Iterator[Regime]:
+    fit, sensor = account.fit, account.sensor
+    rows = date_spell(mast.readings, mast.climate, spell.sensor, fit, *mast.seconds_of(spell.days))
+    if rows.start >= rows.stop:
+        return
+    regime = Regime.over(mast.readings.times, spell.sensor, rows, fit.reason, spell.probability)
+    within = (sensor.times >= regime.start) & (sensor.times <= regime.end) & ~np.isnan(sensor.error)
+    if fit.reason == Reason.SUN:
+        yield regime._replace(
+            sun=fit.sun, offsets=(fit.offset,), sd=float(np.hypot(2 * LEAST_SD, fit.offset))
+        )
+    elif within.any():
+        offsets, sd = _follow(regime.start, fit, sensor, within, mast.days)
+        yield regime._replace(gain=1 + fit.slope, offsets=offsets, sd=sd / (1 + fit.slope))
+
+
+def _follow(
+    start: int, fit: Fit, sensor: Comparison, within: Mask, days: Days
+) -> tuple[tuple[float, ...], float]:
+    """The offset at each knot, and the doubt in it.
+
+    A fault's size wanders, but so do the references, so half of the variance that is seen is laid to them.
+    """
+    limit = 3 * sensor.scale + fit.size
+    left = np.clip(sensor.error - fit.errors(sensor), -limit, limit)[within]
+    weights, times = 1 / sensor.spread[within], sensor.times[within]
+    knots = np.arange(start, times[-1] + KNOT_SPACING, KNOT_SPACING)
+    nearest = np.rint((times - start) / KNOT_SPACING).astype(int)
+    sums, totals = (
+        np.convolve(np.bincount(nearest, w, len(knots)), [1, 2, 1])[1:-1] for w in (weights * left, weights)
+    )
+    wander = sums / (totals + STEADYING_SLICES * np.median(weights))
+    _, day = np.unique(days.of_rows(times), return_inverse=True)
+    misses = np.bincount(day, weights * (left - wander[nearest])) / np.bincount(day, weights)
+    sd = np.sqrt(LEAST_SD**2 + (np.mean(misses**2) + np.mean(wander**2)) / 2)
+    return tuple((fit.offsets(knots) + wander).tolist()), float(sd)
+
+
+def _copies(
+    readings: Readings, days: Days, labelled: Labelled, suspect: Mask, twins: list[Twins]
+) -> list[Regime]:
+    """The copy is the twin without which the other fits the rest of the mast. Of equals, it is the second."""
+    suspect, regimes = suspect.copy(), []
+    for pair, rows, _ in twins:
+        first, last = days.of_rows(readings.times[[rows.start, rows.stop - 1]])
+        suspect[list(pair), first : last + 1] |= last - first < 0.9 * len(days.times)
+    mast = Mast.fit(readings, slices_of(readings), days, labelled, suspect)
+    for (one, other), rows, probability in twins:
+        spell = slice(*mast.slices.times.searchsorted(readings.times[[rows.start, rows.stop - 1]]).tolist())
+        fits = []
+        for sensor in (one, other):
+            values = mast.slices.values[:, spell].copy()
+            values[sensor] = ABSENT
+            fits.append(log_likelihood(mast.slices, mast.climate, values, spell))
+        log_odds = fits[0] - fits[1] + blame.by_jumps(mast.readings, [one, other], rows)
+        log_odds += blame.by_labels(labelled, [one, other], spell)
+        regimes.append(
+            Regime.over(readings.times, one if log_odds > 0.1 else other, rows, Reason.COPY, probability)
+        )
+    return regimes

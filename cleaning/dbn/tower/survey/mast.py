@@ -1,0 +1,39 @@
+"""What the survey knows of a station as it compares its sensors."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from cleaning.dbn.interface import Mask
+from cleaning.dbn.tower.climate import Climate, fit_climate
+from cleaning.dbn.tower.readings import Readings
+from cleaning.dbn.tower.survey.agreement import Labelled, standing_offsets
+from cleaning.dbn.tower.survey.slices import Days
+
+
+class Mast(NamedTuple):
+    readings: Readings  # these two about the baseline
+    slices: Readings
+    days: Days
+    labelled: Labelled  # by slice
+    sound: Mask  # the slices that the climate was fitted to
+    climate: Climate
+
+    @classmethod
+    def fit(cls, readings: Readings, slices: Readings, days: Days, labelled: Labelled, suspect: Mask) -> Self:
+        """`suspect` is by sensor and day. A sensor that is suspect throughout must still be described."""
+        doubted = suspect[:, days.number] & ~labelled.sound
+        doubted[~(np.isfinite(slices.values) & ~doubted).any(axis=1)] = False
+        sound = slices.without(doubted | labelled.faulty)
+        climate = fit_climate(sound, vouched=(suspect[:, days.number] & labelled.sound).max(axis=0))
+        standing = standing_offsets(sound)
+        # An expert who has passed such a sensor, and faulted no other, knows why it stands apart.
+        is_vouched = labelled.sound[standing != 0].any(axis=1).all()
+        climate = climate._replace(baseline=climate.baseline - standing * (not is_vouched))
+        readings, slices = readings.about(climate.baseline), slices.about(climate.baseline)
+        return cls(readings, slices, days, labelled, ~np.isnan(sound.values), climate)
+
+    def seconds_of(self, days: slice) -> tuple[int, int]:
+        """When they start and stop."""
+        rows, half = self.days.slices(days.start, days.stop), self.slices.step // 2
+        return int(self.slices.times[rows.start]) - half, int(self.slices.times[rows.stop - 1]) + half + 1

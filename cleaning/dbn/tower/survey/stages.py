@@ -1,0 +1,70 @@
+"""The survey's stages in order. Each sees the readings as the ones before it left them."""
+
+import numpy as np
+
+from cleaning.dbn.interface import Codes, Floats, Known, Mask
+from cleaning.dbn.tower.climate import fit_weather
+from cleaning.dbn.tower.readings import Readings
+from cleaning.dbn.tower.saturation import fit_reach, saturated
+from cleaning.dbn.tower.screening import gross
+from cleaning.dbn.tower.stuck_and_buried import find_stillness, fit_movement, start_stillness
+from cleaning.dbn.tower.sunshine import noon_of
+from cleaning.dbn.tower.survey.agreement import Labelled
+from cleaning.dbn.tower.survey.clock import find_clock
+from cleaning.dbn.tower.survey.copied import find_copies
+from cleaning.dbn.tower.survey.describing import survey_mast
+from cleaning.dbn.tower.survey.indoors import find_indoors
+from cleaning.dbn.tower.survey.own_clock import find_own_clocks
+from cleaning.dbn.tower.survey.own_record import find_own_faults
+from cleaning.dbn.tower.survey.regime import Regime, Survey
+from cleaning.dbn.tower.survey.slices import Days, any_in_slice, slices_of
+from cleaning.dbn.tower.survey.unit import find_unit
+
+
+def survey(logged: Readings, obvious: Mask, known: Codes) -> tuple[Survey, Mask]:
+    """The regimes; and the readings in none of them that training should leave out all the same.
+
+    `logged` has sentinels and all, and `obvious` marks those that the checks refuse.
+    """
+    regimes, readings, doubted, resolution = _not_air(logged, obvious)
+    twins = find_copies(readings, resolution)
+    for find in (find_own_clocks, find_clock):
+        clocks = list(find(readings))
+        regimes, readings = regimes + clocks, repaired(readings, clocks, readings)
+
+    slices = slices_of(readings)
+    noon = float(noon_of(fit_weather(slices)[0]))
+    days = Days.of(slices.times, noon)
+    labelled = Labelled(*(any_in_slice(known == said, readings.step) for said in (Known.SOUND, Known.FAULTY)))
+    lasting = list(find_own_faults(readings, slices, days, noon, labelled))
+    if len(known) > 1:
+        relative, unnamed = survey_mast(readings, days, noon, labelled, twins)
+        lasting, doubted = lasting + relative, doubted | unnamed[:, days.of_rows(readings.times)]
+    return Survey((*lasting, *regimes), int(logged.times[-1])), doubted
+
+
+def _not_air(logged: Readings, obvious: Mask) -> tuple[list[Regime], Readings, Mask, Floats]:
+    """Regimes indoors and in °F; the readings that are left; those in doubt; and each sensor's resolution."""
+    readings = logged.without(obvious)
+    movement = fit_movement(readings)
+    still = find_stillness(readings, movement, 1.0, start_stillness(len(obvious)), hindsight=True).faulty
+    doubted = still | saturated(readings.values, fit_reach(readings.values))
+    doubted |= gross(readings.without(doubted).values)
+    indoors = find_indoors(readings, slices_of(readings.without(doubted)), movement.resolution)
+    logged = repaired(logged, indoors, logged.without(still))
+    unit = find_unit(logged)
+    doubted &= ~Survey(tuple(unit)).repairs(logged, noon=0.0).findings.faulty
+    return (
+        indoors + unit,
+        repaired(logged, indoors + unit, readings.without(doubted)),
+        doubted,
+        movement.resolution,
+    )
+
+
+def repaired(source: Readings, regimes: list[Regime], rest: Readings) -> Readings:
+    """`rest`, but within the regimes what can be recovered from `source`."""
+    if not regimes:
+        return rest
+    repairs = Survey(tuple(regimes)).repairs(source, noon=0.0)
+    return rest._replace(values=np.where(repairs.findings.faulty, repairs.air, rest.values))
