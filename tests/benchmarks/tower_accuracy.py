@@ -7,15 +7,18 @@ import numpy as np
 
 from cleaning.dbn.tower import TowerModel
 from cleaning.simulation import NETWORK, simulate
-from tests.benchmarks.tower_cases import Case, Score, groups, score
+from tests.benchmarks.tower_cases import BOTH, Case, Score, groups, score
 
 TARGETS = {
-    "tower": Score(0.90, 3),
+    "real": Score(0.97, 1.5),
+    "mast": Score(0.92, 1.5),
+    "lone": Score(0.93, 2),
+    "tower": Score(0.95, 3),
     "single": Score(0.75, 2),
-    "expert": Score(0.75, 12),
-    "snow": Score(0.97, 5),
+    "expert": Score(0.78, 12),
+    "snow": Score(0.98, 5),
 }
-LIVE_TOWER_F1 = 0.80
+LIVE_TOWER_F1 = 0.85
 MONTHLY_LOSS = 0.02  # of F1, against the whole record
 
 
@@ -26,7 +29,7 @@ def month_by_month(model, series, limits):
     refused, saved = [], None
     for (first, stop), ahead in zip(pairwise(starts), [*starts[2:], None], strict=True):
         refused.append(model.smooth(series.rows(first, ahead), limits, saved).refused[: stop - first])
-        _, saved = model.filter(series.rows(first, stop), limits, saved)
+        saved = model.state_after(series.rows(first, stop), limits, saved)
     return np.concatenate(refused)
 
 
@@ -50,7 +53,7 @@ def three_ways(case):
 def main():
     met = True
     print(f"{'group':10} {'whole':>12} {'monthly':>12} {'live':>12} {'target':>12}")
-    for group, cases in (groups() | {"simulated": map(simulated_case, NETWORK)}).items():
+    for group, cases in (groups(BOTH) | {"simulated": map(simulated_case, NETWORK)}).items():
         whole, monthly, live = map(score, zip(*map(three_ways, cases), strict=True))
         target = TARGETS.get(group, TARGETS["tower"])
         print(f"{group:10} {whole} {monthly} {live} {target}")

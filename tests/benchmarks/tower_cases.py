@@ -14,6 +14,7 @@ from cleaning.dbn.scoring import count, total
 from stations.clock import DAY
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
+BOTH = ("field-benchmark", "benchmark")
 
 
 class Case(NamedTuple):
@@ -27,6 +28,12 @@ class Case(NamedTuple):
     @property
     def limits(self):
         return [Limits()] * self.series.values.shape[1]
+
+    def thinned(self, step):
+        """With rows at least this far apart."""
+        stride = max(1, step // self.series.step)
+        series = self.series._replace(step=stride * self.series.step, values=self.series.values[::stride])
+        return Case(self.name, self.group, series, *(mask[::stride] for mask in self[3:]))
 
     def rows(self, first, stop=None):
         masks = (mask[first:stop] for mask in (self.faulty, self.reviewed, self.scored))
@@ -54,25 +61,47 @@ def score(results):
     )
 
 
-def groups():
-    """The cases of each group. Ends the program, successfully, where there are none."""
+def groups(folders=("benchmark",)):
+    """The cases of each group that are one station. Ends the program, successfully, where there are none."""
     found = {}
-    for path in sorted(SHARED.glob("benchmark/*/case.json")):
-        case = _load(path.parent, json.loads(path.read_text())["group"])
-        found.setdefault(case.group, []).append(case)
+    for path in sorted(path for folder in folders for path in SHARED.glob(f"{folder}/*/case.json")):
+        if _stations(path.parent) == 1:
+            case = load(path.parent, json.loads(path.read_text())["group"])
+            found.setdefault(case.group, []).append(case)
     if not found:
         print(f"Skipped: there are no cases in {SHARED / 'benchmark'}.")
         sys.exit(0)
     return found
 
 
-def _load(folder, group):
-    table = pl.read_csv(folder / "readings.csv.gz", infer_schema=False)
+def sound_weather(name):
+    """A case's readings with its injected faults undone, and its real ones left out."""
+    [folder] = SHARED.glob(f"*benchmark/{name}")
+    case = load(folder, "")
+    values = np.where(case.scored & ~case.faulty, case.series.values, np.nan)
+    if (folder / "true_values.csv.gz").exists():
+        truth, _ = _series(folder / "true_values.csv.gz", like=case.series)
+        values = np.where(np.isnan(truth.values), values, truth.values)
+    return case.series._replace(values=values)
+
+
+def _stations(folder):
+    path = folder / "sensors.csv"
+    return pl.read_csv(path, infer_schema=False)["station"].n_unique() if path.exists() else 1
+
+
+def _series(path, like=None):
+    table = pl.read_csv(path, infer_schema=False)
     times, sensors = _seconds(table["time"]), table.columns[1:]
-    step = int(np.median(np.diff(times)))
-    values = np.full(((times[-1] - times[0]) // step + 1, len(sensors)), np.nan)
-    values[(times - times[0]) // step] = table.select(sensors).cast(pl.Float64).to_numpy()
-    series = Series(int(times[0]), step, values)
+    start, step = (like.start, like.step) if like else (int(times[0]), int(np.median(np.diff(times))))
+    values = np.full((len(like.values) if like else (times[-1] - start) // step + 1, len(sensors)), np.nan)
+    values[(times - start) // step] = table.select(sensors).cast(pl.Float64).to_numpy()
+    return Series(start, step, values), sensors
+
+
+def load(folder, group):
+    series, sensors = _series(folder / "readings.csv.gz")
+    values = series.values
     labels, unscored = (
         pl.read_csv(folder / f"{name}.csv", infer_schema=False) for name in ("labels", "unscored")
     )

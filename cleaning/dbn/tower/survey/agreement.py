@@ -111,7 +111,7 @@ def _unless_seasonal(out: Mask, seen: Mask, days: Days) -> Mask:
 
 
 def standing_offsets(sound: Readings) -> Floats:
-    """For each sensor, how far it always stands from the others' air; 0 unless it never meets even its closest.
+    """How far each sensor always stands from the others; 0 unless it never meets even its closest.
 
     Such an offset was there from the start and was never mended, so the record holds no sound regime of it.
     """

@@ -1,6 +1,7 @@
 """A logger in a room, a car or a rucksack.
 
-    reading ~ Student(room, room_sd)        change over a slice ~ Student(0, room_change, or damping × the air's)
+    reading ~ Student(room, room_sd)
+    change over a slice ~ Student(0, room_change, or damping × the air's)
 
 against the season's temperature, and the change that is usual at that hour. Now and then it is carried
 about, and changes as much as the air does.
