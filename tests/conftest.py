@@ -10,21 +10,20 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 # These start servers. Each stays in one process, so as to start them once, and they go first, being longest.
-SLOW = ("tests/system/test_crashes.py", "tests/browser/")
-SERVED = (*SLOW, "tests/system/test_serving.py")
+SLOW = ("tests/system/test_crashes.py", "tests/browser/", "tests/system/test_serving.py")
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_collection_modifyitems(items):
     def group(item):
-        return next((path for path in SERVED if item.nodeid.startswith(path)), item.nodeid.partition("::")[0])
+        return next((path for path in SLOW if item.nodeid.startswith(path)), item.nodeid.partition("::")[0])
 
     for item in items:
         item.add_marker(pytest.mark.xdist_group(group(item)))
         if item.nodeid.startswith(SLOW):
             item.add_marker(pytest.mark.slow)
     yield
-    items.sort(key=lambda item: SERVED.index(group(item)) if group(item) in SERVED else len(SERVED))
+    items.sort(key=lambda item: SLOW.index(group(item)) if group(item) in SLOW else len(SLOW))
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ def find_size(errors: Floats, reason: Reason) -> float:
         return math.nan
     rank = round(SIZE_QUANTILES.get(reason, NEAR_LARGEST) * (len(errors) - 1))
     size = float(errors[np.abs(errors).argpartition(rank)[rank]])
-    if reason == Reason.DISAGREE and abs(size) < SAME:  # with its own earlier years
+    if abs(size) < SAME:  # the readings were left as their own estimates
         return math.nan
     return abs(size) if reason == Reason.NOISE else size
 
@@ -67,4 +67,8 @@ def find_factor(series: Series, verdicts: Verdicts, sensor: int, rows: Rows, rea
     rows, reach = rows[:: len(rows) // SAMPLE + 1], DAY // series.step
     lags = np.arange(-reach, reach + 1)
     matches = (np.abs(raw.take(rows + lags[:, None], mode="clip") - estimate[rows]) < SAME).mean(axis=1)
-    return float(lags[matches.argmax()] * series.step) if matches.max() > 0.5 else None
+    return (
+        float(lags[matches.argmax()] * series.step)
+        if matches.max() > 0.5 and lags[matches.argmax()]
+        else None
+    )

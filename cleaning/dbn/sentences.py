@@ -55,7 +55,7 @@ SENTENCES = {
     ),
     Reason.CLOCK: (
         "{has} its clock {shift}",
-        "{has} a wrong clock, about half a day out,",
+        "{keeps} another time than in the rest of its record",
         "check the logger's clock and time zone",
     ),
     Reason.INDOORS: (
@@ -90,6 +90,7 @@ PAST_TENSE = {
     "scatters": "scattered",
     "drifts": "drifted",
     "has": "had",
+    "keeps": "kept",
     "repeats": "repeated",
     "disagree": "disagreed",
     "disagrees": "disagreed",
@@ -108,7 +109,7 @@ def explain(episode: Episode, names: Sequence[str], zone: tzinfo, ongoing: bool)
         side="below" if episode.size < 0 else "above",
         reference="the other sensors" if len(names) > 1 else "the expected temperature",
         partner="another sensor" if episode.partner is None else names[episode.partner],
-        rival="its own earlier years" if episode.partner is None else names[episode.partner],
+        rival="the rest of the record" if episode.partner is None else names[episode.partner],
         shift=_shift(episode.factor or 0),
         gain=f"{episode.factor or 1:.2f}",
         **{present: present if ongoing else past for present, past in PAST_TENSE.items()},

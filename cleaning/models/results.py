@@ -1,6 +1,7 @@
 from typing import Self
 
 from django.db import models
+from django.utils import timezone
 
 from cleaning.dbn.registry import DEFAULT_MODEL
 from cleaning.models.trained import MODEL_CHOICES, TrainedModel
@@ -52,7 +53,9 @@ class Cleaner(models.Model):
     def note_withdrawal(self, upload: Upload) -> None:
         if upload.status == Upload.Status.STORED:
             self.withdrawals.append([self.revision, upload.pk])
-            self.save(update_fields=["withdrawals"])
+            # Others may take the place of its readings, and leave their count as it was.
+            self.surveyed_at, self.surveyed_readings = timezone.now(), 0
+            self.save(update_fields=["withdrawals", "surveyed_at", "surveyed_readings"])
 
     @property
     def publishes_withdrawn(self) -> bool:

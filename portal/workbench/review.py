@@ -1,5 +1,6 @@
 """The queue of episodes."""
 
+from datetime import timedelta
 from itertools import groupby
 from typing import Any
 from uuid import UUID
@@ -23,6 +24,7 @@ from portal.workbench.replies import ask_again, back
 from stations.models import Station
 
 CONFIRMING = ("confirm", "blame", "blame-partner")
+BLAMED = timedelta(days=14)
 COMING_UP = 12
 SMALL_LIMITS = (2, 10, 50)  # degree-hours
 
@@ -95,7 +97,11 @@ def settle_one(request: ExpertRequest, code: str) -> HttpResponse:
     if action in ("blame", "blame-partner"):
         wrong = episode.sensor if action == "blame" else episode.partner or episode.sensor
         kind = "unknown" if chosen["kind"] == DISAGREE else chosen["kind"]
-        action, period = "confirm", {name: chosen[name] for name in ("start", "end")}
+        # The survey carries the choice to the rest. A label on all of it could leave nothing to learn.
+        action, period = (
+            "confirm",
+            {"start": max(chosen["start"], chosen["end"] - BLAMED), "end": chosen["end"]},
+        )
         labels = [Label(sensor=wrong, grade=Label.Grade.BAD, kind=kind, note=chosen["note"], **period)]
         episode = Episode(sensor=wrong)
     elif action == "confirm":

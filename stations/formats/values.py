@@ -16,6 +16,7 @@ UNITS = {"C": "°C", "F": "°F", "K": "kelvin"}
 COLDEST, HOTTEST = -90, 57  # the records for air, in °C
 HOTTEST_MEDIAN = 45
 LEAST_PLAUSIBLE_SHARE = 0.75
+LEAST_LEAP, LEAP_TOLERANCE = 25, 5  # degrees, from one reading to the next
 # Without this, 265.35 K would be -7.7999999999999545 °C.
 CONVERTED_DECIMALS = 6
 TENTHS = re.compile(r"\b0[.,]1 ?(°|deg|grad)|tenths|1/10", re.IGNORECASE)
@@ -44,6 +45,15 @@ class ChannelValues:
 
     def is_believable(self) -> bool:
         return is_plausible(self.celsius().filter(~is_sentinel(self.rows["value"])))
+
+    def changes_unit(self) -> bool:
+        """Whether it leaps from °C to the same air in °F, or back. No one unit would then suit it."""
+        values = self.measured()
+        low, high = (
+            pl.select(pick(values, values.shift())).to_series()
+            for pick in (pl.min_horizontal, pl.max_horizontal)
+        )
+        return ((high - low > LEAST_LEAP) & ((1.8 * low + 32 - high).abs() < LEAP_TOLERANCE)).any()
 
     def better_unit(self) -> str:
         fitting = (u for u in UNITS if is_plausible(to_celsius(self.measured(), pl.Series([u]))))
@@ -155,6 +165,9 @@ def question_units(table: Table, series: list[ChannelValues], given_unit: str) -
             f"{quoted(one.channel.name)} runs from {values[0]:g} to {values[-1]:g},"
             f" which is implausible for air in {UNITS[one.unit]}."
         )
+        if one.unit == "C" and better == "F" and one.changes_unit():
+            table.warnings.append(f"{doubt} Part of it seems to be in °F, which cleaning finds and converts.")
+            continue
         if better and len(odd) == len(measuring) and not (given_unit or one.channel.field.unit):
             advice = f"Give --unit {better} if it is in {UNITS[better]}, or --unit {one.unit} to keep it."
             raise UnreadableError(f"{doubt} {advice}", "unit")

@@ -36,9 +36,7 @@ def main():
         )
     shares = []
     for way, share, readings, versions in map(str.split, lines.splitlines()):
-        print(
-            f"{way:8} {float(share):.3%} of {int(readings):,} readings refused or accepted alike; {versions} trainings"
-        )
+        print(f"{way:8} {float(share):.3%} of {int(readings):,} readings judged alike; {versions} trainings")
         shares.append(float(share))
     return min(shares) < LEAST_AGREEMENT
 

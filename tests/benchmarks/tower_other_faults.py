@@ -1,4 +1,4 @@
-"""Simulated field faults in real weather, drawn afresh for each seed; and whether episodes' confidence is honest.
+"""Simulated field faults in real weather, drawn afresh for each seed; and how honest the confidence is.
 
 usage: python -m tests.benchmarks.tower_other_faults [FIRST_SEED]
 """
@@ -94,7 +94,7 @@ def make_case(kind, name, columns, seed):
 
 
 def judged(plan):
-    """The case, its refused readings, how many sound ones were spoiled, and each episode's confidence and truth."""
+    """The case, its refused readings, the count of spoiled ones, and each episode's confidence and truth."""
     case = make_case(*plan)
     series = case.series
     verdicts = TowerModel.train(series, case.limits).smooth(series, case.limits)
@@ -125,24 +125,23 @@ def main(first_seed=100):
         for one in MASTS + PAIRS + loggers
         if np.isfinite(weather(one[0]).values[:, one[1] or 0]).any()
     ]
+    for name, _ in LONE:  # before forking, since Polars cannot be used after it
+        weather(name)
     episodes = []
     print(f"{'':16} {'F1 (alarms)':>12} {'spoiled%':>9}")
     with ProcessPoolExecutor() as pool:
         for group, some in plans.items():
             cases, refused, spoiled, found = zip(*pool.map(judged, some), strict=True)
             sound = sum((case.scored & ~case.faulty).sum() for case in cases)
-            print(
-                f"{group:16} {score(list(zip(cases, refused, strict=True)))} {100 * sum(spoiled) / sound:9.2f}",
-                flush=True,
-            )
+            figures = score(list(zip(cases, refused, strict=True)))
+            print(f"{group:16} {figures} {100 * sum(spoiled) / sound:9.2f}", flush=True)
             episodes += [episode for one in found for episode in one]
     confidence, is_real = np.array(episodes).T
     print(f"{'confidence':12} {'episodes':>9} {'claimed':>8} {'real':>6}")
     for low, high in pairwise(CONFIDENCES):
         if (chosen := (confidence >= low) & (confidence < high)).any():
-            print(
-                f"{low:.2f} to {min(high, 1):.2f} {chosen.sum():9} {confidence[chosen].mean():8.2f} {is_real[chosen].mean():6.2f}"
-            )
+            claimed, real = confidence[chosen].mean(), is_real[chosen].mean()
+            print(f"{low:.2f} to {min(high, 1):.2f} {chosen.sum():9} {claimed:8.2f} {real:6.2f}")
 
 
 if __name__ == "__main__":

@@ -159,3 +159,11 @@ def test_the_standalone_commands_need_no_posix(logger_file, command):
 def test_on_windows_serve_says_what_it_needs():
     done = without_modules(ABSENT, "from portal.cli import main; sys.platform = 'win32'; main()", "serve")
     assert done.returncode == 1 and "need Linux or macOS" in done.stderr and done.stderr.count("\n") == 1
+
+
+def test_a_logger_that_turns_to_fahrenheit_partway_is_read_and_converted(logger_file):
+    air = wide(logger_file)["high"]
+    logged = pd.concat([air[:500], (1.8 * air[500:] + 32).round(3)])
+    with pytest.warns(UserWarning, match="Part of it seems to be in °F"):
+        table = lookout.clean(logged).table
+    np.testing.assert_allclose(table["cleaned"], air, atol=0.01)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cleaning.dbn.interface import Arrays, Floats
 from cleaning.dbn.tower.climate import Climate
-from cleaning.dbn.tower.disagreement import Hindsight, find_disagreement, start_layers
+from cleaning.dbn.tower.disagreement import SurveyContext, find_disagreement, start_layers
 from cleaning.dbn.tower.estimates import start_estimates
 from cleaning.dbn.tower.impossible import find_impossible, start_impossible
 from cleaning.dbn.tower.midday import find_sunlit, start_midday
@@ -33,7 +33,7 @@ class Detector(NamedTuple):
     sensitivity: float = 1.0
 
     def detect(
-        self, readings: Readings, known: Hindsight, memory: Memory, hindsight: bool
+        self, readings: Readings, context: SurveyContext, memory: Memory, hindsight: bool
     ) -> tuple[Findings, Readings]:
         """The findings, and the readings mended: swaps undone and all else that is in doubt NaN."""
         climate, movement, _, midday, sensitivity = self
@@ -45,7 +45,7 @@ class Detector(NamedTuple):
         spikes = find_spikes(readings, climate, sensitivity, memory["spikes"], hindsight)
         readings = readings.without(spikes.faulty)
         layers = [state for name, state in memory.items() if name.startswith("layer")]
-        apart, mended = find_disagreement(readings, climate, sensitivity, known, layers, hindsight)
+        apart, mended = find_disagreement(readings, climate, sensitivity, context, layers, hindsight)
         readings = readings._replace(values=mended)
         sunlit = find_sunlit(readings, midday, climate.noon, sensitivity, memory["midday"], hindsight)
         # A spike in the middle of a longer fault is named after that fault.

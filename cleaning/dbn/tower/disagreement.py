@@ -36,14 +36,14 @@ class Disagreement(NamedTuple):
 DISAGREEMENT = Disagreement()
 
 
-class Hindsight(NamedTuple):
+class SurveyContext(NamedTuple):
     """What the survey has said of these readings."""
 
     surveyed: Mask  # (time,)
     repaired: Mask  # the sensor has a lasting fault, which has been undone
 
-    def at(self, rows: Integers) -> "Hindsight":
-        return Hindsight(self.surveyed[rows], self.repaired.take(rows, axis=1))
+    def at(self, rows: Integers) -> "SurveyContext":
+        return SurveyContext(self.surveyed[rows], self.repaired.take(rows, axis=1))
 
 
 def start_layers(sensors: int) -> list[Arrays]:
@@ -64,17 +64,17 @@ def find_disagreement(
     readings: Readings,
     climate: Climate,
     sensitivity: float,
-    known: Hindsight,
+    context: SurveyContext,
     layers: list[Arrays],
     hindsight: bool,
 ) -> tuple[Findings, Singles]:
     """The findings, and the readings mended: swaps undone and other faults NaN."""
     state, *deeper = layers
-    situation = _situation(readings, climate, sensitivity, known.surveyed, state)
+    situation = _situation(readings, climate, sensitivity, context.surveyed, state)
     weighed = [kind.weigh(situation, _part(state, name)) for name, kind in faults.KINDS.items()]
     blames = [kind.blames(len(readings.values)) for kind in faults.KINDS.values()]
     evidence = Evidence.join(*(one.evidence for one in weighed))
-    _set_priors(evidence, situation, np.concatenate(blames), known.repaired)
+    _set_priors(evidence, situation, np.concatenate(blames), context.repaired)
     chances = np.split(infer(evidence, state["belief"], hindsight), np.cumsum([len(b) for b in blames])[:-1])
     for chance, one in zip(chances, weighed, strict=True):
         chance *= one.harm
@@ -84,7 +84,7 @@ def find_disagreement(
     if deeper and len(rows):
         rest = readings._replace(values=mended).at(rows)
         more, mended[:, rows] = find_disagreement(
-            rest, climate, sensitivity, known.at(rows), deeper, hindsight
+            rest, climate, sensitivity, context.at(rows), deeper, hindsight
         )
         found = Findings(findings.probability.take(rows, axis=1), findings.reason.take(rows, axis=1))
         findings.probability[:, rows], findings.reason[:, rows] = found.otherwise(more)

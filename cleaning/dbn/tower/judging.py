@@ -6,10 +6,10 @@ import numpy as np
 
 from cleaning.dbn.interface import Codes, Floats, Mask, Reason, Verdicts
 from cleaning.dbn.tower.detection import Detector, Memory
-from cleaning.dbn.tower.disagreement import Hindsight
+from cleaning.dbn.tower.disagreement import SurveyContext
 from cleaning.dbn.tower.estimates import LEAST_SD, Persistence, estimate
 from cleaning.dbn.tower.grading import grade
-from cleaning.dbn.tower.readings import ABSENT, Findings, Readings
+from cleaning.dbn.tower.readings import ABSENT, Readings
 from cleaning.dbn.tower.saturation import judge_saturated, saturated
 from cleaning.dbn.tower.survey.regime import Repairs, Survey
 from cleaning.dbn.tower.survey.unit import could_be_fahrenheit
@@ -25,7 +25,7 @@ class Surveyed(NamedTuple):
     obvious: Codes
     repairs: Repairs
     readings: Readings  # for the quick scale: repaired where that can be trusted, and NaN in other regimes
-    known: Hindsight
+    context: SurveyContext
 
     @classmethod
     def of(
@@ -45,14 +45,14 @@ class Surveyed(NamedTuple):
             obvious,
             repairs,
             readings,
-            Hindsight(logged.times <= survey.until, np.isin(reason, WANDERING)),
+            SurveyContext(logged.times <= survey.until, np.isin(reason, WANDERING)),
         )
 
 
 def judge(
     surveyed: Surveyed, detector: Detector, persistence: Persistence, memory: Memory, hindsight: bool
 ) -> Verdicts:
-    quick, sound = detector.detect(surveyed.readings, surveyed.known, memory, hindsight)
+    quick, sound = detector.detect(surveyed.readings, surveyed.context, memory, hindsight)
     mean, sd = estimate(sound, detector.climate, persistence, memory["estimates"], hindsight)
     swapped = quick.faulty & ~np.isnan(sound.values)
     mean[swapped], sd[swapped] = sound.values[swapped], LEAST_SD
@@ -61,7 +61,8 @@ def judge(
     # A fault that the quick scale can pin on one of two sensors that disagree is still that one's.
     lasting = lasting.without((lasting.reason == Reason.DISAGREE) & quick.faulty)
     findings = judge_saturated(surveyed.raw, detector.reach, mean, sd).otherwise(lasting).otherwise(quick)
-    _keep_undecided(surveyed.raw, findings, mean, sd)
+    undecided = (findings.reason == Reason.DISAGREE) | surveyed.repairs.kept & ~quick.faulty
+    _leave_as_they_are(surveyed.raw, undecided & ~np.isnan(surveyed.raw), mean, sd)
     return grade(surveyed.raw, surveyed.obvious, findings, mean, sd)
 
 
@@ -74,11 +75,7 @@ def _use_repairs(repairs: Repairs, believed: Mask, mean: Singles, sd: Singles) -
     sd[cells] = np.sqrt(weight) * doubt
 
 
-def _keep_undecided(raw: Singles, findings: Findings, mean: Singles, sd: Singles) -> None:
-    """Where nothing says which of two sensors is wrong, each stands as its own estimate."""
-    cells = (findings.reason == Reason.DISAGREE) & ~np.isnan(raw)
-    if cells.any():
-        undecided = np.where(cells, raw, ABSENT)
-        apart = np.fmax.reduce(undecided) - np.fmin.reduce(undecided)
-        mean[cells] = raw[cells]
-        sd[cells] = np.where(apart > 0, np.hypot(apart / np.sqrt(2), LEAST_SD), sd)[cells]
+def _leave_as_they_are(raw: Singles, cells: Mask, mean: Singles, sd: Singles) -> None:
+    """Each stands as its own estimate, in as much doubt as the repair that was not made."""
+    sd[cells] = np.hypot((raw - mean)[cells], sd[cells])
+    mean[cells] = raw[cells]

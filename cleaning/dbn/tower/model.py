@@ -53,7 +53,7 @@ class TowerModel:
         found, doubted = survey(logged, obvious > 0, known)
         reach = fit_reach(logged.without(obvious > 0).values)
         surveyed = Surveyed.of(logged, obvious, found, reach, noon=0.0)
-        detector, sound = train_detector(surveyed.readings, surveyed.known, reach, known, doubted)
+        detector, sound = train_detector(surveyed.readings, surveyed.context, reach, known, doubted)
         return cls(model.evaluated, detector, fit_persistence(sound, detector.climate), found)
 
     def surveying(self, series: Series, limits: Sequence[Limits], known: Codes | None = None) -> Self:

@@ -5,7 +5,7 @@ import numpy as np
 from cleaning.dbn.interface import Codes, Floats, Known, Mask
 from cleaning.dbn.tower.climate import fit_climate
 from cleaning.dbn.tower.detection import Detector, start_memory
-from cleaning.dbn.tower.disagreement import Hindsight
+from cleaning.dbn.tower.disagreement import SurveyContext
 from cleaning.dbn.tower.midday import fit_midday
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.screening import screen
@@ -22,7 +22,7 @@ UNREVIEWED_COST = 0.25
 
 
 def train_detector(
-    readings: Readings, surveyed: Hindsight, reach: Floats, known: Codes, suspect: Mask
+    readings: Readings, context: SurveyContext, reach: Floats, known: Codes, suspect: Mask
 ) -> tuple[Detector, Readings]:
     """The detector, and the sound readings that it was fitted to."""
     unrefused, unreviewed = readings.without(known == Known.FAULTY), known == Known.UNREVIEWED
@@ -36,16 +36,16 @@ def train_detector(
     still = find_stillness(unrefused, movement, 1.0, start_stillness(len(known)), hindsight=True)
     detector, sound = fit(np.isnan(screen(unrefused.without(still.faulty)).values))
     for _ in range(REFITS):
-        detector, sound = fit(_faulty(detector, unrefused, surveyed))
+        detector, sound = fit(_faulty(detector, unrefused, context))
     if not unreviewed.all():
-        detector = _tune(detector, readings, surveyed, known)
+        detector = _tune(detector, readings, context, known)
     return detector, sound.about(detector.climate.baseline)
 
 
-def _tune(detector: Detector, readings: Readings, surveyed: Hindsight, known: Codes) -> Detector:
+def _tune(detector: Detector, readings: Readings, context: SurveyContext, known: Codes) -> Detector:
     """The sensitivity that contradicts the fewest reviews, if it gains more than a day's readings."""
     candidates = [detector._replace(sensitivity=sensitivity) for sensitivity in SENSITIVITIES]
-    verdicts = [_faulty(candidate, readings, surveyed) for candidate in candidates]
+    verdicts = [_faulty(candidate, readings, context) for candidate in candidates]
     wanted = np.where(known == Known.UNREVIEWED, verdicts[0], known == Known.FAULTY)
     cost = np.where(known == Known.UNREVIEWED, UNREVIEWED_COST, 1.0) * np.isfinite(readings.values)
     costs = np.array([cost[verdict != wanted].sum() for verdict in verdicts])
@@ -53,12 +53,12 @@ def _tune(detector: Detector, readings: Readings, surveyed: Hindsight, known: Co
     return candidates[costs.argmin()]
 
 
-def _faulty(detector: Detector, readings: Readings, surveyed: Hindsight) -> Mask:
+def _faulty(detector: Detector, readings: Readings, context: SurveyContext) -> Mask:
     memory = start_memory(len(readings.values))
     pieces = np.array_split(np.arange(len(readings.times)), -(-readings.values.size // PIECE_READINGS))
     return np.hstack(
         [
-            detector.detect(readings.at(rows), surveyed.at(rows), memory, hindsight=True)[0].faulty
+            detector.detect(readings.at(rows), context.at(rows), memory, hindsight=True)[0].faulty
             for rows in pieces
         ]
     )

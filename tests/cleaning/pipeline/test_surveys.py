@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import lookout
-from cleaning.models import Cleaner, Episode, Label
+from cleaning import queue
+from cleaning.models import Cleaner, Episode, Job, Label
 from cleaning.simulation.logger import logger_file
 from cleaning.training.policy import put_to_use
 from stations.clock import HOUR
@@ -77,3 +78,13 @@ def test_an_expert_says_which_of_two_is_wrong_and_only_that_one_is_refused(empty
     assert list(Label.objects.values_list("sensor__code", "partner")) == [("middle", None)]
     assert set(results(empty_station, "low")["flag"]) == {1}
     assert results(empty_station, "middle")["cleaned"][-1] == pytest.approx(series.values[-1, 1] - 4, abs=0.7)
+
+
+def test_a_withdrawal_that_leaves_as_many_readings_is_surveyed_again(station):
+    right = weather(DAYS + 12)[DAYS * 24 :]
+    wrong = send(station, as_csv(right + np.array([5, 0, 0]), DAYS * 24))
+    send(station, as_csv(right, DAYS * 24))
+    assert set(results(station, "low")["reason"][DAYS * 24 :]) == {"offset"}
+    queue.enqueue(Job.Kind.WITHDRAW, station, upload=wrong, by="a test")
+    work()
+    assert set(results(station, "low")["flag"][DAYS * 24 :]) == {1}

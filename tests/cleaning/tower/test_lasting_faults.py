@@ -139,3 +139,28 @@ def test_live_verdicts_do_not_borrow_the_surveys_hindsight():
     series, _, sensor, rows = faulty_mast("drift", 40, 120, 0)
     onset = slice(rows.start + 5 * 24, rows.start + 8 * 24)
     assert revised(series).refused[onset, sensor].any() and not live(series).refused[onset, sensor].any()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_nothing_is_repaired_once_its_references_have_died(seed):
+    series, sound, sensor, _ = faulty_mast("offset", 40, 90, seed)
+    series.values[rows_of(series, 70, 120), np.arange(3) != sensor] = np.nan
+    assert not spoiled(series, sound, revised(series)).any()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_sound_sensor_is_not_outvoted_by_two_that_jump_together(seed):
+    sound, _ = sound_mast(120, 3, HOUR // 2, seed)
+    series, rows = sound._replace(values=sound.values.copy()), rows_of(sound, 60.3, 120)
+    series.values[rows, :2] += 5
+    verdicts = revised(series)
+    assert verdicts.refused[rows, :2].mean() > 0.95
+    assert not spoiled(series, sound, verdicts).any()
+
+
+def test_a_shield_that_was_never_fitted_shows_beside_sensors_in_the_same_air():
+    series, sunshine = sound_mast(120, 1, HOUR)
+    values = series.values + np.random.default_rng(0).normal(0, 0.1, (120 * 24, 3))
+    values[:, 1] += 7 * sunshine
+    reasons = revised(series._replace(values=values)).reason
+    assert (reasons[:, 1] == Reason.SUN).all() and not reasons[:, [0, 2]].any()

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from cleaning.dbn.episodes import find_episodes
-from cleaning.dbn.interface import Flag, Reason
+from cleaning.dbn.interface import Flag, Known, Reason
 from cleaning.dbn.sentences import explain
 from cleaning.simulation.field_faults import with_wrong_clock
 from stations.clock import HOUR
-from tests.cleaning.tower.masts import revised, sound_mast
+from tests.cleaning.tower.masts import limits, revised, sound_mast, train
 from tests.cleaning.tower.scenes import SEEDS, errors, faulty_mast, longest_episode, rows_of, spoiled
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -138,3 +138,42 @@ def test_a_week_of_inversions_raises_no_confident_call_to_check_the_calibration(
     blamed = [e for e in find_episodes(series, verdicts) if e.reason in (Reason.OFFSET, Reason.DRIFT)]
     assert all(episode.confidence < 0.7 for episode in blamed)
     assert (verdicts.refused & (np.abs(verdicts.estimate - series.values) > 2)).sum() < 24
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_clock_that_changes_early_is_flagged_but_nothing_is_moved_until_a_label_says_which_is_right(seed):
+    sound, _ = sound_mast(120, 1, 2 * HOUR, seed)
+    series = with_wrong_clock(sound, rows_of(sound, 0, 18), -8 * HOUR)
+    verdicts = revised(series)
+    assert (verdicts.reason[rows_of(sound, 1, 16)] == Reason.CLOCK).all()
+    assert not (verdicts.refused & (np.abs(verdicts.estimate - series.values) > 0.01)).any()
+    known = np.zeros(series.values.shape, np.uint8)
+    known[rows_of(sound, 3, 6)] = Known.FAULTY
+    estimate = train(series, known).smooth(series, limits(series)).estimate
+    assert np.median(np.abs(estimate - sound.values)[rows_of(sound, 7, 16)]) < 0.01
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_one_of_two_loggers_that_starts_with_a_wrong_clock_is_judged_by_the_other(seed):
+    sound, _ = sound_mast(120, 2, HOUR, seed)
+    series, rows = sound._replace(values=sound.values.copy()), rows_of(sound, 0, 50)
+    series.values[rows, seed % 2] = sound.values[8 : rows.stop + 8, seed % 2]
+    verdicts = revised(series)
+    assert (verdicts.reason[rows, seed % 2] == Reason.CLOCK).mean() > 0.95
+    assert not verdicts.refused[:, 1 - seed % 2].any()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_weeks_indoors_before_it_is_put_out_do_not_become_its_climate(seed):
+    series, sound, _, rows = faulty_mast("indoors", 0, 45, seed, sensors=1, step=2 * HOUR)
+    verdicts = revised(series)
+    assert (verdicts.reason[rows] == Reason.INDOORS).mean() > 0.95
+    assert spoiled(series, sound, verdicts).mean() < 0.01
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_of_two_twins_the_sound_one_is_never_replaced(seed):
+    series, sound, sensor, rows = faulty_mast("copy", 60, 120, seed, sensors=2, gap=True)
+    verdicts = revised(series)
+    assert verdicts.refused[rows, sensor][48:].all()
+    assert not spoiled(series, sound, verdicts).any()

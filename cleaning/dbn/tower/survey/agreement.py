@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.interface import Floats, Mask
-from cleaning.dbn.tower.readings import Readings, runs
+from cleaning.dbn.tower.readings import Readings, middle, runs
 from cleaning.dbn.tower.screening import MAD_TO_SD
 from cleaning.dbn.tower.survey.slices import Days
 from cleaning.dbn.tower.survey.spells import sound_period, student
@@ -27,6 +27,7 @@ class Agreement(NamedTuple):
     level: float = 0.5  # °C: the scale of a sound pair's difference, besides its daily scatter
     midday: float = 1.5  # °C: the same, of its excess at midday, which height alone can cause
     apart: float = 1.3  # °C that sensors in the same air do not stay apart by, even when it is mixed
+    bare_warming: float = 2.5  # °C at noon, on average: no shield is so poor
     same_air: float = 1.5  # °C: sensors whose difference scatters more stand in different places
 
 
@@ -118,11 +119,14 @@ def standing_offsets(sound: Readings) -> Floats:
     n = len(sound.values)
     gaps, never_meet, scatters = np.zeros((n, n)), np.zeros((n, n), bool), np.full((n, n), np.inf)
     for i, j in combinations(range(n), 2):
-        difference = sound.values[i] - sound.values[j]
-        difference = difference[~np.isnan(difference)]
+        both = ~np.isnan(sound.values[i] + sound.values[j])
+        difference, unusual = (
+            (sound.values[i] - sound.values[j])[both],
+            (sound.anomalies[i] - sound.anomalies[j])[both],
+        )
         if len(difference) * sound.step >= AGREEMENT.days * DAY:
-            low, quarter, gap, three_quarters, high = np.quantile(difference, [0.05, 0.25, 0.5, 0.75, 0.95])
-            scatter = MAD_TO_SD * (three_quarters - quarter) / 2
+            low, gap, high = np.quantile(difference, [0.1, 0.5, 0.9])
+            scatter = MAD_TO_SD * np.median(np.abs(unusual - np.median(unusual)))
             gaps[i, j], gaps[j, i] = gap, -gap
             scatters[i, j] = scatters[j, i] = scatter
             never_meet[i, j] = never_meet[j, i] = max(low, -high) > AGREEMENT.apart + scatter
@@ -133,3 +137,24 @@ def standing_offsets(sound: Readings) -> Floats:
         return (gaps * compared).sum(axis=1) / 2
     agreeing = compared & ~alone
     return alone * (gaps * agreeing).sum(axis=1) / np.maximum(agreeing.sum(axis=1), 1)
+
+
+def standing_sun(slices: Readings, sun: Singles) -> Floats:
+    """For each sensor, the mean warming at noon if it never had a shield; otherwise 0.
+
+    It meets at night two or more others, which also meet at noon. Height would part them all at both times.
+    """
+    warming = np.zeros(len(slices.values))
+    for sensor, values in enumerate(slices.values) if len(warming) > 2 else ():
+        others = np.delete(slices.values, sensor, axis=0)
+        excess, spread = values - middle(others), np.fmax.reduce(others) - np.fmin.reduce(others)
+        seen = ~np.isnan(excess) & (np.isfinite(others).sum(axis=0) > 1)
+        night, noon = seen & (sun == 0), seen & (sun > 0.7)
+        if min(night.sum(), noon.sum()) >= AGREEMENT.days:
+            at_noon, month = excess[noon] / sun[noon], slices.times[noon] // (2 * AGREEMENT.days * DAY)
+            monthly = [np.median(at_noon[month == each]) for each in np.unique(month)]
+            meet = max(np.median(np.abs(excess[night])), np.median(spread[noon]) / 2) < AGREEMENT.tolerance
+            is_always = np.quantile(monthly, 0.05, method="lower") > AGREEMENT.tolerance
+            if meet and is_always and np.median(at_noon) > AGREEMENT.bare_warming:
+                warming[sensor] = np.median(at_noon)
+    return warming

@@ -22,6 +22,7 @@ class Blame(NamedTuple):
     sure: float = 3.0  # log odds: 95%
     weather_spell: int = 6 * DAY  # weather further apart than this is independent
     year_to_year: float = 0.8  # °C by which a whole year can be warm or cold
+    cycle_sd: float = 0.1  # the share by which a season's daily cycle differs from year to year
     least_seen: int = 7 * DAY  # of sound readings, for a season's climate to be known
     longest_jump: int = 6 * HOUR  # across a longer gap the air may have done anything
     sun_only_warms: float = 5.0  # log odds that of two sensors, the one warmer in sunshine is wrong
@@ -56,6 +57,16 @@ def by_witness(evidence: DailyEvidence, pair: list[int], days: slice) -> float:
     """Each day with a third sensor casts half a vote, since weather that parts them lasts."""
     first, second = evidence.log_ratios[pair, :, days].max(axis=1)
     return float(np.clip(first - second, -1, 1) @ (evidence.observed[:, days].sum(axis=0) > 2)) / 2
+
+
+def by_cycle(slices: Readings, pair: list[int], rows: slice) -> float:
+    """For twins, which read the same: the size of the daily cycle is that of the one which is real."""
+    changes, usual = np.diff(slices.values[pair[0], rows]), np.diff(slices.baseline[pair, rows])
+    seen = ~np.isnan(changes)
+    sizes = usual[:, seen] @ changes[seen] / ((usual[:, seen] ** 2).sum(axis=1) + 1e-9)
+    doubt = BLAME.cycle_sd * np.sqrt(1 + BLAME.weather_spell / slices.step * 4 / (seen.sum() + 1))
+    first, second = student(np.log(np.maximum(sizes, 0.1)), doubt, 8)
+    return float(second - first)
 
 
 def by_jumps(readings: Readings, pair: list[int], rows: slice) -> float:

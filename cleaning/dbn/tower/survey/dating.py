@@ -5,10 +5,12 @@ import numpy as np
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.survey.comparison import Comparison, Fit
+from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.survey.spells import likeliest_edge, mixture, previous_reading, student
 from stations.clock import DAY
 
 REACH = 3 * DAY  # on either side of where the daily chain puts an edge
+UNWITNESSED = 3 * DAY  # for which a fault is taken to go on without a reference
 UNSEEN_JUMP = 0.3  # the chance that a fault comes or goes too gradually for a jump to show
 LEAST_STEP = 0.1  # °C
 
@@ -37,3 +39,22 @@ def date_spell(readings: Readings, climate: Climate, sensor: int, fit: Fit, star
     else:
         first = edge(start - REACH, start + inward, 1) if start > times[0] + readings.step else 0
     return slice(first, edge(stop - inward, stop + REACH, -1) if stop <= times[-1] else len(times))
+
+
+def unwitnessed_end(regime: Regime, sensor: Comparison, readings: Readings) -> list[Regime]:
+    """Once its references have gone, nothing says that a fault goes on, so no more is repaired.
+
+    It stays flagged, until the readings jump back by its size.
+    """
+    last = int(sensor.times[~np.isnan(sensor.error)][-1]) + sensor.step
+    if min(regime.end, readings.times[-1]) - last <= UNWITNESSED:
+        return [regime]
+    later = regime.since(last + 1)._replace(is_kept=True)
+    rows = later.rows(readings.times)
+    values = readings.anomalies[regime.sensor, rows]
+    steps = values - previous_reading(values)[0]
+    size = later.offsets[0] + (later.gain - 1) * readings.values[regime.sensor, rows] / later.gain
+    usual = np.quantile(np.append(np.abs(steps[~np.isnan(steps)]), 0), 0.99)
+    back = np.flatnonzero((np.abs(steps + size) < np.abs(size) / 4) & (np.abs(steps) > usual))
+    end = int(readings.times[rows][back[0]]) - 1 if len(back) else later.end
+    return [regime._replace(end=last), later._replace(end=end)]

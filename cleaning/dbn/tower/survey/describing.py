@@ -8,16 +8,15 @@ import numpy as np
 from cleaning.dbn.interface import Mask, Reason
 from cleaning.dbn.tower.readings import ABSENT, Readings, runs
 from cleaning.dbn.tower.sunshine import sunshine
-from cleaning.dbn.tower.survey import blame
-from cleaning.dbn.tower.survey.agreement import Labelled, suspect_days
-from cleaning.dbn.tower.survey.comparison import Comparison, Fit, log_likelihood
-from cleaning.dbn.tower.survey.copied import Twins
+from cleaning.dbn.tower.survey.agreement import Labelled, standing_sun, suspect_days
+from cleaning.dbn.tower.survey.comparison import Comparison, Fit
+from cleaning.dbn.tower.survey.copied import Twins, copy_regimes
 from cleaning.dbn.tower.survey.daily_chain import Spell
-from cleaning.dbn.tower.survey.dating import date_spell
+from cleaning.dbn.tower.survey.dating import date_spell, unwitnessed_end
 from cleaning.dbn.tower.survey.lasting import Found, find_lasting
 from cleaning.dbn.tower.survey.mast import Mast
 from cleaning.dbn.tower.survey.naming import Account, account_for
-from cleaning.dbn.tower.survey.regime import KNOT_SPACING, Regime
+from cleaning.dbn.tower.survey.regime import KNOT_SPACING, Regime, Survey
 from cleaning.dbn.tower.survey.slices import Days, slices_of
 
 LEAST_SD = 0.15  # °C: the references' own doubt
@@ -32,38 +31,56 @@ def survey_mast(
     The climate is fitted twice: to the days that roughly agree, then to all that the first search left.
     """
     slices = slices_of(readings)
-    rough = suspect_days(slices, days, sunshine(slices.times, noon), labelled)
-    copies = _copies(readings, days, labelled, rough, twins) if twins else []
-    if copies:
-        readings = readings._replace(values=readings.values.copy())
-        for copy in copies:
-            readings.values[copy.sensor, copy.rows(readings.times)] = ABSENT
+    sun = sunshine(slices.times, noon)
+    # Twins agree perfectly, and would pass for the soundest regime of all.
+    twinned = np.zeros(slices.values.shape, bool)
+    for pair, rows, _ in twins:
+        twinned[
+            list(pair), slice(*slices.times.searchsorted(readings.times[[rows.start, rows.stop - 1]]))
+        ] = True
+    rough = suspect_days(slices.without(twinned), days, sun, labelled)
+    set_apart = list(copy_regimes(readings, days, labelled, rough, twins)) if twins else []
+    for sensor, warming in enumerate(standing_sun(slices, sun)):
+        if warming and not labelled.sound[sensor].any():
+            whole = Regime.over(readings.times, sensor, slice(0, len(readings.times)), Reason.SUN, 0.9)
+            set_apart.append(whole._replace(sun=warming, sd=2 * LEAST_SD))
+    if set_apart:
+        readings = readings.without(Survey(tuple(set_apart)).repairs(readings, noon).findings.faulty)
         slices = slices_of(readings)
     mast = Mast.fit(readings, slices, days, labelled, rough)
     found = find_lasting(mast)
-    suspect = found.suspect
-    for regime in _faults(mast, found, suspect):  # a drift began before it showed
+    suspect = _widened(found.suspect, _faults(mast, found)[0], rough, days)
+    if (suspect != rough).any():
+        mast = Mast.fit(readings, slices, days, labelled, suspect)
+        found = find_lasting(mast)
+    faults, unnamed = _faults(mast, found)
+    return [*_disagreements(mast, found), *faults, *set_apart], unnamed
+
+
+def _widened(suspect: Mask, regimes: list[Regime], rough: Mask, days: Days) -> Mask:
+    """Back to where each drift began, and over all of each rough spell in which a fault was found."""
+    suspect = suspect.copy()
+    for regime in regimes:
         first, last = days.of_rows(np.array([regime.start, regime.end]))
         suspect[regime.sensor, first : last + 1] = True
     for was, now in zip(rough, suspect, strict=True):
         for first, stop in runs(was):
             now[first:stop] |= now[first:stop].any()
-    if (suspect != rough).any():
-        mast = Mast.fit(readings, slices, days, labelled, suspect)
-        found = find_lasting(mast)
-    unnamed = found.set_aside.copy()
-    return [*_disagreements(mast, found), *_faults(mast, found, unnamed), *copies], unnamed
+    return suspect
 
 
-def _faults(mast: Mast, found: Found, unnamed: Mask) -> Iterator[Regime]:
-    """A spell that no kind accounts for is marked in `unnamed`, and left to the quick chain."""
+def _faults(mast: Mast, found: Found) -> tuple[list[Regime], Mask]:
+    """The regimes; and the days that no kind accounts for, which are left to the quick chain."""
     against_references = cache(lambda sensor: _compare(mast, found, [sensor]))
+    regimes, unnamed = [], found.set_aside.copy()
     for spell in found.spells(mast.days.total(np.isfinite(mast.slices.values) * 1) > 0):
         account = account_for(mast, against_references(spell.sensor), spell, found.suspect)
         if not (account and account.is_steady):
             unnamed[spell.sensor, spell.days] = True
         elif account.matters:
-            yield from _regime(mast, spell, account)
+            for regime in _regime(mast, spell, account):
+                regimes += unwitnessed_end(regime, account.sensor, mast.readings)
+    return regimes, unnamed
 
 
 def _disagreements(mast: Mast, found: Found) -> Iterator[Regime]:
@@ -71,9 +88,10 @@ def _disagreements(mast: Mast, found: Found) -> Iterator[Regime]:
     for spell, other in found.undecided:
         if account := account_for(mast, _compare(mast, found, [spell.sensor, other]), spell, found.suspect):
             for whole in _regime(mast, spell, account._replace(fit=account.fit._replace(slope=0.0, sun=0.0))):
+                witnessed = unwitnessed_end(whole, account.sensor, mast.readings)[0]
                 for sensor, share in ((spell.sensor, 0.5), (other, -0.5)):
                     offsets = tuple(share * offset for offset in whole.offsets)
-                    yield whole._replace(
+                    yield witnessed._replace(
                         sensor=sensor,
                         reason=Reason.DISAGREE,
                         probability=whole.probability / 2,
@@ -126,27 +144,3 @@ def _follow(
     misses = np.bincount(day, weights * (left - wander[nearest])) / np.bincount(day, weights)
     sd = np.sqrt(LEAST_SD**2 + (np.mean(misses**2) + np.mean(wander**2)) / 2)
     return tuple((fit.offsets(knots) + wander).tolist()), float(sd)
-
-
-def _copies(
-    readings: Readings, days: Days, labelled: Labelled, suspect: Mask, twins: list[Twins]
-) -> list[Regime]:
-    """The copy is the twin without which the other fits the rest of the mast. Of equals, it is the second."""
-    suspect, regimes = suspect.copy(), []
-    for pair, rows, _ in twins:
-        first, last = days.of_rows(readings.times[[rows.start, rows.stop - 1]])
-        suspect[list(pair), first : last + 1] |= last - first < 0.9 * len(days.times)
-    mast = Mast.fit(readings, slices_of(readings), days, labelled, suspect)
-    for (one, other), rows, probability in twins:
-        spell = slice(*mast.slices.times.searchsorted(readings.times[[rows.start, rows.stop - 1]]).tolist())
-        fits = []
-        for sensor in (one, other):
-            values = mast.slices.values[:, spell].copy()
-            values[sensor] = ABSENT
-            fits.append(log_likelihood(mast.slices, mast.climate, values, spell))
-        log_odds = fits[0] - fits[1] + blame.by_jumps(mast.readings, [one, other], rows)
-        log_odds += blame.by_labels(labelled, [one, other], spell)
-        regimes.append(
-            Regime.over(readings.times, one if log_odds > 0.1 else other, rows, Reason.COPY, probability)
-        )
-    return regimes

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import Floats, Reason
+from cleaning.dbn.interface import Floats, Mask, Reason
 from cleaning.dbn.tower.chain import Evidence, Rate
 from cleaning.dbn.tower.climate import fit_weather
 from cleaning.dbn.tower.readings import ABSENT, Readings, middle
 from cleaning.dbn.tower.survey.regime import Regime
-from cleaning.dbn.tower.survey.slices import rows_a_slice, slices_of
+from cleaning.dbn.tower.survey.slices import Days, rows_a_slice, slices_of
 from cleaning.dbn.tower.survey.spells import chance_of_fault, likeliest_edge, mixture, spells, student
 from cleaning.dbn.tower.tables import Singles, interpolate, local_mean, look_up, totals
 from stations.clock import DAY, HOUR
@@ -44,6 +44,7 @@ INDOORS = Indoors()
 def find_indoors(readings: Readings, outdoors: Readings, resolution: Floats) -> list[Regime]:
     """`outdoors` are slices without what is still or gross, to say what the season is like."""
     slices, regimes = slices_of(readings), []
+    outdoors = outdoors.without(_may_be_a_room(outdoors))
     baseline, weather = fit_weather(outdoors)
     season = interpolate(baseline, slices.times)[0], look_up(weather, slices.cells)
     moved = np.abs(middle(np.diff(outdoors.values, prepend=ABSENT)))
@@ -59,6 +60,15 @@ def find_indoors(readings: Readings, outdoors: Readings, resolution: Floats) -> 
             if _is_roomlike(raw[rows], np.abs(np.diff(values[spell])) / (usual[spell][1:] + 1e-3)):
                 regimes.append(Regime.over(readings.times, sensor, rows, Reason.INDOORS, probability))
     return regimes
+
+
+def _may_be_a_room(slices: Readings) -> Mask:
+    """Warm, quiet days at a lively station. Left in, months indoors would become its climate."""
+    days = Days.of(slices.times, DAY // 2)
+    high, low = (extreme.reduceat(slices.values, days.firsts, axis=1) for extreme in (np.fmax, np.fmin))
+    is_roomlike = (high - low < INDOORS.room_sd) & (np.abs(high - INDOORS.room) < 2 * INDOORS.room_sd)
+    others = middle(np.where(is_roomlike, ABSENT, high - low).ravel())
+    return (is_roomlike & (others > 1.5 * INDOORS.room_sd) & (slices.step < DAY // 3))[:, days.number]
 
 
 def _weigh(

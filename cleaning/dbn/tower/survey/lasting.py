@@ -76,7 +76,7 @@ class Round(NamedTuple):
             pair = [spell.sensor, partner]
             self.found.set_aside[pair, spell.days], values[pair, rows] = True, values[pair[::-1], rows]
         elif (rival := self._rival(spell, support)) is None:
-            self._convict(spell, account)
+            self._convict_unless_others_jumped(spell, account)
         elif self.found.suspect[rival, spell.days].mean() > 0.5:  # its repair is the likelier to be at fault
             values[rival, rows] = ABSENT
         else:
@@ -119,6 +119,20 @@ class Round(NamedTuple):
         else:
             self.found.set_aside[pair, spell.days] = True
         self.found.references.values[pair, rows] = ABSENT
+
+    def _convict_unless_others_jumped(self, spell: Spell, account: Account) -> None:
+        """A majority can be wrong together, as on a shared multiplexer."""
+        mast, present = self.mast, self.evidence.observed[:, spell.days].mean(axis=1) > 0.5
+        others = [other for other in np.flatnonzero(present).tolist() if other != spell.sensor]
+        edges = date_spell(
+            mast.readings, mast.climate, spell.sensor, account.fit, *mast.seconds_of(spell.days)
+        )
+        jumps = [blame.by_jumps(mast.readings, [spell.sensor, other], edges) for other in others]
+        if max(jumps, default=0) > -blame.BLAME.sure or not account.matters:
+            self._convict(spell, account)
+            return
+        self.found.undecided.extend((spell, other) for other in others)
+        self.found.references.values[present, mast.days.slices(spell.days.start, spell.days.stop)] = ABSENT
 
     def _convict(self, spell: Spell, account: Account) -> None:
         """A drift is undone from its start, or that would be laid at another sensor's door."""

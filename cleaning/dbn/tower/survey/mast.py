@@ -26,7 +26,7 @@ class Mast(NamedTuple):
         doubted[~(np.isfinite(slices.values) & ~doubted).any(axis=1)] = False
         sound = slices.without(doubted | labelled.faulty)
         climate = fit_climate(sound, vouched=(suspect[:, days.number] & labelled.sound).max(axis=0))
-        standing = standing_offsets(sound)
+        standing = standing_offsets(sound.about(climate.baseline))
         # An expert who has passed such a sensor, and faulted no other, knows why it stands apart.
         is_vouched = labelled.sound[standing != 0].any(axis=1).all()
         climate = climate._replace(baseline=climate.baseline - standing * (not is_vouched))

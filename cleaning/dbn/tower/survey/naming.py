@@ -35,12 +35,13 @@ class Account(NamedTuple):
 
     @property
     def matters(self) -> bool:
-        """Whether it is larger than sound sensors wander by, anywhere and at this site."""
+        """Whether it is larger than sound sensors wander by: anywhere and, unless it ramps, at this site."""
         seen = self.inside & ~np.isnan(self.sensor.error)
         usual = np.average(self.sensor.scale[seen], weights=self.fit.errors(self.sensor)[seen] ** 2 + 1e-9)
-        return bool(
-            self.fit.size >= np.clip(NAMING.least_scales * usual, NAMING.least_size, 2 * NAMING.least_size)
+        at_this_site = (
+            0.0 if self.fit.ramp else min(NAMING.least_scales * float(usual), 2 * NAMING.least_size)
         )
+        return bool(self.fit.size >= max(NAMING.least_size, at_this_site))
 
     @property
     def is_steady(self) -> bool:
@@ -71,8 +72,11 @@ def account_for(mast: Mast, comparison: Comparison, spell: Spell, suspect: Mask)
         student(SOUND_BIASES, NAMING.daily_wander),
     )
 
+    # The day on which it begins is partly sound, which only a ramp could fit.
+    clear_of_onset = ~np.isin(mast.days.number[rows], (first - 1, first))
+
     def log_odds(fit: Fit) -> float:
-        errors = fit.errors(sensor) * (1 if fit.ramp else inside)
+        errors = fit.errors(sensor) * (1 if fit.ramp else inside) * clear_of_onset
         faults = np.add.outer(SOUND_BIASES, np.outer(fit.strengths, errors)).astype(np.float32)
         daily = log_mean(days.total(sensor.log_ratio(faults)).swapaxes(0, 1))
         return float(log_sum(daily + weights[:, None]).sum()) - fit.cost

@@ -1,15 +1,24 @@
 """One sensor's wrong clock, where a station's sensors are on separate loggers.
 
-Its daily cycle says when, and the others say by how much: the shift is the one at which its changes
-correlate best with theirs.
+Its daily cycle parts from theirs, and from its own on the days when they agree. The shift is the one at
+which its changes correlate best with theirs.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from cleaning.dbn.interface import Reason
 from cleaning.dbn.tower.readings import ABSENT, Readings, middle
-from cleaning.dbn.tower.survey.clock import CLOCK, find_clock
+from cleaning.dbn.tower.survey.clock_dating import SHIFT
+from cleaning.dbn.tower.survey.daily_cycle import (
+    PHASE,
+    Cycle,
+    mean_shift,
+    shifted_spells,
+    steadiness,
+    unit_length,
+)
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.survey.spells import likeliest_edge, student
 from cleaning.dbn.tower.tables import Singles
@@ -20,19 +29,44 @@ EDGE_REACH = 3 * DAY
 
 
 def find_own_clocks(readings: Readings) -> Iterator[Regime]:
-    step, stride = readings.step, max(1, HOUR // readings.step)
-    changes = readings.values - np.roll(readings.values, stride, axis=1)
-    changes[:, :stride] = ABSENT
-    for sensor in range(len(changes)) if len(changes) > 1 else ():
-        for regime in find_clock(readings._replace(values=readings.values[[sensor]])):
-            own, others = changes[sensor], middle(np.delete(changes, sensor, axis=0))
-            rows, lags = regime.rows(readings.times), range(-DAY // step, DAY // step + 1)
-            fits = [_correlation(own[rows], _later(others, lag)[rows]) for lag in lags]
+    step, stride, sensors = readings.step, max(1, HOUR // readings.step), len(readings.values)
+    changes = np.stack([values - _later(values, stride) for values in readings.values])
+    for sensor in range(sensors) if sensors > 1 else ():
+        own, others = changes[sensor], np.delete(np.arange(sensors), sensor)
+        cycles = (Cycle.of(readings._replace(values=readings.values[some])) for some in ([sensor], others))
+        for ends, probability in _out_of_phase(*cycles):
+            rows, theirs = slice(*readings.times.searchsorted(ends).tolist()), middle(changes[others])
+            lags = range(-DAY // step, DAY // step + 1)
+            fits = [_correlation(own[rows], _later(theirs, lag)[rows]) for lag in lags]
             lag = lags[int(np.argmax(fits))]
-            if max(fits) > LEAST_CORRELATION and abs(lag) * step >= CLOCK.least_shift / 2:
-                rows = _dated(own, others, lag, rows, EDGE_REACH // step)
-                found = Regime.over(readings.times, sensor, rows, regime.reason, regime.probability)
-                yield found._replace(shift=lag * step, sd=CLOCK.repeat_sd)
+            if max(fits) > LEAST_CORRELATION and abs(lag) * step >= PHASE.least_shift / 2:
+                rows = _dated(own, theirs, lag, rows, EDGE_REACH // step)
+                found = Regime.over(readings.times, sensor, rows, Reason.CLOCK, probability)
+                yield found._replace(shift=lag * step, sd=SHIFT.repeat_sd)
+
+
+def _out_of_phase(own: Cycle, others: Cycle) -> Iterator[tuple[tuple[int, int], float]]:
+    """When each spell starts and stops, and its probability; but only if it is this sensor that moved."""
+    turns = own.phases * others.phases.conj()
+    if np.count_nonzero(turns) < PHASE.days_around:
+        return
+    found, agreed = list(shifted_spells(turns, steadiness(turns) * (turns != 0))), turns != 0
+    for spell in found:
+        agreed[spell.days] = False
+    ends = np.append(own.days.times, own.times[-1] + DAY)
+    for spell in found if agreed.any() else ():
+        usual = np.conj(own.phases[agreed].sum())
+        mine, theirs = (
+            abs(mean_shift(unit_length(one.phases[spell.days] * usual))[0]) for one in (own, others)
+        )
+        if mine > 2 * theirs:
+            yield (
+                (
+                    ends[spell.days.start] if turns[: spell.days.start].any() else ends[0],
+                    ends[spell.days.stop],
+                ),
+                spell.probability,
+            )
 
 
 def _later(values: Singles, lag: int) -> Singles:
@@ -50,7 +84,7 @@ def _correlation(one: Singles, other: Singles) -> float:
 
 def _dated(own: Singles, others: Singles, lag: int, rows: slice, reach: int) -> slice:
     shifted = own - _later(others, lag)
-    scale = np.nanmean(np.abs(shifted[rows])) + CLOCK.repeat_sd
+    scale = np.nanmean(np.abs(shifted[rows])) + SHIFT.repeat_sd
     log_ratio = student(shifted, scale) - student(own - others, scale)
     reach = min(reach, (rows.stop - rows.start) // 2)
 

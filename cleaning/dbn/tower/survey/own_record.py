@@ -3,8 +3,8 @@
     month's mean, or its clear days' rise = the season's + size × [within the regime] + weather
 
 Every run of months is tried as the regime. A lost shield is in the regime with the greater rise. An offset
-that comes and goes is undone. One that never ends may as well be the mending of an earlier fault, so the
-later readings are flagged and left as they are.
+that comes and goes is undone. One that never ends, or fills most of the record, may as well be the mending
+of a fault, so its readings are flagged and left as they are.
 """
 
 from collections.abc import Iterator
@@ -111,7 +111,9 @@ def _offset(
     rows = _dated(readings, sensor, days, step.days, log_ratio, step.size)
     faulty, sound = (days.total(mask[sensor] * 1) for mask in (labelled.faulty, labelled.sound))
     against = faulty[inside].sum() + sound[~inside].sum() - faulty[~inside].sum() - sound[inside].sum()
-    if rows.stop < len(readings.times) or against > 0:
+    shortest = (OWN_RECORD.least_months - 1) * MONTH_DAYS * DAY // readings.step
+    is_spell = min(rows.start, len(readings.times) - rows.stop) >= shortest and inside.mean() < 0.5
+    if is_spell or against > 0:
         regime = Regime.over(readings.times, sensor, rows, Reason.OFFSET, 0.95)
         return regime._replace(offsets=(step.size,), sd=2 * step.error)
     if against < 0:

@@ -35,6 +35,7 @@ class Regime(NamedTuple):
     shift: int = 0  # seconds
     gain: float = 1.0
     sun: float = 0.0  # °C
+    is_kept: bool = False  # the repair may be the wrong way round, so the readings are flagged and left
     offsets: tuple[float, ...] = (0.0,)  # °C, every KNOT_SPACING from the start; the last one holds
 
     @classmethod
@@ -66,6 +67,7 @@ class Repairs(NamedTuple):
     findings: Findings
     air: Singles  # the repaired readings; NaN outside regimes, and where there are none
     sd: Singles
+    kept: Mask
 
 
 class Survey(NamedTuple):
@@ -76,13 +78,15 @@ class Survey(NamedTuple):
         """Where regimes overlap, the later in the list names the fault, and neither repairs it."""
         findings = Findings.of(np.zeros_like(readings.values), Reason.UNKNOWN)
         air, sd = np.full_like(readings.values, ABSENT), np.full_like(readings.values, ABSENT)
+        kept = np.zeros(air.shape, bool)
         for regime in self.regimes:
             cells = regime.sensor, regime.rows(readings.times)
             if cells[1].start < cells[1].stop:
                 repaired, sd[cells] = regime.repair(readings, noon)
                 air[cells] = np.where(findings.probability[cells] > 0, ABSENT, repaired)
                 findings.probability[cells], findings.reason[cells] = regime.probability, regime.reason
-        return Repairs(findings, air, sd)
+                kept[cells] |= regime.is_kept
+        return Repairs(findings, air, sd, kept)
 
     def covers(self, readings: Readings, reason: Reason) -> Mask:
         covered = np.zeros(readings.values.shape, bool)
@@ -109,12 +113,11 @@ class Survey(NamedTuple):
         if "regimes" not in arrays:
             return None
         regimes, knots = [], arrays["regime_offsets"].tolist()
-        for sensor, start, end, reason, probability, sd, shift, gain, sun, count in arrays[
-            "regimes"
-        ].tolist():
+        for *row, count in arrays["regimes"].tolist():
             offsets, knots = tuple(knots[: int(count)]), knots[int(count) :]
-            where = int(sensor), int(start), int(end)
-            regimes.append(
-                Regime(*where, Reason(int(reason)), probability, sd, int(shift), gain, sun, offsets)
+            # Each field's annotation turns its number back into what it was.
+            fields = (
+                kind(number) for kind, number in zip(Regime.__annotations__.values(), row, strict=False)
             )
+            regimes.append(Regime._make([*fields, offsets]))
         return cls(tuple(regimes), int(arrays["surveyed_until"]))

@@ -21,7 +21,8 @@ def revise(old: Survey, new: Survey, trained_until: int) -> Resurvey:
 
 def _is_same(was: Regime, now: Regime) -> bool:
     if any(
-        getattr(was, name) != getattr(now, name) for name in ("sensor", "start", "end", "reason", "shift")
+        getattr(was, name) != getattr(now, name)
+        for name in ("sensor", "start", "end", "reason", "shift", "is_kept")
     ):
         return False
     knots = np.arange(max(len(was.offsets), len(now.offsets)))

@@ -25,10 +25,14 @@ def mixture(share: float, rare: np.ndarray | float, usual: np.ndarray | float) -
         return np.logaddexp(math.log(share) + rare, math.log1p(-share) + usual)
 
 
-def chance_of_fault(evidence: Evidence, at_first: float = 1e-3) -> Singles:
-    """Of any of the chain's faults, in hindsight. `at_first` is each one's chance as the record opens."""
+def chances_of_faults(evidence: Evidence, at_first: float = 1e-3) -> Singles:
+    """Of each of the chain's faults, in hindsight. `at_first` is each one's chance as the record opens."""
     single = Evidence(*(np.ascontiguousarray(part, np.float32) for part in evidence))
-    return infer(single, np.append(np.full(len(single.begin), at_first), 1.0), hindsight=True).sum(axis=0)
+    return infer(single, np.append(np.full(len(single.begin), at_first), 1.0), hindsight=True)
+
+
+def chance_of_fault(evidence: Evidence, at_first: float = 1e-3) -> Singles:
+    return chances_of_faults(evidence, at_first).sum(axis=0)
 
 
 def spells(chance: Singles, observed: Mask) -> Iterator[tuple[slice, float]]:

@@ -28,16 +28,17 @@ def survey(logged: Readings, obvious: Mask, known: Codes) -> tuple[Survey, Mask]
     """
     regimes, readings, doubted, resolution = _not_air(logged, obvious)
     twins = find_copies(readings, resolution)
-    for find in (find_own_clocks, find_clock):
-        clocks = list(find(readings))
-        regimes, readings = regimes + clocks, repaired(readings, clocks, readings)
+    by_row = Labelled(known == Known.SOUND, known == Known.FAULTY)
+    readings = repaired(readings, own_clocks := list(find_own_clocks(readings)), readings)
+    readings = repaired(readings, clocks := find_clock(readings, by_row), readings)
+    regimes += own_clocks + clocks
 
     slices = slices_of(readings)
     noon = float(noon_of(fit_weather(slices)[0]))
     days = Days.of(slices.times, noon)
-    labelled = Labelled(*(any_in_slice(known == said, readings.step) for said in (Known.SOUND, Known.FAULTY)))
+    labelled = Labelled(*(any_in_slice(mask, readings.step) for mask in by_row))
     lasting = list(find_own_faults(readings, slices, days, noon, labelled))
-    if len(known) > 1:
+    if len(readings.values) > 1:
         relative, unnamed = survey_mast(readings, days, noon, labelled, twins)
         lasting, doubted = lasting + relative, doubted | unnamed[:, days.of_rows(readings.times)]
     return Survey((*lasting, *regimes), int(logged.times[-1])), doubted

@@ -91,18 +91,19 @@ def _weigh(raw: Singles, air: Singles, sd: Singles, step: int) -> Evidence:
 
 
 def _season(readings: Readings, air: Singles) -> Singles:
-    """An annual wave through the cooler days, which a spell in °F cannot be among."""
+    """An annual wave through the days. Those too hot for °C are taken to be in °F already."""
     rows = max(1, DAY // readings.step)
     days = np.sort(air[: len(air) // rows * rows].reshape(-1, rows))
     daily = days[np.arange(len(days)), np.isfinite(days).sum(axis=1) // 2]
     angle = 2 * np.pi / YEAR * readings.times[rows // 2 :: rows][: len(days)]
-    usable = daily < UNIT.hottest_day
+    daily = np.where(daily > UNIT.hottest_day, _celsius(daily), daily)
+    usable = ~np.isnan(daily)
     if not usable.any():
-        return np.full_like(air, UNIT.hottest_day / 2)
+        return air
     waves = np.column_stack([np.ones_like(angle), np.cos(angle), np.sin(angle)])
     wave, day = waves[usable], daily[usable]
     fit, ridge = np.array([np.quantile(day, 0.25), 0, 0]), np.diag([0.0, 1.0, 1.0])
-    for _ in range(5):
+    for _ in range(8):
         miss = (day - wave @ fit) / UNIT.season_sd
         weighted = wave.T / (1 + (miss / 2) ** 4)
         fit = np.linalg.solve(weighted @ wave + ridge, weighted @ day)
