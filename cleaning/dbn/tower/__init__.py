@@ -1,4 +1,4 @@
-"""The station-wide model. docs/models.md gives its equations."""
+"""The station-wide model. docs/tower-model.md gives its equations."""
 
 from cleaning.dbn.tower.model import TowerModel
 
