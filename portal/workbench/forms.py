@@ -87,7 +87,7 @@ class EpisodeForm(PeriodForm):
     """It carries the episode as the expert saw it, since a cleaning may have replaced the row since."""
 
     kind = forms.ChoiceField(choices=KINDS.items())
-    partner = forms.ModelChoiceField(Sensor.objects.none(), required=False, label="Swapped with")
+    partner = forms.ModelChoiceField(Sensor.objects.none(), required=False, label="Other sensor")
     note = forms.CharField(required=False, max_length=5000)
     sensor = forms.ModelChoiceField(Sensor.objects.none(), widget=forms.HiddenInput)
     seen_start = forms.DateTimeField(widget=forms.HiddenInput)
@@ -107,7 +107,7 @@ class LabelEditForm(PeriodForm):
         required=False, max_length=Label.LONGEST_KIND, widget=forms.TextInput({"list": "kinds"})
     )
     sensor = forms.ModelChoiceField(Sensor.objects.none())
-    partner = forms.ModelChoiceField(Sensor.objects.none(), required=False, label="Swapped with")
+    partner = forms.ModelChoiceField(Sensor.objects.none(), required=False, label="Other sensor")
     note = forms.CharField(required=False, max_length=5000, widget=forms.Textarea({"rows": 2}))
     version = forms.IntegerField(widget=forms.HiddenInput)
 

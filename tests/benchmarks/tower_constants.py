@@ -54,9 +54,9 @@ def scaled(parameters, path, factor):
     if len(path) > 1:
         return parameters._replace(**{path[0]: scaled(value, path[1:], factor)})
     is_share = path[0] in SHARES and value <= 1
-    return parameters._replace(
-        **{path[0]: min(value * factor, LARGEST_SHARE) if is_share else type(value)(value * factor)}
-    )
+    new = min(value * factor, LARGEST_SHARE) if is_share else value * factor
+    is_count = type(parameters).__annotations__[path[0]] is int
+    return parameters._replace(**{path[0]: max(int(new), 1) if is_count else new})
 
 
 def substitute(old, new):

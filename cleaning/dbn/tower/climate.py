@@ -6,8 +6,9 @@ import numpy as np
 
 from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Floats, Mask
+from cleaning.dbn.tower.changes import changes_of, start_changes
 from cleaning.dbn.tower.neighbours import predict
-from cleaning.dbn.tower.readings import ABSENT, Readings, middle
+from cleaning.dbn.tower.readings import Readings, middle
 from cleaning.dbn.tower.sunshine import noon_of
 from cleaning.dbn.tower.tables import (
     CELLS,
@@ -67,9 +68,10 @@ def fit_climate(sound: Readings, vouched: Mask) -> Climate:
     `vouched` marks the rows that looked faulty but that a review found sound. They are discounted less.
     """
     stride = max(1, FITTING_STEP // sound.step)
-    sample = sound.at(np.arange(0, len(sound.times), stride))
+    rows = _one_in(stride, len(sound.times))
+    sample = sound.at(rows)
     cells, day = sample.cells, HOUR / (sound.step * stride)
-    tails = np.where(vouched[::stride], VOUCHED_TAILS, TAILS).astype(np.float32)
+    tails = np.where(vouched[rows], VOUCHED_TAILS, TAILS).astype(np.float32)
     common, weather = fit_weather(sample)
     departures, weights = sample.about(common).anomalies, np.ones(len(cells), np.float32)
     for _ in range(FITS):
@@ -77,11 +79,23 @@ def fit_climate(sound: Readings, vouched: Mask) -> Climate:
         anomalies = sample.about(baseline).anomalies
         levels = _fit_scale(anomalies, cells, weights, day, LEVEL_NOISE, UNSEEN_DIFFERENCE)
         weights = _student_weights(anomalies, cells, levels, tails)
-    changes = np.diff(sound.about(baseline).anomalies, prepend=ABSENT)[:, ::stride].copy()
+    changes = _changes_a_step(sound.about(baseline))[:, rows].copy()
     for _ in range(FITS):
         steps = _fit_scale(changes, cells, weights, day, STEP_NOISE, STEP_NOISE)
         weights = _student_weights(changes, cells, steps, tails)
     return Climate(baseline, levels, steps, weather, _fit_wander(anomalies, sample.times), noon_of(common))
+
+
+def _one_in(stride: int, length: int) -> Integers:
+    """Irregular, or it could miss every reading of a sensor that is logged less often than the rest."""
+    firsts = np.arange(0, length, stride)
+    return np.minimum(firsts + np.random.default_rng(0).integers(stride, size=len(firsts)), length - 1)
+
+
+def _changes_a_step(sound: Readings) -> Singles:
+    """Scaled as in judging, since a sensor that is logged less often has no change over a single step."""
+    changes, spans = changes_of(sound.anomalies, sound.times, sound.step, start_changes(len(sound.values)))
+    return changes / np.sqrt(spans)
 
 
 def fit_weather(sound: Readings) -> tuple[Floats, Floats]:

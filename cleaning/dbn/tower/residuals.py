@@ -6,10 +6,11 @@ import numpy as np
 
 from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Arrays, Floats
+from cleaning.dbn.tower.changes import changes_of, start_changes
 from cleaning.dbn.tower.climate import TAILS, Climate
 from cleaning.dbn.tower.neighbours import Prediction, predict
 from cleaning.dbn.tower.readings import Readings
-from cleaning.dbn.tower.tables import Integers, Singles
+from cleaning.dbn.tower.tables import Singles
 from stations.clock import HOUR
 
 # The weather lasts for days, so a warm spell is far weaker evidence than its size suggests.
@@ -42,13 +43,13 @@ class Residuals(NamedTuple):
 
 
 def start_residuals(sensors: int) -> Arrays:
-    return {"carried": np.full((2, sensors), np.nan), "unrest": np.ones(1)}
+    return {"carried": start_changes(sensors), "unrest": np.ones(1)}
 
 
 def compare(readings: Readings, climate: Climate, state: Arrays) -> tuple[Residuals, Residuals]:
     """The residuals of the levels and of the steps. Both scales grow when the whole mast is restless."""
     anomalies = readings.anomalies
-    changes, spans = _changes(anomalies, readings.times, readings.step, state["carried"])
+    changes, spans = changes_of(anomalies, readings.times, readings.step, state["carried"])
     stretch = np.sqrt(spans)
     changes /= stretch
     steps = predict(changes, readings.cells, climate.steps)
@@ -75,26 +76,6 @@ def residuals_of(anomalies: Singles, prediction: Prediction, unrest: Singles | f
         contrast=prediction.contrast / unrest,
         present=prediction.present,
     )
-
-
-@compiled
-def _changes(anomalies: Singles, times: Integers, step: int, state: Floats) -> tuple[Singles, Singles]:
-    """Each anomaly's change and the steps that it spans. An absent sensor moves with the others."""
-    n, rows = anomalies.shape
-    changes, spans = np.empty_like(anomalies), np.empty_like(anomalies)
-    carried, seen = state[0], state[1]
-    for t in range(rows):
-        total, count = 0.0, 0
-        for i in range(n):
-            changes[i, t], spans[i, t] = anomalies[i, t] - carried[i], (times[t] - seen[i]) / step
-            if spans[i, t] == 1 and not np.isnan(changes[i, t]):
-                total, count = total + changes[i, t], count + 1
-        for i in range(n):
-            if not np.isnan(anomalies[i, t]):
-                carried[i], seen[i] = anomalies[i, t], times[t]
-            elif count:
-                carried[i] += total / count
-    return changes, spans
 
 
 @compiled

@@ -164,3 +164,12 @@ def test_a_shield_that_was_never_fitted_shows_beside_sensors_in_the_same_air():
     values[:, 1] += 7 * sunshine
     reasons = revised(series._replace(values=values)).reason
     assert (reasons[:, 1] == Reason.SUN).all() and not reasons[:, [0, 2]].any()
+
+
+def test_a_lone_sensor_whose_daily_cycle_shrinks_keeps_its_earlier_readings():
+    series, _ = sound_mast(1460, 1, 3 * HOUR)
+    later = series.values[800 * 8 :]
+    later += 0.5 * (later.reshape(-1, 8).mean(axis=1).repeat(8)[:, None] - later)
+    verdicts = revised(series)
+    refused = verdicts.reason == Reason.SUN
+    assert refused.any() and np.allclose(verdicts.estimate[refused], series.values[refused], atol=0.01)

@@ -177,3 +177,12 @@ def test_of_two_twins_the_sound_one_is_never_replaced(seed):
     verdicts = revised(series)
     assert verdicts.refused[rows, sensor][48:].all()
     assert not spoiled(series, sound, verdicts).any()
+
+
+@pytest.mark.parametrize("sensors", [1, 3])
+@pytest.mark.parametrize(("step", "every", "phase"), [(HOUR, 2, 0), (HOUR, 8, 1), (HOUR // 4, 4, 1)])
+def test_a_sensor_that_is_logged_less_often_than_its_station_is_sound(sensors, step, every, phase):
+    series, _ = sound_mast(60, sensors, step)
+    is_logged = np.arange(len(series.values)) % every == phase
+    series.values[~is_logged, 0] = np.nan
+    assert revised(series).refused[is_logged].mean() < 0.002

@@ -28,9 +28,7 @@ class Offset(NamedTuple):
     wander: float = 0.1  # °C in a day
     unseen_jump: float = 0.02  # the chance that it comes or goes with no visible jump
     lone_unseen_jump: float = 0.002  # the same, of its end, with no reference
-    lone_allowance: float = (
-        WEATHER_ALLOWANCE  # times the weather's spread that a lone sensor's level is given
-    )
+    lone_allowance: float = WEATHER_ALLOWANCE  # times the weather's spread, for a lone sensor's level
 
     def start(self, sensors: int) -> Arrays:
         return start_bias(sensors)

@@ -2,9 +2,10 @@
 
     month's mean, or its clear days' rise = the season's + size × [within the regime] + weather
 
-Every run of months is tried as the regime. A lost shield is in the regime with the greater rise. An offset
-that comes and goes is undone. One that never ends, or fills most of the record, may as well be the mending
-of a fault, so its readings are flagged and left as they are.
+Every run of months is tried as the regime. A lost shield is in the regime with the greater rise, and an
+offset that comes and goes is undone. But a rise that shrinks may be a wrong gain, and an offset that never
+ends, or fills most of the record, may be the mending of a fault. Those readings are flagged and left as
+they are.
 """
 
 from collections.abc import Iterator
@@ -30,14 +31,10 @@ LEAST_MONTHS = 18  # so that some seasons have been seen twice
 class OwnRecord(NamedTuple):
     least_offset: float = 3.0  # °C; a year can be warmer than its neighbours by half of this
     least_rise: float = 1.8  # °C
-    least_sds: float = (
-        6.5  # of the size's standard error, which is too small since months are not independent
-    )
+    least_sds: float = 6.5  # of the size's standard error, which is too small as months are not independent
     least_months: int = 3
     clear_days: float = 0.8  # the quantile of a month's rises that stands for them
-    gap_odds: float = (
-        100.0  # a fault is that much likelier to begin in a gap, when someone was at the station
-    )
+    gap_odds: float = 100.0  # that a fault begins in a gap, when someone was at the station
     weather_spell: int = 4 * DAY
 
 
@@ -132,7 +129,7 @@ def _sun(readings: Readings, sensor: int, days: Days, rise: Floats, step: Step) 
     for part in [rows] if step.size > 0 else [slice(0, rows.start), slice(rows.stop, length)]:
         if (part.stop - part.start) * readings.step >= (OWN_RECORD.least_months - 1) * MONTH_DAYS * DAY:
             yield Regime.over(readings.times, sensor, part, Reason.SUN, 0.9)._replace(
-                sun=0.8 * abs(step.size), sd=0.5
+                sun=0.8 * abs(step.size), sd=0.5, is_kept=step.size < 0
             )
 
 
