@@ -34,7 +34,7 @@ class Report:
         verdict = (
             "" if at_most is None else f"  (target {at_most:g}: {'met' if value <= at_most else 'MISSED'})"
         )
-        self.missed |= at_most is not None and value > at_most
+        self.missed |= at_most is not None and bool(value > at_most)
         print(f"{name:58}{value:10.2f} {unit}{verdict}", flush=True)
 
     def close(self):
