@@ -4,11 +4,12 @@ from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cleaning.dbn.interface import Floats, Reason, Series
 from cleaning.simulation.faults import Fault, Mast
 from cleaning.simulation.sites import Site
-from cleaning.simulation.weather import make_weather
+from cleaning.simulation.weather import Region, make_region, make_weather
 from stations.clock import DAY
 
 LOGGER_DECIMALS = 2
@@ -30,10 +31,7 @@ class Simulated(NamedTuple):
 
 def simulate(site: Site, end: int, days: int, seed: int = 0, step: int = 900) -> Simulated:
     """Days of readings up to the last step at or before `end`. Sites share a seed's regional weather."""
-    length = days * DAY // step
-    if length < 1:
-        raise ValueError(f"{days} days hold no reading at a step of {step} seconds.")
-    times = end // step * step - step * np.arange(length, dtype=np.int64)[::-1]
+    times = _times(end, days, step)
     local = np.random.default_rng([seed, crc32(site.code.encode())])
     weather = make_weather(site, times, step, np.random.default_rng(seed), local)
     mast = Mast(int(times[0]), step, weather, local)
@@ -44,3 +42,15 @@ def simulate(site: Site, end: int, days: int, seed: int = 0, step: int = 900) ->
     mast.lose_power()
     logged = mast.series._replace(values=mast.series.values.round(LOGGER_DECIMALS))
     return Simulated(logged, weather.air, sorted(mast.faults, key=lambda fault: (fault.start, fault.sensor)))
+
+
+def region_of_masts(end: int, days: int, seed: int = 0, step: int = 900) -> Region:
+    """The regional weather that `simulate` gives every site for the same arguments."""
+    return make_region(_times(end, days, step), step, np.random.default_rng(seed))
+
+
+def _times(end: int, days: int, step: int) -> NDArray[np.int64]:
+    length = days * DAY // step
+    if length < 1:
+        raise ValueError(f"{days} days hold no reading at a step of {step} seconds.")
+    return end // step * step - step * np.arange(length, dtype=np.int64)[::-1]

@@ -30,23 +30,45 @@ class Weather(NamedTuple):
     snow_depth: Floats  # metres
 
 
+class Region(NamedTuple):
+    """The weather that all sites share."""
+
+    times: NDArray[np.int64]
+    step: int
+    summer: Floats  # −1 in midwinter to 1 in midsummer
+    fronts: Floats  # °C
+    overcast: Floats  # log odds of cloud
+    air_mass: Floats  # °C from the season's mean
+
+    def last(self, days: int) -> "Region":
+        rows = slice(-days * DAY // self.step, None)
+        summer, fronts, overcast = self.summer[rows], self.fronts[rows], self.overcast[rows]
+        return Region(self.times[rows], self.step, summer, fronts, overcast, self.air_mass[rows])
+
+
+def make_region(times: NDArray[np.int64], step: int, random: Generator) -> Region:
+    summer = _season(times, WARMEST_DAY)
+    fronts = _fronts(random, summer, step)
+    overcast = 1.7 * wander(random, len(times), 1.5 * DAY / step) - 1.5 * summer - 0.6 * fronts - 0.6
+    air_mass = lagged(2.8 * wander(random, len(times), 4 * DAY / step), 10 * HOUR / step)
+    return Region(times, step, summer, fronts, overcast, air_mass)
+
+
 def make_weather(
     site: Site, times: NDArray[np.int64], step: int, regional: Generator, local: Generator
 ) -> Weather:
     """Sites given equal `regional` generators share their clouds, fronts and winters."""
-    length = len(times)
-    summer = _season(times, WARMEST_DAY)
-    fronts = _fronts(regional, summer, step)
-    overcast = 1.7 * wander(regional, length, 1.5 * DAY / step) - 1.5 * summer - 0.6 * fronts - 0.6
-    overcast += 0.6 * wander(local, length, 2 * HOUR / step)
+    length, region = len(times), make_region(times, step, regional)
+    overcast = region.overcast + 0.6 * wander(local, length, 2 * HOUR / step)
     clear = 1 / (1 + np.exp(overcast))
-    sun = _sun_height(site, times)
+    sun = sun_height(site, times)
     sunshine = sun * (0.15 + 0.85 * clear)
     # Under a clear sky the ground gains heat by day and loses it by night.
     heating = lagged(sunshine - 0.2 * clear, 2.5 * HOUR / step)
 
-    air = SEA_LEVEL_MEAN - LAPSE_RATE * site.elevation + SEASONAL_SWING * summer + SUN_HEATING * heating
-    air += fronts + lagged(2.8 * wander(regional, length, 4 * DAY / step), 10 * HOUR / step)
+    air = SEA_LEVEL_MEAN - LAPSE_RATE * site.elevation + SEASONAL_SWING * region.summer
+    air += SUN_HEATING * heating
+    air += region.fronts + region.air_mass
     air += lagged(0.7 * wander(local, length, 8 * HOUR / step), HOUR / step)
     air += (0.12 + 0.45 * sunshine) * wander(local, length, 0.5 * HOUR / step)
     profile = _profile(local, heating, sunshine, step)
@@ -66,7 +88,7 @@ def _season(times: NDArray[np.int64], peak_day: int) -> Floats:
     return np.cos(2 * np.pi * (times - peak_day * DAY) / YEAR)
 
 
-def _sun_height(site: Site, times: NDArray[np.int64]) -> Floats:
+def sun_height(site: Site, times: NDArray[np.int64]) -> Floats:
     """The sine of the sun's elevation; zero at night."""
     declination = AXIAL_TILT * _season(times, LONGEST_DAY)
     hour_angle = 2 * np.pi * (times % DAY / DAY - 0.5) + np.radians(site.longitude)
@@ -79,7 +101,7 @@ def _fronts(random: Generator, summer: Floats, step: int) -> Floats:
     """Cold fronts, commoner in winter: a fall of some degrees in a few hours, and days of recovery."""
     arrives = random.random(len(summer)) < FRONTS_A_YEAR * step / YEAR * (1 - 0.6 * summer)
     falls = arrives * random.uniform(2, 7, len(summer))
-    return -lagged(_fading_sum(falls, 1.5 * DAY / step), 1.5 * HOUR / step)
+    return -lagged(fading_sum(falls, 1.5 * DAY / step), 1.5 * HOUR / step)
 
 
 def _snow_depth(site: Site, times: NDArray[np.int64], step: int, random: Generator) -> Floats:
@@ -99,7 +121,7 @@ def wander(random: Generator, length: int, memory: float) -> Floats:
     keep = np.exp(-1 / memory)
     shocks = random.standard_normal(length)
     shocks[1:] *= np.sqrt(1 - keep**2)
-    return _fading_sum(shocks, memory)
+    return fading_sum(shocks, memory)
 
 
 def lagged(values: Floats, memory: float) -> Floats:
@@ -107,6 +129,6 @@ def lagged(values: Floats, memory: float) -> Floats:
     return pl.Series(values).ewm_mean(alpha=-np.expm1(-1 / memory), adjust=False).to_numpy(writable=True)
 
 
-def _fading_sum(values: Floats, memory: float) -> Floats:
+def fading_sum(values: Floats, memory: float) -> Floats:
     """yₜ = xₜ + exp(−1 / memory) yₜ₋₁"""
     return lagged(np.append(0.0, values), memory)[1:] / -np.expm1(-1 / memory)
