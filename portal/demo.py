@@ -14,12 +14,15 @@ from cleaning.labels import editing, reviews
 from cleaning.models import Label, Review
 from cleaning.pipeline.label_kinds import TRIVIAL
 from cleaning.simulation import HEIGHTS, NETWORK, SENTINELS, UTC_OFFSET_HOURS, Simulated, Site, simulate
+from cleaning.simulation.demo_loggers import PLOTS, demo_loggers
 from cleaning.simulation.logger import logger_file
-from stations.clock import from_seconds
+from cleaning.simulation.network import region_of_masts
+from stations.clock import from_seconds, to_seconds
 from stations.formats import ReadOptions
-from stations.models import Sensor, Station
+from stations.models import Sensor, Station, Upload
 
 DAYS = 7 * 365 + 2
+LOGGER_HEIGHTS = (1.0,)  # metres
 SOURCE = "Simulated"
 # The last months are left unlabelled, as they would be at a real site.
 UNREVIEWED = timedelta(days=180)
@@ -27,14 +30,26 @@ UNREVIEWED = timedelta(days=180)
 
 def fill() -> bool:
     """True if there was anything to add."""
-    missing = [site for site in NETWORK if not Station.objects.filter(code=site.code).exists()]
-    for site in missing:
-        add_station(site, simulate(site, int(time.time()), DAYS))
-    return bool(missing)
+    present, end = set(Station.objects.values_list("code", flat=True)), simulated_at()
+    masts = [site for site in NETWORK if site.code not in present]
+    plots = [plot.site for plot in PLOTS if plot.site.code not in present]
+    for site in masts:
+        add_station(site, simulate(site, end, DAYS))
+    for logger in demo_loggers(region_of_masts(end, DAYS)) if plots else ():
+        if logger.site in plots:
+            simulated = Simulated(logger.series, logger.truth, list(logger.faults))
+            add_station(logger.site, simulated, LOGGER_HEIGHTS)
+    return bool(masts or plots)
+
+
+def simulated_at() -> int:
+    """Stations that join an older demo must end when its masts do, or their weather would differ."""
+    first = Upload.objects.filter(station__simulated=True, sender=SOURCE).order_by("pk").first()
+    return to_seconds(first.created_at) if first else int(time.time())
 
 
 @transaction.atomic
-def add_station(site: Site, simulated: Simulated) -> Station:
+def add_station(site: Site, simulated: Simulated, heights: tuple[float, ...] = HEIGHTS) -> Station:
     station = Station.objects.create(
         code=site.code,
         name=site.name,
@@ -43,13 +58,14 @@ def add_station(site: Site, simulated: Simulated) -> Station:
         elevation=site.elevation,
         timezone=f"Etc/GMT{-UTC_OFFSET_HOURS:+d}",
         step=simulated.series.step,
+        phase=simulated.series.start % simulated.series.step,
         step_is_fixed=True,
         silence_hours=0,
         simulated=True,
     )
     sensors = [
         Sensor.objects.create(station=station, code=f"{height} m", height=height, sentinels=list(SENTINELS))
-        for height in HEIGHTS
+        for height in heights
     ]
     options = ReadOptions(columns=tuple(sensor.code for sensor in sensors), unit="C")
     importing.accept(

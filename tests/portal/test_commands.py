@@ -4,9 +4,10 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from cleaning.models import Cleaner, Label
-from cleaning.simulation import NETWORK
+from cleaning.simulation import NETWORK, simulate
 from portal import demo
-from stations.models import Station
+from stations.clock import DAY, from_seconds
+from stations.models import Station, Upload
 from tests.network import as_csv, results, weather, work
 
 
@@ -50,12 +51,24 @@ def test_the_demo_is_filled_once_and_its_labels_are_called_simulated(db, monkeyp
     monkeypatch.setattr(demo, "DAYS", 300)
     monkeypatch.setattr(demo, "time", SimpleNamespace(time=lambda: 1_750_000_000))
     monkeypatch.setattr(demo, "NETWORK", NETWORK[:1])
+    monkeypatch.setattr(demo, "PLOTS", [])
     assert (demo.fill(), demo.fill()) == (True, False)
     work()
     table = results(Station.objects.get())
     assert set(Label.objects.values_list("simulated", "source")) == {(True, "Simulated")}
     assert set(table["decided_by"]) == {"model"} and table["cleaned"].null_count() == 0
     assert demo.logins() == demo.logins() != {}
+
+
+def test_an_older_demo_gains_loggers_that_end_with_its_masts(db, monkeypatch):
+    demo.add_station(NETWORK[0], simulate(NETWORK[0], 1_750_000_000, 2))
+    Upload.objects.update(created_at=from_seconds(1_750_000_000))
+    monkeypatch.setattr(demo, "NETWORK", NETWORK[:1])
+    assert (demo.fill(), demo.fill()) == (True, False)
+    assert Station.objects.filter(simulated=True, sensors__height=1).count() == 12
+    labels = Label.objects.filter(simulated=True, sensor__height=1)
+    assert {"indoors", "sun", "offset", "drift"} <= {label.kind for label in labels}
+    assert 1_750_000_000 - DAY < labels.get(kind="drift").end.timestamp() <= 1_750_000_000
 
 
 def test_the_migrations_match_the_models(db, capsys):

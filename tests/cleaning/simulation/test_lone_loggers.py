@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from cleaning.simulation import NETWORK, simulate
+from cleaning.simulation.demo_loggers import demo_loggers
 from cleaning.simulation.logger_faults import (
     DURATIONS,
     with_fault,
@@ -9,6 +11,7 @@ from cleaning.simulation.logger_faults import (
     with_wrong_clock,
 )
 from cleaning.simulation.lone_loggers import sound_network
+from cleaning.simulation.network import region_of_masts
 from stations.clock import DAY, HOUR
 
 
@@ -62,3 +65,14 @@ def test_random_faults_repeat_with_their_seed_and_never_overlap(seed):
         assert np.array_equal(logger.series.values, again.series.values, equal_nan=True)
         edges = [time for fault in logger.faults for time in (fault.start, fault.end)]
         assert edges and edges == sorted(edges)
+
+
+def test_the_demos_loggers_share_the_masts_weather_and_one_clock_is_still_wrong():
+    mast = simulate(NETWORK[1], 1_790_000_123, 500)
+    loggers = demo_loggers(region_of_masts(1_790_000_123, 500))
+    for logger in loggers:
+        at_mast = np.interp(logger.series.times, mast.series.times, mast.truth[:, 0])
+        assert np.std(logger.truth[:, 0] - at_mast) < 2
+    kinds = {fault.kind for logger in loggers for fault in logger.faults}
+    assert kinds == {"clock", "indoors", "snow", "sun", "offset", "drift"}
+    assert loggers[-1].faulty[np.isfinite(loggers[-1].series.values)][-1]
