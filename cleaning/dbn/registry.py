@@ -4,9 +4,10 @@ from importlib import import_module
 
 from cleaning.dbn.interface import Model
 
-MODEL_NAMES = ("tower", "paper")
+CLASSES = {"tower": "GroupedTowerModel", "paper": "PaperModel"}
+MODEL_NAMES = tuple(CLASSES)
 DEFAULT_MODEL = "tower"
 
 
 def model_class(name: str) -> type[Model]:
-    return getattr(import_module(f"cleaning.dbn.{name}"), f"{name.title()}Model")
+    return getattr(import_module(f"cleaning.dbn.{name}"), CLASSES[name])

@@ -1,5 +1,6 @@
 """The station-wide model. docs/tower-model.md gives its equations."""
 
+from cleaning.dbn.tower.groups import GroupedTowerModel
 from cleaning.dbn.tower.model import TowerModel
 
-__all__ = ["TowerModel"]
+__all__ = ["GroupedTowerModel", "TowerModel"]

@@ -5,8 +5,8 @@ import numpy as np
 from cleaning.dbn.interface import Limits, Reason, Series
 from cleaning.dbn.tower import TowerModel
 from cleaning.simulation import NETWORK
-from cleaning.simulation.weather import make_weather
-from stations.clock import DAY
+from cleaning.simulation.weather import make_weather, wander
+from stations.clock import DAY, HOUR
 
 FIRST_OF_MAY = 1_714_521_600
 STEP = 1800
@@ -20,6 +20,16 @@ def sound_mast(days=120, sensors=4, step=STEP, seed=0):
     weather = make_weather(NETWORK[0], times, step, random, random)
     air = weather.air[:, np.arange(sensors) % 4]
     return Series(FIRST_OF_MAY, step, (air + random.normal(0, 0.03, air.shape)).round(2)), weather.sunshine
+
+
+def wide_station(sensors, days=40, step=HOUR, seed=0):
+    """Masts of four, some tens of metres apart. The series, and the sunshine that fell on it."""
+    series, sunshine = sound_mast(days, sensors, step, seed)
+    random, masts = np.random.default_rng([seed, sensors]), np.arange(sensors) // 4
+    local = np.column_stack([wander(random, len(sunshine), 3 * HOUR / step) for _ in range(masts[-1] + 1)])
+    local = 0.3 * local + sunshine[:, None] * random.normal(0, 0.5, masts[-1] + 1)
+    own = random.normal(0, 0.05, series.values.shape) + random.normal(0, 0.1, sensors)
+    return series._replace(values=(series.values + local[:, masts] + own).round(2)), sunshine
 
 
 def days(first, stop):
