@@ -9,6 +9,7 @@ import polars as pl
 
 from cleaning.standalone import arguments, frames, sources
 from cleaning.standalone.keywords import InputError, ReadingKeywords, library_messages, read_options
+from cleaning.standalone.network.request import clean_files
 from cleaning.standalone.request import Request, clean_file
 from cleaning.standalone.result import Result
 
@@ -34,8 +35,8 @@ def read(path: str | PathLike[str], **options: Unpack[ReadingKeywords]) -> pl.Da
 
 @overload
 def clean(
-    data: str | PathLike[str] | pl.DataFrame | pl.LazyFrame,
-    sensors: None = None,
+    data: str | PathLike[str] | Sequence[str | PathLike[str]] | pl.DataFrame | pl.LazyFrame,
+    sensors: Any = None,
     labels: Any = None,
     model: str = "tower",
     live: bool = False,
@@ -47,7 +48,7 @@ def clean(
 @overload
 def clean(
     data: "pd.DataFrame | pd.Series",
-    sensors: None = None,
+    sensors: Any = None,
     labels: Any = None,
     model: str = "tower",
     live: bool = False,
@@ -58,7 +59,7 @@ def clean(
 ) -> "Result[pd.DataFrame]": ...
 def clean(
     data: Any,
-    sensors: None = None,
+    sensors: Any = None,
     labels: Any = None,
     model: str = "tower",
     live: bool = False,
@@ -67,25 +68,35 @@ def clean(
     sentinel: float | Sequence[float] = (),
     **options: Unpack[ReadingKeywords],
 ) -> Result[Any]:
-    """Train on one station's record and clean it, as the `clean` command does.
+    """Train on the record of a station or a network, and clean it, as the `clean` command does.
 
-    data: a logger file's path, or a pandas or Polars table: wide, with times and a column for each
-        sensor, or long, with `time`, `sensor` and `value`. pandas gives pandas back; the rest give Polars.
-    labels: a path or a table of `sensor`, `start` and `end`, and optionally `kind`, `grade` and
-        `other_sensor`. Training leaves out their faults and learns from those graded good.
+    data: a logger file's path, a list of paths, or a pandas or Polars table: wide, with times and a column
+        for each sensor, or long, with `time`, `sensor` and `value`. pandas gives pandas back; the rest
+        give Polars.
+    sensors: a path or a table of `sensor` (a column's name or a file's) and `station`, and optionally
+        `latitude`, `longitude`, `elevation` and `height`. Without it, each file is one station.
+    labels: a path or a table of `sensor`, `start` and `end`, and optionally `kind`, `grade`,
+        `other_sensor` and `station`. Training leaves out their faults and learns from those graded good.
     model: "tower" or "paper".
     live: verdicts use no later reading, as when they arrive.
     train_until: the last day or time to train on, in UTC.
     sentinel: error codes that look like temperatures, such as -53.3.
     options: as for `read`.
     """
-    with library_messages(not arguments.is_path(data), not arguments.is_path(labels)) as warnings:
-        if sensors is not None:
-            raise InputError("sensors= describes a network, and Lookout cleans one station at a time.")
+    sensors_file = (
+        sources.name_of(arguments.source_of(sensors, "sensors")) if arguments.is_path(sensors) else ""
+    )
+    with library_messages(
+        not arguments.is_paths(data), not arguments.is_path(labels), sensors_file
+    ) as warnings:
         reading = read_options(options)
-        source, for_source = arguments.readings_source(data, reading, labels is not None, warnings.append)
+        (first, *others), for_source = arguments.readings_sources(
+            data, reading, labels is not None, sensors is not None, warnings.append
+        )
         request = Request(
-            file=source,
+            file=first,
+            other_files=tuple(others),
+            sensors=None if sensors is None else arguments.source_of(sensors, "sensors"),
             reading=for_source,
             label_reading=reading,
             model=arguments.checked_model(model),
@@ -94,5 +105,6 @@ def clean(
             train_until=arguments.last_moment(train_until),
             sentinels=arguments.sentinels_in(sentinel),
         )
-        outcome = clean_file(request, progress=lambda _: None, warn=warnings.append)
+        run = clean_files if request.is_network else clean_file
+        outcome = run(request, lambda _: None, warnings.append)
     return Result(outcome, pl.DataFrame.to_pandas if frames.is_pandas(data) else pl.DataFrame.clone)

@@ -27,7 +27,10 @@ def usual_step(readings: pl.DataFrame) -> int | None:
 
 def usual_phase(readings: pl.DataFrame, step: int) -> int:
     """Seconds from a multiple of the step to where readings fall: 1800 for hourly ones at half past."""
-    seconds = readings["time"].dt.epoch("s").to_numpy()
+    return phase_of(readings["time"].dt.epoch("s").to_numpy(), step)
+
+
+def phase_of(seconds: NDArray[np.int64], step: int) -> int:
     return int(np.bincount((seconds + JITTER) % step // SHORTEST_STEP).argmax()) * SHORTEST_STEP
 
 
@@ -56,10 +59,10 @@ def lay_table(readings: pl.DataFrame, sensors: Sequence[str]) -> tuple[int, int,
     stamps = readings["time"].dt.epoch("ms").to_numpy()
     first, last = nearest_slot(np.array([stamps.min(), stamps.max()]), phase, step)
     start, length = phase + int(first) * step, int(last - first) + 1
-    values = readings["value"].to_numpy()
-    masks = ((readings["sensor"] == sensor).to_numpy() for sensor in sensors)
-    return (
-        start,
-        step,
-        np.column_stack([lay_column(stamps[m], values[m], start, step, length) for m in masks]),
-    )
+    table = readings.select("sensor", pl.col("time").dt.epoch("ms"), "value")
+    by_sensor = table.partition_by("sensor", as_dict=True)
+    own = (by_sensor.get((sensor,), table.clear()) for sensor in sensors)
+    columns = [
+        lay_column(rows["time"].to_numpy(), rows["value"].to_numpy(), start, step, length) for rows in own
+    ]
+    return start, step, np.column_stack(columns)

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from stations.formats import LoggerFile, ReadOptions, UnreadableError, read_file
 from stations.models import Sensor, Station, Upload
+from stations.network.shares import only_columns
 from stations.uploads import answers, content, options_from
 
 SAVED_FIELDS = ["remembered_options", "remembered_units", "remembered_columns"]
@@ -20,6 +21,9 @@ def read(upload: Upload) -> LoggerFile:
         file, options = read_with_saved_options(station, data, upload.name, options)
     else:
         file = read_file(data, options, upload.name)
+        chosen = {column.name for column in file.columns if column.chosen}
+        if of_other_stations := chosen & set(upload.left_out) - upload.columns.keys():
+            file = only_columns(file, chosen - of_other_stations)
     known = (station.remembered_columns if upload.uses_remembered else {}) | upload.columns
     upload.columns = {c.name: known.get(c.name) or c.name for c in file.columns if c.chosen}
     upload.left_out = [column.name for column in file.columns if not column.chosen]

@@ -33,13 +33,23 @@ def keep(station: Station, name: str, data: bytes, options: ReadOptions, **field
     return upload
 
 
+def keep_again(upload: Upload, station: Station, **fields: Any) -> Upload:
+    """The same file for another station. Its bytes are kept once, however many stations it holds."""
+    same = {name: getattr(upload, name) for name in ("name", "size", "sha256", "options")}
+    return Upload.objects.create(station=station, **same, **fields)
+
+
 def printable(name: str) -> str:
     """A file's name may hold control characters, or bytes that are not UTF-8."""
     return "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in name)[-255:]
 
 
 def content(upload: Upload) -> bytes:
-    return b"".join(map(zstandard.decompress, upload.parts.order_by("pk").values_list("data", flat=True)))
+    parts = upload.parts.all()
+    if not parts.exists():
+        copies = UploadPart.objects.filter(upload__sha256=upload.sha256)
+        parts = copies.filter(upload=copies.values("upload")[:1])
+    return b"".join(map(zstandard.decompress, parts.order_by("pk").values_list("data", flat=True)))
 
 
 def answers(options: ReadOptions) -> dict[str, Any]:

@@ -1,12 +1,15 @@
 """The jobs that change a station's readings."""
 
 from dataclasses import asdict
+from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
 
 from cleaning import queue
-from cleaning.jobs.claims import finishing
+from cleaning.jobs.claims import claim, finishing, heartbeat
 from cleaning.labels import editing, reviews, source_flags
 from cleaning.models import Cleaner, Job
 from cleaning.results.staleness import mark_stale
@@ -16,6 +19,8 @@ from stations.models import Station, Upload
 from stations.report import ImportReport
 
 LARGEST_LIVE_UPLOAD = 256 * 1024
+# If a network's import dies, what it had stored is cleaned after this long.
+LONGEST_HOLD = timedelta(minutes=30)
 
 
 @transaction.atomic
@@ -29,11 +34,32 @@ def start_import(upload: Upload, *, send: bool = True) -> Job:
     return queue.enqueue(Job.Kind.IMPORT, upload.station, upload=upload, live=live, send=send)
 
 
-def import_upload(job: Job) -> None:
+def run_with_file(file: LoggerFile, job_id: int) -> bool:
+    """An import whose file has been read, with its cleaning held back. False if it could not be claimed."""
+    if (job := claim(job_id)) is None:
+        return False
+    with heartbeat(job), transaction.atomic():
+        import_upload(job, file)
+        untried_cleaning().filter(station=job.station).update(due_at=timezone.now() + LONGEST_HOLD)
+    return True
+
+
+def release_cleaning(stations: list[Station]) -> None:
+    """Once all of a network is stored, so that no station is cleaned first without its neighbours."""
+    for job in list(untried_cleaning().filter(station__in=stations).order_by("pk")):
+        Job.objects.filter(pk=job.pk).update(due_at=timezone.now(), sent_at=None)
+        queue.dispatch(job)
+
+
+def untried_cleaning() -> QuerySet[Job]:
+    return Job.objects.filter(kind=Job.Kind.CLEAN, status=Job.Status.WAITING, attempts=0)
+
+
+def import_upload(job: Job, file: LoggerFile | None = None) -> None:
     upload = job.upload
     assert upload
     try:
-        file = saved_options.read(upload)
+        file = file or saved_options.read(upload)
         job.progress = 0.3
         with finishing(job):
             report = store(upload, file)

@@ -8,8 +8,9 @@ from typing import Literal
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from cleaning.dbn.interface import Codes, Flag, Mask, Reason, Series, State, Verdicts
+from cleaning.dbn.interface import Codes, Flag, Floats, Mask, Reason, Series, State, Verdicts
 from stations.formats.cells import spreadsheet_safe
 
 DISCLAIMER = (
@@ -50,15 +51,26 @@ def cleaned_table(
     length, width = series.values.shape
     if len(sensors) != width:
         raise ValueError(f"{len(sensors)} names were given for {width} sensors.")
+    names = pl.Series(values=sensors, dtype=pl.String).gather(np.tile(np.arange(width), length))
+    return table_of_cells(np.repeat(series.times, width), names, series.values.ravel(), verdicts, by_expert)
+
+
+def table_of_cells(
+    seconds: NDArray[np.int64],
+    sensors: pl.Series,
+    raw: Floats,
+    verdicts: Verdicts,
+    by_expert: Mask | None = None,
+) -> pl.DataFrame:
+    """From a time, a sensor, a reading and a verdict for each row."""
     estimate = _rounded(verdicts.estimate)
     replaced = (
         verdicts.refused & (verdicts.reason != Reason.DISAGREE) | (verdicts.flag == Flag.MISSING)
     ).ravel()
-    raw = series.values.ravel()
     deciders = np.zeros(raw.size, np.uint8) if by_expert is None else by_expert.ravel().astype(np.uint8)
     columns = {
-        "time": pl.Series(np.repeat(series.times * 1000, width)).cast(SCHEMA["time"]),
-        "sensor": pl.Series(values=sensors, dtype=pl.String).gather(np.tile(np.arange(width), length)),
+        "time": pl.Series(seconds * 1000).cast(SCHEMA["time"]),
+        "sensor": sensors,
         "raw": raw,
         "cleaned": np.where(replaced, estimate, raw),
         "flag": verdicts.flag.ravel(),
@@ -92,15 +104,17 @@ def note_lines(notes: Iterable[str]) -> str:
 
 def csv_rows(table: pl.DataFrame, header: bool) -> bytes:
     """A cleaned table, or a piece of one, as UTF-8 CSV."""
-    names = table["sensor"].unique().to_list()
+    texts = [column for column in ("sensor", "station") if column in table]
+    names = [name for column in texts for name in table[column].unique()]
     unsafe = {name: safe for name in names if (safe := spreadsheet_safe(name)) != name}
     if unsafe:
-        table = table.with_columns(pl.col("sensor").replace(unsafe))
+        table = table.with_columns(pl.col(texts).replace(unsafe))
     # Formatting a time is the slowest part, so sensors that share one share the work.
-    stamps = table["time"].rle().struct.field("value").dt.strftime(TIME_FORMAT)
+    times = table["time"].unique().sort()
+    stamps = times.dt.strftime(TIME_FORMAT).gather(times.search_sorted(table["time"]))
     buffer = io.BytesIO()
     # Outside quotes, a reader that skips the notes would take the rest of the row for one.
     quoting: Literal["non_numeric", "necessary"] = "non_numeric" if "#" in "".join(names) else "necessary"
-    table = table.with_columns(time=stamps.gather(table["time"].rle_id()))
+    table = table.with_columns(time=stamps)
     table.write_csv(buffer, include_header=header, quote_style=quoting)
     return buffer.getvalue()

@@ -23,18 +23,25 @@ def is_path(data: object) -> bool:
     return isinstance(data, str | os.PathLike)
 
 
+def is_paths(data: object) -> bool:
+    """One, or a list of them."""
+    return is_path(data) or (isinstance(data, list | tuple) and all(map(is_path, data)))
+
+
 def source_of(data: Any, argument: str) -> Source:
     if is_path(data):
         return Path(data).expanduser()
     return frames.in_memory(frames.to_polars(data, argument), f"the {argument} table")
 
 
-def readings_source(
-    data: Any, options: ReadOptions, has_labels: bool, warn: Callable[[str], None]
-) -> tuple[Source, ReadOptions]:
+def readings_sources(
+    data: Any, options: ReadOptions, has_labels: bool, has_sensors: bool, warn: Callable[[str], None]
+) -> tuple[list[Source], ReadOptions]:
     """Times that have a zone are moments, which no clock option moves. It can only describe the labels."""
-    if is_path(data):
-        return source_of(data, "data"), options
+    if is_paths(data):
+        if not (paths := [data] if is_path(data) else data):
+            raise UnreadableError("data= is an empty list: no file was given.")
+        return [source_of(path, "data") for path in paths], options
     frame = frames.with_times(frames.to_polars(data, "data"), warn)
     if frames.has_zone(frame) and (options.utc_offset or options.timezone):
         if not has_labels:
@@ -43,7 +50,7 @@ def readings_source(
                 " or remove the zone if it is wrong."
             )
         options = replace(options, utc_offset="", timezone="")
-    return source_of(frame if options.columns else _air_only(frame, warn), "data"), options
+    return [source_of(frame if options.columns or has_sensors else _air_only(frame, warn), "data")], options
 
 
 def _air_only(frame: pl.DataFrame, warn: Callable[[str], None]) -> pl.DataFrame:

@@ -1,16 +1,25 @@
 """A cleaned record as a Plotly figure."""
 
+from collections.abc import Sequence
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from plotly.graph_objects import Figure, Scatter
 from plotly.subplots import make_subplots
 
+from cleaning.dbn.interface import Series, Verdicts
+from cleaning.standalone.keywords import InputError
+from cleaning.standalone.network.glance_figure import draw_glance
+from cleaning.standalone.network.outcome import NetworkOutcome
+from cleaning.standalone.network.sensor import CleanedSensor
 from cleaning.standalone.outcome import Outcome
 from cleaning.standalone.report.page import MOST_EPISODES
 from cleaning.standalone.report.traces import Points, sensor_traces
+from stations.formats.channels import listing
+from stations.formats.table import quoted
 
+MOST_PANELS = 8  # of a network, unless they are asked for
 PANEL_HEIGHT = 220  # pixels
 MARGIN_HEIGHT = 110
 PADDING = 0.08  # of the range of temperatures
@@ -29,13 +38,47 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def draw(outcome: Outcome) -> Figure:
-    panels, times = len(outcome.sensors), outcome.series.times.astype("datetime64[s]")
-    titles = [escape(name, quote=False) for name in outcome.sensors]
+class Panel(NamedTuple):
+    title: str
+    seconds: np.ndarray
+    traces: dict[str, Points]
+
+
+def draw(outcome: Outcome | NetworkOutcome, names: Sequence[str] = ()) -> Figure:
+    """`names` choose among the stations and sensors."""
+    if isinstance(outcome, NetworkOutcome):
+        if not names and len(outcome.sensors) > MOST_PANELS:
+            return draw_glance(outcome)
+        chosen = _chosen([(s.station, s.name, s.title) for s in outcome.sensors], names)
+        return _panels([_network_panel(outcome.sensors[position]) for position in chosen])
+    series, episodes = outcome.series, outcome.longest(MOST_EPISODES)
+    return _panels(
+        [
+            Panel(outcome.sensors[at], series.times, sensor_traces(series, outcome.verdicts, at, episodes))
+            for at in _chosen([(name,) for name in outcome.sensors], names)
+        ]
+    )
+
+
+def _chosen(known: Sequence[tuple[str, ...]], names: Sequence[str]) -> list[int]:
+    wanted = set(map(str, names))
+    if unknown := sorted(wanted.difference(*known)):
+        choices = listing(list(dict.fromkeys(own[0] for own in known)))
+        raise InputError(f"There is no {quoted(unknown[0])} to plot. Choose among {choices}.")
+    return [position for position, own in enumerate(known) if not wanted or wanted.intersection(own)]
+
+
+def _network_panel(sensor: CleanedSensor) -> Panel:
+    by_row = Series(0, 1, sensor.raw[:, None])  # its stamps need not be regular
+    verdicts = Verdicts._make(array[:, None] for array in sensor.verdicts)
+    return Panel(sensor.title, sensor.seconds, sensor_traces(by_row, verdicts, 0, ()))
+
+
+def _panels(chosen: list[Panel]) -> Figure:
+    panels, titles = len(chosen), [escape(panel.title, quote=False) for panel in chosen]
     figure = make_subplots(panels, shared_xaxes=True, subplot_titles=titles, vertical_spacing=0.2 / panels)
-    episodes = outcome.longest(MOST_EPISODES)
-    for sensor in range(panels):
-        traces = sensor_traces(outcome.series, outcome.verdicts, sensor, episodes)
+    for sensor, (_, seconds, traces) in enumerate(chosen):
+        times = seconds.astype("datetime64[s]")
         limits = _range(traces)
         for key, style in STYLES.items():
             x, y = times[np.array(traces[key]["rows"], int)], _values(traces[key])

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LOCAL_TIME = "%Y-%m-%dT%H:%M:%S%.f"
-NAME_COLUMNS = ("sensor", "other_sensor", "partner")
+NAME_COLUMNS = ("sensor", "other_sensor", "partner", "station")
 
 
 def is_pandas(data: object) -> bool:

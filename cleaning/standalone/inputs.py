@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from cleaning.dbn.interface import Series
-from stations.clock import stamp, to_seconds
+from stations.clock import from_seconds, stamp, to_seconds
 from stations.formats.types import LoggerFile, UnreadableError
 from stations.grid import DEFAULT_STEP, SHORTEST_STEP, lay_table, usual_step
 
@@ -29,22 +29,32 @@ def lay_file(file: LoggerFile) -> tuple[Series, list[str]]:
 def _refuse_stray_dates(readings: pl.DataFrame, sensors: int) -> None:
     seconds = readings["time"].dt.epoch("s").to_numpy()
     sensor_seconds = int(np.ptp(seconds)) * sensors
-    most = max(MOST_CELLS, MOST_CELLS_A_READING * len(readings))
-    if sensor_seconds // SHORTEST_STEP <= most:
-        return
-    cells = sensor_seconds // (usual_step(readings) or DEFAULT_STEP)
-    if cells > most:
-        stray = readings.row(int(np.abs(seconds - np.median(seconds)).argmax()), named=True)
-        raise UnreadableError(
-            f"Line {stray['line']} is dated {stamp(stray['time'])}, so far from the other readings that the "
-            f"table would have {cells:,} rows, nearly all empty. Correct that date, or split the file."
-        )
+    if sensor_seconds // SHORTEST_STEP > most_cells(len(readings)):
+        cells = sensor_seconds // (usual_step(readings) or DEFAULT_STEP)
+        if cells > most_cells(len(readings)):
+            stray = int(np.abs(seconds - np.median(seconds)).argmax())
+            raise stray_date(readings["line"][stray], seconds[stray], cells)
+
+
+def most_cells(readings: int) -> int:
+    return max(MOST_CELLS, MOST_CELLS_A_READING * readings)
+
+
+def stray_date(line: int, seconds: int, cells: int) -> UnreadableError:
+    return UnreadableError(
+        f"Line {line} is dated {stamp(from_seconds(seconds))}, so far from the other readings that the "
+        f"table would have {cells:,} rows, nearly all empty. Correct that date, or split the file."
+    )
 
 
 def training_rows(series: Series, until: datetime | None) -> int:
+    rows = rows_until(series, until)
+    if until and not rows:
+        raise UnreadableError(f"There is nothing to train on by {stamp(until)}: give a later --train-until.")
+    return rows
+
+
+def rows_until(series: Series, until: datetime | None) -> int:
     if until is None:
         return len(series.values)
-    rows = (to_seconds(until) - series.start) // series.step + 1
-    if rows < 1:
-        raise UnreadableError(f"There is nothing to train on by {stamp(until)}: give a later --train-until.")
-    return min(rows, len(series.values))
+    return min(max((to_seconds(until) - series.start) // series.step + 1, 0), len(series.values))

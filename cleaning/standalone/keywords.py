@@ -10,11 +10,12 @@ from stations.formats import ReadOptions, UnreadableError
 
 # What stands in “…” is the user's own text, and stays as it is.
 FLAG = re.compile(
-    r"“[^”]*”|(?<![\w-])--(?P<flag>column|unit|utc-offset|timezone|date-order|array|train-until)\b"
+    r"“[^”]*”|(?<![\w-])--(?P<flag>column|unit|utc-offset|timezone|date-order|array|train-until|sensors)\b"
     r"(?: (?P<value>[CFK]|[+-]\d\d:\d\d|[dmy]{3}|NAME)\b)?"
 )
 LINE = re.compile(r"“[^”]*”|\b(?P<word>[Ll]ine) (?P<number>\d+)")
 FIRST_ROW_LINE = 2  # under the heading
+SENSORS_TABLE = "the sensors table"
 
 
 class ReadingKeywords(TypedDict, total=False):
@@ -63,10 +64,15 @@ def with_keywords(message: str, rows: bool) -> str:
 
 
 @contextmanager
-def library_messages(data_is_table: bool, labels_are_table: bool = False) -> Iterator[list[str]]:
+def library_messages(
+    data_is_table: bool, labels_are_table: bool = False, sensors_file: str = ""
+) -> Iterator[list[str]]:
     """Gives a list to collect warnings in. They are issued when the block ends."""
 
     def reworded(message: str) -> str:
+        subject = message.partition(": ")[0]
+        if subject in (SENSORS_TABLE, sensors_file):
+            return with_keywords(message, subject == SENSORS_TABLE)
         is_about_labels = message.startswith("In the labels") or " labels “" in message
         return with_keywords(message, labels_are_table if is_about_labels else data_is_table)
 

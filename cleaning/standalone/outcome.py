@@ -35,22 +35,17 @@ class Outcome:
         return np.array([np.bincount(flags, minlength=max(Flag) + 1) for flags in self.verdicts.flag.T])
 
     def readings(self, sensor: int) -> int:
-        return len(self.series.values) - int(self.flag_counts[sensor, Flag.MISSING])
+        return readings_of(self.flag_counts[sensor])
 
     def flagged(self, sensor: int) -> int:
-        return int(self.flag_counts[sensor, [Flag.SUSPECT, Flag.FAIL]].sum())
+        return flagged_in(self.flag_counts[sensor])
 
     def sentence(self, episode: Episode) -> str:
         ongoing = episode.end == self.series.start + (len(self.series.values) - 1) * self.series.step
         return explain(episode, self.sensors, UTC, ongoing)
 
     def tally(self, sensor: int) -> str:
-        readings, flagged, counts = self.readings(sensor), self.flagged(sensor), self.flag_counts[sensor]
-        parts = [counted(readings, "reading"), f"{flagged:,} flagged ({flagged / max(readings, 1):.1%})"]
-        parts.append(f"{counts[Flag.MISSING]:,} missing")
-        if counts[Flag.NOT_EVALUATED]:
-            parts.append(f"{counts[Flag.NOT_EVALUATED]:,} not evaluated")
-        return ", ".join(parts)
+        return tally(self.flag_counts[sensor])
 
     def summary(self) -> Iterator[str]:
         for sensor, name in enumerate(self.sensors):
@@ -60,12 +55,10 @@ class Outcome:
                 "Readings that were not evaluated had only the sentinel and range checks: the model needs "
                 f"{MINIMUM_HISTORY_DAYS} days of a sensor's usable readings, and to have seen the season."
             )
-        kinds = Counter(episode.reason.name.lower() for episode in self.episodes)
-        if not kinds:
+        if not self.episodes:
             yield "Nothing was flagged."
             return
-        by_kind = ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common())
-        yield f"{counted(len(self.episodes), 'episode')}: {by_kind}. The longest, in UTC:"
+        yield f"{episode_count(self.episodes)}. The longest, in UTC:"
         for episode in self.longest(LONGEST_EPISODES):
             yield f"  {self.sentence(episode)}"
 
@@ -79,6 +72,29 @@ class Outcome:
             rows = first, first + length
             table = cleaned_table(self.series.rows(*rows), self.verdicts.rows(*rows), self.sensors)
             yield csv_rows(table, header=first == 0)
+
+
+def readings_of(flag_counts: np.ndarray) -> int:
+    return int(flag_counts.sum() - flag_counts[Flag.MISSING])
+
+
+def flagged_in(flag_counts: np.ndarray) -> int:
+    return int(flag_counts[Flag.SUSPECT] + flag_counts[Flag.FAIL])
+
+
+def tally(flag_counts: np.ndarray) -> str:
+    readings, flagged = readings_of(flag_counts), flagged_in(flag_counts)
+    parts = [counted(readings, "reading"), f"{flagged:,} flagged ({flagged / max(readings, 1):.1%})"]
+    parts.append(f"{flag_counts[Flag.MISSING]:,} missing")
+    if flag_counts[Flag.NOT_EVALUATED]:
+        parts.append(f"{flag_counts[Flag.NOT_EVALUATED]:,} not evaluated")
+    return ", ".join(parts)
+
+
+def episode_count(episodes: list[Episode]) -> str:
+    kinds = Counter(episode.reason.name.lower() for episode in episodes)
+    by_kind = ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common())
+    return f"{counted(len(episodes), 'episode')}: {by_kind}"
 
 
 def counted(number: int, noun: str) -> str:

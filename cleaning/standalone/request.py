@@ -31,6 +31,17 @@ class Request:
     train_until: datetime | None
     sentinels: tuple[float, ...]
     label_reading: ReadOptions | None = None  # if it differs from `reading`
+    other_files: tuple[Source, ...] = ()
+    sensors: Source | None = None
+
+    @property
+    def files(self) -> tuple[Source, ...]:
+        return self.file, *self.other_files
+
+    @property
+    def is_network(self) -> bool:
+        """If so it is for `network.request.clean_files`, and otherwise for `clean_file`."""
+        return bool(self.other_files or self.sensors)
 
 
 def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
@@ -47,7 +58,7 @@ def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     progress("Judging the readings")
     applied = AppliedModel(model, [sensor.pk for sensor in sensors], sensors)
     verdicts, _ = applied.judge(series, judgements, live=request.live)
-    return Outcome(name_of(request.file), notes + _settings(request), names, series, verdicts)
+    return Outcome(name_of(request.file), notes + settings_notes(request), names, series, verdicts)
 
 
 def _read(request: Request, warn: Say) -> tuple[Series, list[str], list[str]]:
@@ -87,9 +98,10 @@ def _judgements(request: Request, names: list[str], warn: Say) -> Judgements:
     return judgements
 
 
-def _settings(request: Request) -> list[str]:
+def settings_notes(request: Request) -> list[str]:
     verdicts = "live verdicts, which use no later reading" if request.live else "revised verdicts"
-    training = f"up to {stamp(request.train_until)}" if request.train_until else "on the whole file"
+    whole = "on the whole record" if request.other_files else "on the whole file"
+    training = f"up to {stamp(request.train_until)}" if request.train_until else whole
     notes = [f"Cleaned by Lookout's {request.model} model, trained {training}; {verdicts}."]
     if request.labels:
         notes.append(f"Trained with the labels in {name_of(request.labels)}, whose faults were left out.")

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 import polars as pl
 
+from cleaning.dbn.episodes import Episode
 from cleaning.pipeline.table import DECIMALS, DISCLAIMER, SCHEMA, cleaned_table
+from cleaning.standalone.network.outcome import NetworkOutcome
 from cleaning.standalone.outcome import Outcome
 from cleaning.standalone.output import written_whole
 from cleaning.standalone.report import render_report
@@ -32,45 +34,73 @@ EPISODE_SCHEMA = pl.Schema(
         "explanation": pl.String(),
     }
 )
+REFERENCE_SCHEMA = pl.Schema(
+    dict.fromkeys(("station", "sensor", "reference_station", "reference_sensor"), pl.String())
+    | dict.fromkeys(("agreement", "scatter"), pl.Float64())
+)
 
 
 class Result(Generic[Table]):
     """A cleaned record. Printing it gives a summary."""
 
-    def __init__(self, outcome: Outcome, convert: Callable[[pl.DataFrame], Table]) -> None:
+    def __init__(self, outcome: Outcome | NetworkOutcome, convert: Callable[[pl.DataFrame], Table]) -> None:
         self._outcome, self._convert = outcome, convert
 
     @cached_property
     def table(self) -> Table:
         """The cleaned table: one row for each sensor and time step, gaps included."""
         outcome = self._outcome
+        if isinstance(outcome, NetworkOutcome):
+            return self._convert(outcome.table())
         return self._convert(cleaned_table(outcome.series, outcome.verdicts, outcome.sensors))
 
     @cached_property
     def episodes(self) -> Table:
         """One row for each fault, with both ends included, its size in °C and a sentence on what to check."""
-        names = self._outcome.sensors
-        rows = [
-            (
-                names[episode.sensor],
-                from_seconds(episode.start),
-                from_seconds(episode.end),
-                episode.reason.name.lower(),
-                round(episode.size, DECIMALS),
-                round(episode.confidence, DECIMALS),
-                episode.readings,
-                None if episode.partner is None else names[episode.partner],
-                self._outcome.sentence(episode),
-            )
-            for episode in self._outcome.episodes
-        ]
-        return self._convert(pl.DataFrame(rows, EPISODE_SCHEMA, orient="row").fill_nan(None))
+        outcome = self._outcome
+        if isinstance(outcome, NetworkOutcome):
+            schema = pl.Schema({**EPISODE_SCHEMA, "station": pl.String()})
+            rows = [
+                (
+                    *_episode_row(episode, sensor.name, partner.name if partner else None, sentence),
+                    sensor.station,
+                )
+                for episode, sensor, partner, sentence in outcome.episodes
+            ]
+        else:
+            schema, names = EPISODE_SCHEMA, outcome.sensors
+            rows = [
+                _episode_row(
+                    e, names[e.sensor], None if e.partner is None else names[e.partner], outcome.sentence(e)
+                )
+                for e in outcome.episodes
+            ]
+        return self._convert(pl.DataFrame(rows, schema, orient="row").fill_nan(None))
 
-    def plot(self) -> "Figure":
-        """A Plotly figure with a panel for each sensor. A long record is thinned, keeping its extremes."""
+    @cached_property
+    def references(self) -> Table:
+        """The sensors of other stations that each was checked against, the closest first.
+
+        `agreement` is the correlation of their changes, and `scatter` that of their difference in °C.
+        """
+        references = self._outcome.references if isinstance(self._outcome, NetworkOutcome) else {}
+        rows = [
+            (sensor.station, sensor.name, other.station, other.name, agreement, scatter)
+            for sensor, chosen in references.items()
+            for other, agreement, scatter in chosen
+        ]
+        table = pl.DataFrame(rows, REFERENCE_SCHEMA, orient="row")
+        return self._convert(table.with_columns(pl.col(pl.Float64).round(DECIMALS)))
+
+    def plot(self, *names: str) -> "Figure":
+        """A Plotly figure with a panel for each sensor. A long record is thinned, keeping its extremes.
+
+        A network of more than eight sensors gets a row for each, coloured by fault. Name stations or
+        sensors to have their panels: `plot("plot 12", "plot 13")`.
+        """
         from cleaning.standalone.figure import draw  # Plotly is slow to load
 
-        return draw(self._outcome)
+        return draw(self._outcome, names)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write the page that `clean --report` writes."""
@@ -79,3 +109,17 @@ class Result(Generic[Table]):
 
     def __repr__(self) -> str:
         return "\n".join([f"Cleaned {self._outcome.source}.", *self._outcome.summary(), DISCLAIMER])
+
+
+def _episode_row(episode: Episode, sensor: str, partner: str | None, sentence: str) -> tuple:
+    return (
+        sensor,
+        from_seconds(episode.start),
+        from_seconds(episode.end),
+        episode.reason.name.lower(),
+        round(episode.size, DECIMALS),
+        round(episode.confidence, DECIMALS),
+        episode.readings,
+        partner,
+        sentence,
+    )

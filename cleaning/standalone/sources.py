@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cleaning.standalone.outcome import counted
 from stations.formats import LoggerFile, ReadOptions, UnreadableError, read_file, read_path
 from stations.formats.labels import LabelRow, read_labels
+from stations.formats.sensor_list import SensorList, read_sensor_list
 
 SKIPPED_LINES_SHOWN = 5
 
@@ -29,10 +30,17 @@ def name_of(source: Source) -> str:
     return source.name.encode(errors="replace").decode()
 
 
-def readings_in(source: Source, options: ReadOptions) -> LoggerFile:
+def readings_in(source: Source, options: ReadOptions, listed: SensorList | None = None) -> LoggerFile:
     if isinstance(source, Path):
-        return read_path(source, options)
-    return read_file(source.data, options, source.name)
+        return read_path(source, options, listed)
+    return read_file(source.data, options, source.name, listed)
+
+
+def sensors_in(source: Source) -> SensorList:
+    try:
+        return read_sensor_list(source.read_bytes(), name_of(source))
+    except OSError as error:
+        raise UnreadableError(f"{source} cannot be read: {error.strerror}.") from None
 
 
 def labels_in(source: Source, options: ReadOptions) -> list[LabelRow]:

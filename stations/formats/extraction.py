@@ -6,18 +6,19 @@ from stations.formats import ragged
 from stations.formats.channels import Channel, find_channels, listing, matching, usual_choice
 from stations.formats.chronology import read_clock, settle_times
 from stations.formats.numbers import USUAL_SENTINELS
+from stations.formats.sensor_list import SensorList
 from stations.formats.table import Table, quoted
 from stations.formats.times import find_times
 from stations.formats.types import READINGS_SCHEMA, Column, LoggerFile, ReadOptions, Skipped, UnreadableError
 from stations.formats.values import COLDEST, ChannelValues, question_units, read_series, share_possible
-from stations.formats.vocabulary import Quantity
+from stations.formats.vocabulary import Quantity, is_plainly_not_air
 from stations.formats.zones import given_zone
 
 # A column of unknown meaning is something else if hardly any of it could be air.
 LEAST_POSSIBLE_SHARE = 0.02
 
 
-def read_table(table: Table, options: ReadOptions, found: set[str]) -> LoggerFile:
+def read_table(table: Table, options: ReadOptions, found: set[str], listed: SensorList | None) -> LoggerFile:
     """Adds to `found` those of the user's columns that this table has."""
     given = given_zone(options)
     ragged.skip_ragged(table)
@@ -25,7 +26,8 @@ def read_table(table: Table, options: ReadOptions, found: set[str]) -> LoggerFil
     times = find_times(table, given)
     read_clock(table, times, options.date_order)
     channels, keys = find_channels(table, times.fields)
-    chosen = choose(channels, options.columns, found)
+    chosen = with_listed(table, channels, listed) if listed and not options.columns else []
+    chosen = chosen or choose(channels, options.columns, found)
     ragged.skip_unfinished(table, [*times.fields, *keys, *(channel.field for channel in chosen)])
     refuse_if_empty(table, table.rows)
     zone = settle_times(table, times.zone, given)
@@ -75,6 +77,26 @@ def choose(channels: list[Channel], wanted: tuple[str, ...], found: set[str]) ->
     raise UnreadableError(
         f"No column looks like a temperature. Choose with --column among {names}.", "columns"
     )
+
+
+def with_listed(table: Table, channels: list[Channel], listed: SensorList) -> list[Channel]:
+    """The usual choice, and the listed columns too: a logger may be named after its plot, as `WS 2` is."""
+    rows = listed.rows_of_columns(channel.name for channel in channels)
+    chosen, refusals = set(usual_choice(channels)), []
+    for channel in (channel for channel in channels if channel.name in rows):
+        if is_plainly_not_air(channel.name, channel.notes):
+            chosen.discard(channel)
+            refusals.append(
+                f"{quoted(channel.name)} is among the sensors, but its heading says that it is not air"
+                " temperature. It is read only if chosen with --column."
+            )
+        elif channel not in chosen:
+            chosen.add(channel)
+            channel.quantity = Quantity.UNKNOWN  # so that its values must be possible for air
+    if refusals and not chosen:
+        raise UnreadableError(refusals[0], "columns")
+    table.warnings += refusals
+    return [channel for channel in channels if channel in chosen]
 
 
 def read_chosen(table: Table, chosen: list[Channel], options: ReadOptions) -> list[ChannelValues]:

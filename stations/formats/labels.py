@@ -35,6 +35,7 @@ class LabelRow(NamedTuple):
     note: str = ""
     source: str = ""
     other_sensor: str = ""
+    station: str = ""  # in a network, where sensors may share a name
 
 
 class Heading(NamedTuple):

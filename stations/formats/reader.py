@@ -12,6 +12,7 @@ from stations.formats.channels import listing
 from stations.formats.extraction import read_table
 from stations.formats.layout import tables
 from stations.formats.reshaping import plain_tables
+from stations.formats.sensor_list import SensorList
 from stations.formats.table import quoted
 from stations.formats.types import (
     LARGEST_FILE,
@@ -25,7 +26,7 @@ from stations.formats.types import (
 from stations.formats.unpacking import Part, check_size, unpack
 
 
-def read_path(path: Path, options: ReadOptions = NO_OPTIONS) -> LoggerFile:
+def read_path(path: Path, options: ReadOptions = NO_OPTIONS, listed: SensorList | None = None) -> LoggerFile:
     try:
         check_size(path.stat().st_size)
         with path.open("rb") as stream:
@@ -36,27 +37,32 @@ def read_path(path: Path, options: ReadOptions = NO_OPTIONS) -> LoggerFile:
         ) from None
     except UnreadableError as refusal:
         raise refusal.about(path.name) from None
-    return read_file(data, options, path.name)
+    return read_file(data, options, path.name, listed)
 
 
-def read_file(data: bytes, options: ReadOptions = NO_OPTIONS, name: str = "") -> LoggerFile:
-    """`name` is only for messages: a file is known by its content."""
+def read_file(
+    data: bytes, options: ReadOptions = NO_OPTIONS, name: str = "", listed: SensorList | None = None
+) -> LoggerFile:
+    """`name` is only for messages: a file is known by its content.
+
+    Columns that are `listed` are read whatever their names, unless the options choose the columns.
+    """
     options = checked(options)
     try:
-        return read_parts(data, options)
+        return read_parts(data, options, listed)
     except UnreadableError as refusal:
         raise refusal.about(name) from None
     except pl.exceptions.PolarsError as error:
         raise UnreadableError("The file's table is too irregular to read.").about(name) from error
 
 
-def read_parts(data: bytes, options: ReadOptions) -> LoggerFile:
+def read_parts(data: bytes, options: ReadOptions, listed: SensorList | None = None) -> LoggerFile:
     """The first sheet or archive member with readings, and others that carry on the same columns."""
     files: list[LoggerFile] = []
     refusals, passed_over = [], []
     for part in unpack(data):
         try:
-            file = read_part(part, options)
+            file = read_part(part, options, listed)
         except UnreadableError as refusal:
             refusals.append(refusal)
             if refusal.option not in ("", "columns"):
@@ -82,13 +88,13 @@ def carries_on(earlier: LoggerFile, later: LoggerFile) -> bool:
     )
 
 
-def read_part(part: Part, options: ReadOptions) -> LoggerFile:
+def read_part(part: Part, options: ReadOptions, listed: SensorList | None = None) -> LoggerFile:
     files, refusals, unread = [], [], []
     found: set[str] = set()
     for table in chain.from_iterable(map(plain_tables, tables(part.text))):
         try:
             families.recognise(table, options)
-            files.append(read_table(table, options, found))
+            files.append(read_table(table, options, found, listed))
         except UnreadableError as refusal:
             if refusal.option not in ("", "columns"):
                 raise

@@ -66,6 +66,14 @@ BOOKKEEPING = any_word(
     offset version
     """
 )
+# Words that, unlike `ws`, `snow` or `road`, nobody would name a plot or a logger by.
+PLAINLY_NOT_AIR = any_word(
+    r"""
+    rh relh\w* \w*humidity \w*feuchte?(igkeit)? batt(ery|v)? vbat\w* volt(s|age)? pressure dewpoint
+    dew(?=\s+p) precip(itation)? rainfall wind(?=\s+(speed|dir)) radiation moisture ptemp\w* record
+    (soil|water|panel)(?=\s+t(c|emp\w*)?\b) (soil|water|boden)temp\w* tsoil flags?
+    """
+)
 BARE_BOOKKEEPING = re.compile(
     r"#|(?-i:n)|ms|ind( \(\d+\))?|table|station|site|sensor|height|level|index|entity|time|date|long",
     re.IGNORECASE,
@@ -131,12 +139,25 @@ def heading_unit(name: str, notes: list[str]) -> str:
     return letter[1].upper() if letter else ""
 
 
+def units_in(name: str, notes: list[str]) -> list[str]:
+    """The parts of a heading where a unit may stand."""
+    return [*notes[:1], *BRACKETED.findall(" ".join([name, *notes])), *name.rsplit(", ", 1)[1:]]
+
+
+def is_plainly_not_air(name: str, notes: list[str]) -> bool:
+    if quantity(name, notes) in (Quantity.TEMPERATURE, Quantity.UNKNOWN):
+        return False
+    has_other_unit = "%" in name or any(map(OTHER_UNIT.fullmatch, units_in(name, notes)))
+    is_named_so = bool(PLAINLY_NOT_AIR.search(words(BRACKETED.sub(" ", name))))
+    return is_named_so or (has_other_unit and not heading_unit(name, notes))
+
+
 def quantity(name: str, notes: list[str]) -> Quantity:
     # Brackets hold units, serial numbers and places, whose words would mislead.
     text = words(re.split(r"LGR S/N", BRACKETED.sub(" ", name))[0])
     in_degrees = bool(heading_unit(name, notes))
     is_temperature = in_degrees or bool(TEMPERATURE.search(text))
-    units = [*notes[:1], *BRACKETED.findall(" ".join([name, *notes])), *name.rsplit(", ", 1)[1:]]
+    units = units_in(name, notes)
     if not in_degrees and (BOOKKEEPING.search(text) or BARE_BOOKKEEPING.fullmatch(name)):
         return Quantity.BOOKKEEPING
     text = PLACE.sub("", text)

@@ -1,5 +1,9 @@
+from typing import Any
+
 from django.conf import settings
 from django.db import models
+from django.db.models.signals import pre_delete
+from django.dispatch import receiver
 from django.urls import reverse
 
 
@@ -60,6 +64,14 @@ class UploadPart(models.Model):
 
     def __str__(self) -> str:
         return f"Part of {self.upload}"
+
+
+@receiver(pre_delete, sender=Upload)
+def hand_on_parts(instance: Upload, **_: Any) -> None:
+    """A file that holds several stations is kept with its first upload, and the later ones still need it."""
+    later = Upload.objects.filter(sha256=instance.sha256, pk__gt=instance.pk, parts=None)
+    if heir := later.order_by("pk").first():
+        instance.parts.update(upload=heir)
 
 
 class WatchedFile(models.Model):

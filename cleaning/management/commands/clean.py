@@ -1,4 +1,4 @@
-"""`clean`: a logger file in, the cleaned table out."""
+"""`clean`: logger files in, the cleaned table out."""
 
 import atexit
 import gc
@@ -10,21 +10,23 @@ from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
 from cleaning.dbn.registry import DEFAULT_MODEL, MODEL_NAMES
+from cleaning.standalone.network.outcome import NetworkOutcome
+from cleaning.standalone.network.request import clean_files
 from cleaning.standalone.outcome import Outcome
 from cleaning.standalone.output import same_file, written_whole
 from cleaning.standalone.request import Request, clean_file
 from stations.clock import parse_moment
 from stations.formats import UnreadableError
 from stations.management.options import add_reading_options, reading_options
+from stations.management.terminal import printable
 
-PATHS = {"file": "the input", "labels": "--labels", "out": "--out", "report": "--report"}
+PATHS = ("sensors", "labels", "out", "report")
 
 
 def last_moment(text: str) -> datetime:
@@ -41,7 +43,9 @@ def number(text: str) -> float:
 
 
 class Command(BaseCommand):
-    help = "Train on a logger file and clean it. Needs no database or broker."
+    help = (
+        "Train on a logger file, or a network's files, and clean the readings. Needs no database or broker."
+    )
     requires_system_checks = []
 
     def run_from_argv(self, argv: list[str]) -> None:
@@ -50,7 +54,20 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
-        add("file", type=Path, metavar="FILE", help="a logger file, or any table of times and temperatures")
+        add(
+            "files",
+            nargs="+",
+            type=Path,
+            metavar="FILE",
+            help="a logger file, or any table of times and temperatures; without --sensors, a station",
+        )
+        add(
+            "--sensors",
+            type=Path,
+            metavar="SENSORS.csv",
+            help="a network's list: sensor (a column or a file), station, and any of latitude, longitude,"
+            " elevation and height",
+        )
         add("--out", type=Path, help="the cleaned CSV, gzipped if named .gz (default: standard output)")
         add("--report", type=Path, metavar="FILE.html", help="also write a page with charts and episodes")
         add("--model", choices=MODEL_NAMES, default=DEFAULT_MODEL, help="default: %(default)s")
@@ -72,9 +89,12 @@ class Command(BaseCommand):
         began = time.perf_counter()
         self.quiet = options["verbosity"] == 0
         paths = {name: Path(options[name]) for name in PATHS if options[name] not in (None, "-", Path("-"))}
-        _refuse_overwriting(paths)
+        first, *others = files = [Path(file) for file in options["files"]]
+        _refuse_overwriting(files, paths)
         request = Request(
-            file=Path(options["file"]),
+            file=first,
+            other_files=tuple(others),
+            sensors=paths.get("sensors"),
             reading=reading_options(options),
             model=options["model"],
             live=options["live"],
@@ -89,13 +109,14 @@ class Command(BaseCommand):
             for line in outcome.summary():
                 self._say(line)
 
-    def _clean(self, request: Request, out: Path | None, report: Path | None) -> Outcome:
+    def _clean(self, request: Request, out: Path | None, report: Path | None) -> Outcome | NetworkOutcome:
         with ExitStack() as stack:
             # Opened first, so that a mistyped folder is found before the work and not after.
             table = stack.enter_context(written_whole(out)) if out else sys.stdout.buffer
             page = stack.enter_context(written_whole(report)) if report else None
             with self._progress() as progress:
-                outcome = clean_file(request, progress, lambda warning: self._say(f"Warning: {warning}"))
+                clean = clean_files if request.is_network else clean_file
+                outcome = clean(request, progress, lambda warning: self._say(f"Warning: {warning}"))
                 if page:
                     from cleaning.standalone.report import render_report
 
@@ -117,21 +138,19 @@ class Command(BaseCommand):
         console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
         self.write_line = console.print
         with console.status("") as status:
-            yield lambda stage: status.update(console.render_str(_printable(stage)))
+            yield lambda stage: status.update(console.render_str(printable(stage)))
 
     def _say(self, line: str) -> None:
-        self.write_line(_printable(line))
+        self.write_line(printable(line))
 
 
-def _printable(text: str) -> str:
-    """Names from a file must not reach the terminal as control codes."""
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
-def _refuse_overwriting(paths: dict[str, Path]) -> None:
-    for (first, one), (second, other) in combinations(paths.items(), 2):
-        if second in ("out", "report") and same_file(one, other):
-            raise CommandError(f"{PATHS[second]} would overwrite {PATHS[first]}, {one}. Choose another name.")
+def _refuse_overwriting(files: list[Path], paths: dict[str, Path]) -> None:
+    earlier = [("the input", file) for file in files]
+    for option, path in paths.items():
+        for role, other in earlier if option in ("out", "report") else ():
+            if same_file(other, path):
+                raise CommandError(f"--{option} would overwrite {role}, {other}. Choose another name.")
+        earlier.append((f"--{option}", path))
 
 
 @contextmanager
@@ -139,7 +158,7 @@ def _plain_refusals() -> Iterator[None]:
     try:
         yield
     except UnreadableError as error:
-        raise CommandError(_printable(str(error))) from error
+        raise CommandError(printable(str(error))) from error
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would complain again on flushing at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

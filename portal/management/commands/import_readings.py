@@ -1,4 +1,3 @@
-import time
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -8,13 +7,18 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 from django.db import transaction
 
-from cleaning.jobs import importing, runner, sweep
+from cleaning.jobs import importing, runner
 from cleaning.models import Job
 from cleaning.queue import broker
 from portal.management.inputs import read_bytes
+from portal.management.network_import import NetworkImport
 from portal.management.setup import ensure_migrated
+from portal.management.waiting import see_through
 from stations import uploads
+from stations.formats import UnreadableError
+from stations.formats.sensor_list import read_sensor_list
 from stations.management.options import add_reading_options, reading_options
+from stations.management.terminal import printable
 from stations.models import Station, Upload
 from stations.report import ImportReport
 
@@ -24,7 +28,15 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
-        parser.add_argument("--station", required=True, metavar="CODE", help="created if it is new")
+        where = parser.add_mutually_exclusive_group(required=True)
+        where.add_argument("--station", metavar="CODE", help="created if it is new")
+        where.add_argument(
+            "--sensors",
+            type=Path,
+            metavar="SENSORS.csv",
+            help="a network's list: sensor (a column or a file), station, and any of latitude, longitude,"
+            " elevation and height",
+        )
         add_reading_options(parser)
         parser.add_argument(
             "--flags-as-labels", default="", metavar="CREDIT", help="keep the file's own flags as labels"
@@ -34,43 +46,75 @@ class Command(BaseCommand):
     def handle(self, *_: Any, **options: Any) -> None:
         self.stderr.style_func = str
         ensure_migrated()
+        gained, failed = self.import_network(options) if options["sensors"] else self.import_station(options)
+        if gained:
+            self.have_cleaned(gained)
+        if failed:
+            raise CommandError(printable(f"Nothing was stored from {', '.join(failed)}."))
+
+    def say(self, line: str) -> None:
+        self.stderr.write(printable(line))
+
+    def import_network(self, options: dict[str, Any]) -> tuple[list[Station], list[str]]:
+        path = Path(options["sensors"])
+        try:
+            listed = read_sensor_list(read_bytes(path), path.name)
+            network = NetworkImport(listed, reading_options(options), upload_fields(options), self.say)
+            for warning in listed.warnings:
+                network.warn(warning)
+            return network.run(options["files"])
+        except UnreadableError as refusal:
+            raise CommandError(printable(str(refusal))) from None
+
+    def import_station(self, options: dict[str, Any]) -> tuple[list[Station], list[str]]:
         station, is_new = find_or_create(options["station"])
         failed = [path.name for path in options["files"] if not self.import_file(station, path, options)]
         if len(failed) < len(options["files"]):
-            self.have_cleaned(station)
-        elif is_new and not station.sensors.exists():
+            return [station], failed
+        if is_new and not station.sensors.exists():
             station.delete()
-        if failed:
-            raise CommandError(f"Nothing was stored from {', '.join(failed)}.")
+        return [], failed
 
     def import_file(self, station: Station, path: Path, options: dict[str, Any]) -> bool:
-        fields = {"flag_credit": options["flags_as_labels"][:200], "trust_clock": options["trust_clock"]}
         try:
             data = read_bytes(path)
         except CommandError as error:
-            self.stderr.write(str(error))
+            self.say(str(error))
             return False
         with transaction.atomic():
             upload = uploads.keep(
-                station, path.name, data, reading_options(options), sender="Command", teaches=True, **fields
+                station, path.name, data, reading_options(options), teaches=True, **upload_fields(options)
             )
             job = importing.start_import(upload, send=False)
         see_through(job)
         upload.refresh_from_db()
-        self.stderr.write(f"{path.name}: {job.message}")
+        self.say(f"{path.name}: {job.message}")
         for line in ImportReport(**upload.report).details:
-            self.stderr.write(f"  {line}")
+            self.say(f"  {line}")
         return upload.status == Upload.Status.STORED
 
-    def have_cleaned(self, station: Station) -> None:
+    def have_cleaned(self, stations: list[Station]) -> None:
+        is_one = len(stations) == 1
+        what, address = (
+            (stations[0], stations[0].get_absolute_url()) if is_one else (f"{len(stations)} stations", "/")
+        )
         if any(broker.is_alive(queue) for queue in Job.Queue):
-            self.stderr.write(f"The workers are cleaning {station}: see {station.get_absolute_url()}")
+            self.say(f"The workers are cleaning {what}: see {address}")
             return
-        self.stderr.write(f"No server is running on {settings.DATA_DIR}, so cleaning {station} here…")
+        self.say(f"No server is running on {settings.DATA_DIR}, so cleaning {what} here…")
         runner.run_due()
-        if troubled := station.jobs.filter(status=Job.Status.WAITING).exclude(message="").first():
+        waiting = Job.objects.filter(station__in=stations, status=Job.Status.WAITING)
+        if troubled := waiting.exclude(message="").first():
             raise CommandError(f"The readings are stored, but “{troubled}” failed: {troubled.message}")
-        self.stderr.write("Done. Start `serve` to see it.")
+        self.say("Done. Start `serve` to see it.")
+
+
+def upload_fields(options: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "sender": "Command",
+        "flag_credit": options["flags_as_labels"][:200],
+        "trust_clock": options["trust_clock"],
+    }
 
 
 def find_or_create(code: str) -> tuple[Station, bool]:
@@ -79,12 +123,3 @@ def find_or_create(code: str) -> tuple[Station, bool]:
     except ValidationError:
         raise CommandError("--station takes up to 50 letters, digits, hyphens or underscores.") from None
     return Station.objects.get_or_create(code=code, defaults={"name": code})
-
-
-def see_through(job: Job) -> None:
-    """Run the job here, once whatever holds its station has finished or been found dead."""
-    while not job.is_finished:
-        if not runner.run(job.pk):
-            time.sleep(0.3)
-            sweep.reclaim_abandoned()
-        job.refresh_from_db()

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from stations.formats.table import Table
+from stations.formats.table import Field, Table
 
 QARTOD_FAULTY = {"1": False, "3": True, "4": True}
 
@@ -21,5 +21,15 @@ def recognise(table: Table) -> bool:
         table.want_only("value")
     else:
         return False
-    table.time_fields, table.sensor_field, table.ours = [time], sensor, True
+    table.time_fields, table.ours = [time], True
+    if not names_are_shared(table, sensor):
+        table.sensor_field = sensor
     return True
+
+
+def names_are_shared(table: Table, sensor: Field) -> bool:
+    """As in a network whose loggers all call their column `Temp`. The station is then part of the name."""
+    if not (station := table.find("station")):
+        return False
+    pairs = table.rows.select(sensor=sensor.cells, station=station.cells).unique()
+    return pairs["sensor"].n_unique() < pairs.height

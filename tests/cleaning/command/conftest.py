@@ -27,7 +27,7 @@ def clean(tmp_path):
 
     def run(file, *words, model="paper"):
         said, out = io.StringIO(), tmp_path / "cleaned.csv"
-        call_command(Command(), str(file), f"--out={out}", f"--model={model}", *map(str, words), stderr=said)
+        call_command(Command(), f"--out={out}", f"--model={model}", str(file), *map(str, words), stderr=said)
         return pl.read_csv(out, comment_prefix="#", infer_schema_length=None), said.getvalue()
 
     return run

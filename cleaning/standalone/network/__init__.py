@@ -1,0 +1,1 @@
+"""Cleaning several stations together: files in, one table out."""

@@ -1,0 +1,122 @@
+"""A cleaned network, and the ways of telling what was found in it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from cleaning.dbn.episodes import Episode
+from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Flag, Verdicts
+from cleaning.pipeline.table import DISCLAIMER, csv_rows, note_lines, table_of_cells
+from cleaning.standalone.network.sensor import CleanedSensor
+from cleaning.standalone.outcome import (
+    CELLS_AT_A_TIME,
+    LONGEST_EPISODES,
+    counted,
+    episode_count,
+    flagged_in,
+    tally,
+)
+
+SENSORS_SHOWN = 5
+
+
+class NetworkEpisode(NamedTuple):
+    episode: Episode  # from one of the sensor's own stamps to another
+    sensor: CleanedSensor
+    partner: CleanedSensor | None
+    sentence: str
+
+
+class NetworkReference(NamedTuple):
+    sensor: CleanedSensor
+    agreement: float
+    scatter: float  # °C
+
+
+@dataclass(frozen=True)
+class NetworkOutcome:
+    source: str  # the file's name, or how many there were
+    notes: list[str]  # how they were read and cleaned
+    stations: list[list[CleanedSensor]]
+    episodes: list[NetworkEpisode]  # by start
+    references: dict[CleanedSensor, list[NetworkReference]]  # the closest first
+
+    @cached_property
+    def sensors(self) -> list[CleanedSensor]:
+        return [sensor for station in self.stations for sensor in station]
+
+    @cached_property
+    def flag_counts(self) -> np.ndarray:
+        """By sensor and flag."""
+        return np.array([sensor.flag_counts for sensor in self.sensors])
+
+    @cached_property
+    def period(self) -> tuple[int, int]:
+        ends = np.array([sensor.seconds[[0, -1]] for sensor in self.sensors])
+        return int(ends.min()), int(ends.max())
+
+    @property
+    def size(self) -> str:
+        return f"{counted(len(self.sensors), 'sensor')} at {counted(len(self.stations), 'station')}"
+
+    def longest(self, number: int) -> list[NetworkEpisode]:
+        return sorted(self.episodes, key=lambda found: found.episode.start - found.episode.end)[:number]
+
+    def summary(self) -> Iterator[str]:
+        yield f"{self.size}: {tally(self.flag_counts.sum(axis=0))}."
+        if joined := sum(sensor.files > 1 for sensor in self.sensors):
+            yield f"Joined from several files, which the table's notes name: {counted(joined, 'sensor')}."
+        flagged = [sensor for sensor in self.sensors if flagged_in(sensor.flag_counts)]
+        if flagged:
+            which = ", the most" if len(flagged) > SENSORS_SHOWN else ""
+            yield f"{counted(len(flagged), 'sensor')} with flags{which}:"
+        for sensor in sorted(flagged, key=lambda sensor: -flagged_in(sensor.flag_counts))[:SENSORS_SHOWN]:
+            yield f"  {sensor.title}: {tally(sensor.flag_counts)}"
+        if unjudged := np.count_nonzero(self.flag_counts[:, Flag.NOT_EVALUATED]):
+            yield (
+                f"Readings that were not evaluated, of {counted(int(unjudged), 'sensor')}, had only the"
+                f" sentinel and range checks: the model needs {MINIMUM_HISTORY_DAYS} days of a sensor's"
+                " usable readings, and judges one reading a time step."
+            )
+        if not self.episodes:
+            yield "No episodes." if flagged else "Nothing was flagged."
+            return
+        yield f"{episode_count([found.episode for found in self.episodes])}. The longest, in UTC:"
+        for found in self.longest(LONGEST_EPISODES):
+            yield f"  {found.sentence}"
+
+    def table(self) -> pl.DataFrame:
+        """By station, then time, then sensor."""
+        return pl.concat(map(_table, self.stations), rechunk=True)
+
+    def csv(self) -> Iterator[bytes]:
+        yield note_lines([DISCLAIMER, *self.notes]).encode()
+        pieces = (piece for batch in self._batches() for piece in batch.iter_slices(2 * CELLS_AT_A_TIME))
+        for position, piece in enumerate(pieces):
+            yield csv_rows(piece, header=position == 0)
+
+    def _batches(self) -> Iterator[pl.DataFrame]:
+        """Small stations go together, and share the work of formatting their times."""
+        batch: list[pl.DataFrame] = []
+        for station in self.stations:
+            batch.append(_table(station))
+            if sum(map(len, batch)) >= CELLS_AT_A_TIME or station is self.stations[-1]:
+                yield pl.concat(batch, rechunk=True)
+                batch = []
+
+
+def _table(sensors: list[CleanedSensor]) -> pl.DataFrame:
+    seconds = np.concatenate([sensor.seconds for sensor in sensors])
+    order = seconds.argsort(kind="stable")
+    columns = np.repeat(np.arange(len(sensors)), [len(sensor.seconds) for sensor in sensors])
+    names = pl.Series([sensor.name for sensor in sensors]).gather(columns[order])
+    raw = np.concatenate([sensor.raw for sensor in sensors])[order]
+    parts = zip(*(sensor.verdicts for sensor in sensors), strict=True)
+    verdicts = Verdicts(*(np.concatenate(arrays)[order] for arrays in parts))
+    return table_of_cells(seconds[order], names, raw, verdicts).with_columns(
+        station=pl.lit(sensors[0].station)
+    )

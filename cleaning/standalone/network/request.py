@@ -1,0 +1,136 @@
+"""Taking a network through the pipeline: read, lay out, clean together."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+
+from cleaning.dbn.episodes import Episode
+from cleaning.dbn.network.places import Place
+from cleaning.dbn.sentences import explain
+from cleaning.pipeline.label_masks import Judgements
+from cleaning.pipeline.network import Cleaned, StationRecord, clean_network
+from cleaning.pipeline.sensors import FileSensor, limits_of
+from cleaning.standalone.inputs import rows_until, training_rows
+from cleaning.standalone.network.labels import network_judgements
+from cleaning.standalone.network.layout import Layout, OwnRows, lay_station
+from cleaning.standalone.network.outcome import NetworkEpisode, NetworkOutcome, NetworkReference
+from cleaning.standalone.network.reading import read_network, source_name
+from cleaning.standalone.network.sensor import CleanedSensor, own_verdicts
+from cleaning.standalone.network.titles import titles_of
+from cleaning.standalone.outcome import counted
+from cleaning.standalone.request import Request, Say, settings_notes
+from cleaning.standalone.sources import labels_in
+from stations.formats import UnreadableError
+from stations.formats.table import quoted
+from stations.network.assignment import NetworkStation
+
+WARNINGS_SHOWN = 20
+
+
+def clean_files(request: Request, progress: Say, warn: Say) -> NetworkOutcome:
+    warnings: list[str] = []
+    stations, notes = read_network(request, progress, warnings.append)
+    layouts = [lay_station(station, warnings.append) for station in stations]
+    judgements = _judgements(request, stations, layouts, warnings.append)
+    for warning in warnings[:WARNINGS_SHOWN]:
+        warn(warning)
+    if hidden := warnings[WARNINGS_SHOWN:]:
+        warn(f"The notes of the table and of the report have {counted(len(hidden), 'more warning')}.")
+    records = [
+        StationRecord(
+            layout.series,
+            [FileSensor(column, sentinels=request.sentinels) for column in range(len(layout.rows))],
+            labels,
+            Place(*station.coordinates),
+            rows,
+        )
+        for station, layout, labels, rows in zip(
+            stations, layouts, judgements, _training_rows(layouts, request.train_until), strict=True
+        )
+    ]
+    results = clean_network(records, request.model, request.live, progress)
+    sensors = [
+        _cleaned_sensors(*parts)
+        for parts in zip(stations, titles_of(stations), layouts, records, results, strict=True)
+    ]
+    episodes = [
+        _episode(episode, own, layout)
+        for own, layout, result in zip(sensors, layouts, results, strict=True)
+        for episode in result.episodes
+    ]
+    references = {
+        sensor: [NetworkReference(sensors[r.station][r.sensor], r.agreement, r.scatter) for r in chosen]
+        for own, result in zip(sensors, results, strict=True)
+        for sensor, chosen in zip(own, result.references, strict=True)
+    }
+    return NetworkOutcome(
+        source_name(request.files),
+        [*notes, *warnings, *settings_notes(request)],
+        sensors,
+        sorted(episodes, key=lambda found: found.episode.start),
+        references,
+    )
+
+
+def _training_rows(layouts: Sequence[Layout], until: datetime | None) -> list[int]:
+    """A station may begin too late to be trained, but not all of them."""
+    training_rows(min((layout.series for layout in layouts), key=lambda series: series.start), until)
+    return [rows_until(layout.series, until) for layout in layouts]
+
+
+def _judgements(
+    request: Request, stations: Sequence[NetworkStation], layouts: Sequence[Layout], warn: Say
+) -> list[Judgements]:
+    if request.labels is None:
+        return [Judgements([], []) for _ in stations]
+    try:
+        rows = labels_in(request.labels, request.label_reading or request.reading)
+        judgements, strangers = network_judgements(rows, stations, layouts)
+    except UnreadableError as error:
+        raise error.about(f"In the labels, {request.labels.name}") from error
+    if strangers:
+        row, name = strangers[0]
+        where = f"of {quoted(row.station)}" if row.station else "of the network"
+        problem = (
+            f"Line {row.line} of {request.labels.name} labels {quoted(name)}, which is no sensor {where}."
+        )
+        if not any(own.labels for own in judgements):
+            raise UnreadableError(problem)
+        warn(f"{problem} Left out: {counted(len(strangers), 'such label')}.")
+    return judgements
+
+
+def _cleaned_sensors(
+    station: NetworkStation, titles: list[str], layout: Layout, record: StationRecord, result: Cleaned
+) -> list[CleanedSensor]:
+    limits = limits_of(record.sensors)
+    return [
+        CleanedSensor(
+            station.name,
+            station.sensors[column].name,
+            titles[column],
+            len(station.sensors[column].downloads),
+            rows.seconds,
+            rows.raw,
+            own_verdicts(rows, result.verdicts, column, limits[column]),
+        )
+        for column, rows in enumerate(layout.rows)
+    ]
+
+
+def _episode(episode: Episode, sensors: list[CleanedSensor], layout: Layout) -> NetworkEpisode:
+    sensor, rows, series = sensors[episode.sensor], layout.rows[episode.sensor], layout.series
+    slots = ((time - series.start) // series.step for time in (episode.start, episode.end))
+    if len(stamps := _flagged_stamps(sensor, rows, *slots)):
+        episode = episode._replace(start=int(stamps[0]), end=int(stamps[-1]))
+    sentence = explain(episode, [own.title for own in sensors], UTC, episode.end >= rows.seconds[-1])
+    return NetworkEpisode(
+        episode, sensor, None if episode.partner is None else sensors[episode.partner], sentence
+    )
+
+
+def _flagged_stamps(sensor: CleanedSensor, rows: OwnRows, first_slot: int, last_slot: int) -> np.ndarray:
+    """The model knows only its grid, and an episode's ends must be found in the table."""
+    first, stop = rows.slots.searchsorted([first_slot, last_slot + 1]).tolist()
+    return rows.seconds[first:stop][sensor.verdicts.rows(first, stop).refused]

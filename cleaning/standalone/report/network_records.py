@@ -1,0 +1,77 @@
+"""The readings that a network's report carries, from which its page draws any sensor's chart."""
+
+import zlib
+from base64 import b64encode
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from cleaning.dbn.interface import Flag
+from cleaning.pipeline.thinning import Rows, thin
+from cleaning.standalone.network.outcome import NetworkEpisode, NetworkOutcome
+from cleaning.standalone.network.sensor import CleanedSensor
+from stations.clock import DAY
+
+MOST_ROWS = 1_500_000  # about 3 MB. A larger network is thinned, except around its episodes.
+EPISODE_BUCKETS = 100
+REFERENCES_DRAWN = 3
+BLANK = -(2**29)  # as in network.js
+LARGEST = 2**28  # hundredths of a degree: an error code may be any number
+
+Window = tuple[int, int]
+
+
+def window_of(found: NetworkEpisode) -> Window:
+    """An episode with enough on either side to judge it by."""
+    start, end = found.episode.start, found.episode.end
+    margin = max((end - start) // 3, DAY)
+    return start - margin, end + margin
+
+
+def packed_records(outcome: NetworkOutcome, listed: Sequence[NetworkEpisode]) -> list[str]:
+    windows: dict[CleanedSensor, list[Window]] = defaultdict(list)
+    for found in listed:
+        references = [reference.sensor for reference in outcome.references[found.sensor][:REFERENCES_DRAWN]]
+        for sensor in (found.sensor, *references, *filter(None, [found.partner])):
+            windows[sensor].append(window_of(found))
+    share = MOST_ROWS / sum(len(sensor.raw) for sensor in outcome.sensors)
+    return [
+        _packed(sensor, _rows(sensor, share, windows[sensor]), outcome.period[0])
+        for sensor in outcome.sensors
+    ]
+
+
+def _rows(sensor: CleanedSensor, share: float, windows: list[Window]) -> Rows:
+    if share >= 1:
+        return np.arange(len(sensor.raw))
+    shown = np.where(np.isnan(sensor.raw), sensor.verdicts.estimate, sensor.raw)
+    refused = sensor.verdicts.refused
+    changes = np.flatnonzero(np.diff(sensor.verdicts.flag == Flag.MISSING))
+    parts = [thin(shown, max(int(share * len(shown)) // 2, EPISODE_BUCKETS), refused), changes, changes + 1]
+    for first, stop in (sensor.seconds.searchsorted(window) for window in windows):
+        parts.append(first + thin(shown[first:stop], EPISODE_BUCKETS, refused[first:stop]))
+    return np.unique(np.concatenate(parts))
+
+
+def _packed(sensor: CleanedSensor, rows: Rows, start: int) -> str:
+    """Time, reading, estimate and flag as 32-bit differences, which deflate well a byte at a time."""
+    verdicts = sensor.verdicts
+    replaced = verdicts.refused | (verdicts.flag == Flag.MISSING)
+    estimate = np.where(replaced, verdicts.estimate, np.nan)
+    columns = [
+        sensor.seconds[rows] - start,
+        _hundredths(sensor.raw[rows]),
+        _hundredths(estimate[rows]),
+        verdicts.flag[rows],
+    ]
+    steps = np.diff(np.array(columns, np.int64), prepend=0).ravel().astype(np.int64)
+    unsigned = ((steps << 1) ^ (steps >> 63)).astype("<u4")  # 0, -1, 1, -2 as 0, 1, 2, 3
+    return b64encode(zlib.compress(unsigned.view(np.uint8).reshape(-1, 4).T.tobytes(), 4)).decode()
+
+
+def _hundredths(values: np.ndarray) -> np.ndarray:
+    limit = LARGEST / 100
+    return np.nan_to_num(np.rint(100 * values.astype(np.float64).clip(-limit, limit)), nan=BLANK).astype(
+        np.int64
+    )

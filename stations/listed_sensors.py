@@ -1,0 +1,121 @@
+"""Matching the loggers in a network's files to the sensors that their station already has."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from stations import rows
+from stations.clock import DAY
+from stations.formats.coordinates import differ
+from stations.formats.table import quoted
+from stations.models import Sensor, Station
+from stations.network.file_names import stem
+from stations.network.loggers import NetworkSensor
+from stations.network.overlap import Overlap, Readings, overlap
+
+Warn = Callable[[str], None]
+
+
+class Evidence(NamedTuple):
+    """That a stored sensor is a logger's, the strongest first."""
+
+    same_readings: bool
+    same_file_name: bool
+    same_height: bool
+    is_possible: bool  # neither its readings nor its height say otherwise
+
+
+def sensor_codes(station: Station, loggers: list[NetworkSensor], entries: int, warn: Warn) -> list[str]:
+    """A column's name is enough, unless several of the list's `entries` are this station's."""
+    stored = {sensor.code: sensor for sensor in station.sensors.all()}
+    codes: dict[NetworkSensor, str] = {}
+    if entries > 1 and stored:
+        codes = recognised(
+            station, [own for own in loggers if own.downloads[0].is_listed_by_file], stored, warn
+        )
+    for logger in (logger for logger in loggers if logger not in codes):
+        code = station.remembered_columns.get(logger.name) or logger.name
+        if code in stored and entries > 1 and logger.downloads[0].is_listed_by_file:
+            code = unused(logger.file_based_name, {*stored, *codes.values()})
+            warn(
+                f"{quoted(logger.downloads[0].column)} in {logger.downloads[0].file_name} is not shown to be"
+                f" a logger that {quoted(station.name)} has, so it is a new sensor, {quoted(code)}."
+            )
+        elif code in stored and is_contradicted(logger, stored[code]):
+            warn(
+                f"{quoted(logger.downloads[0].column)} in {logger.downloads[0].file_name} conflicts with the"
+                f" readings that {quoted(station.name)} has. If it is another logger, withdraw the upload,"
+                " and list both files by their names."
+            )
+        codes[logger] = unused(code, set(codes.values()))
+    return [codes[logger] for logger in loggers]
+
+
+def recognised(
+    station: Station, loggers: list[NetworkSensor], stored: dict[str, Sensor], warn: Warn
+) -> dict[NetworkSensor, str]:
+    fed = {pair for columns in station.uploads.values_list("columns", flat=True) for pair in columns.items()}
+    pairs = [
+        (evidence(logger, sensor), logger, code)
+        for logger in loggers
+        for code, sensor in stored.items()
+        if (logger.downloads[0].column, code) in fed
+    ]
+    codes: dict[NetworkSensor, str] = {}
+    for found, logger, code in sorted(pairs, key=lambda pair: pair[0], reverse=True):
+        # With no rival on either side, a download that follows on in time is the same logger's.
+        is_only = sum(logger is other or code == its for _, other, its in pairs) == 1
+        is_shown = found.same_readings or found.same_file_name
+        is_likely = found.is_possible and (found.same_height or is_only)
+        if (is_shown or is_likely) and logger not in codes and code not in codes.values():
+            codes[logger] = code
+            if not (is_shown or found.same_height):
+                warn(
+                    f"{logger.downloads[0].file_name} is taken to continue {quoted(code)} at"
+                    f" {quoted(station.name)}. If it is another logger, withdraw it, and list their heights."
+                )
+    return codes
+
+
+def overlap_with(logger: NetworkSensor, sensor: Sensor) -> Overlap | None:
+    first, last = logger.readings.seconds[[0, -1]].tolist()
+    known = rows.stored(sensor, (first - DAY) * 1000, (last + DAY) * 1000)
+    earlier = Readings(known["time"] // 1000, known["value"], np.zeros(len(known), np.int64))
+    return overlap(earlier, logger.readings) if len(known) else None
+
+
+def is_contradicted(logger: NetworkSensor, sensor: Sensor) -> bool:
+    shared = overlap_with(logger, sensor)
+    return shared is not None and shared.is_two_loggers
+
+
+def evidence(logger: NetworkSensor, sensor: Sensor) -> Evidence:
+    shared, heights_differ = overlap_with(logger, sensor), None
+    if logger.height is not None and sensor.height is not None:
+        heights_differ = differ("height", logger.height, sensor.height)
+    file_names = {logger.name, *(stem(download.row.sensor) for download in logger.downloads)}
+    return Evidence(
+        same_readings=bool(shared and shared.is_one_logger),
+        same_file_name=sensor.code in file_names - {logger.downloads[0].column},
+        same_height=heights_differ is False,
+        is_possible=not heights_differ and not (shared and shared.is_two_loggers),
+    )
+
+
+def unused(name: str, taken: set[str]) -> str:
+    choices = (name, *(f"{name} ({number})" for number in range(2, len(taken) + 3)))
+    return next(choice for choice in choices if choice not in taken)
+
+
+def fill_heights(station: Station, heights: dict[str, float], warn: Warn) -> None:
+    """Only blanks are filled: an administrator may have corrected the rest."""
+    for sensor in station.sensors.filter(code__in=heights):
+        if sensor.height is None:
+            sensor.height = heights[sensor.code]
+            sensor.save(update_fields=["height"])
+        elif differ("height", sensor.height, heights[sensor.code]):
+            warn(
+                f"{quoted(sensor.code)} at {quoted(station.name)} is listed at {heights[sensor.code]:g} m,"
+                f" but keeps its {sensor.height:g} m. To change it, use /admin/."
+            )
