@@ -25,6 +25,7 @@ HEADINGS = {
     "elevation": r"(elev(ation)?|alt(itude)?)( (m|ft|feet))?( ?(asl|a s l))?",
     "height": r"(sensor )?height( (c?m|ft|feet))?",
 }
+DAMAGED = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffd]")
 LONGEST_NAME = 200
 MOST_ROWS = 20_000
 
@@ -156,8 +157,10 @@ def rows_in(headings: Record, records: dict[int, Record]) -> tuple[list[SensorRo
         for key in REQUIRED:
             if not record[key]:
                 raise UnreadableError(f"Line {line} has no {key}.")
-            if len(record[key]) > LONGEST_NAME or not record[key].isprintable():
-                raise UnreadableError(f"Line {line}: {quoted(record[key])} cannot name a {key}.")
+            if len(record[key]) > LONGEST_NAME or DAMAGED.search(record[key]):
+                raise UnreadableError(
+                    f"Line {line}: the {key} {quoted(record[key])} is too long, or has a damaged character."
+                )
         if earlier := rows.get(record["sensor"]):
             raise UnreadableError(
                 f"Line {line} lists {quoted(earlier.sensor)} again, after line {earlier.line}."

@@ -10,6 +10,7 @@ from cleaning.standalone.network.outcome import NetworkOutcome
 
 ROW_HEIGHT = 18  # pixels
 MARGIN_HEIGHT = 150
+BAR_HEIGHT = 0.8  # rows; left to itself, Plotly fills the space between one trace's bars
 
 
 def draw_glance(outcome: NetworkOutcome) -> Figure:
@@ -24,6 +25,7 @@ def draw_glance(outcome: NetworkOutcome) -> Figure:
                 Bar(
                     name=condition.name,
                     orientation="h",
+                    width=BAR_HEIGHT,
                     y=[row for row, _ in own],
                     base=np.array([run.start for _, run in own], "datetime64[s]"),
                     x=[1000 * (run.end - run.start) for _, run in own],

@@ -91,7 +91,7 @@ class NetworkOutcome:
 
     def table(self) -> pl.DataFrame:
         """By station, then time, then sensor."""
-        return pl.concat(map(_table, self.stations), rechunk=True)
+        return pl.concat(self._batches(), rechunk=True)
 
     def csv(self) -> Iterator[bytes]:
         yield note_lines([DISCLAIMER, *self.notes]).encode()
@@ -101,22 +101,24 @@ class NetworkOutcome:
 
     def _batches(self) -> Iterator[pl.DataFrame]:
         """Small stations go together, and share the work of formatting their times."""
-        batch: list[pl.DataFrame] = []
-        for station in self.stations:
-            batch.append(_table(station))
-            if sum(map(len, batch)) >= CELLS_AT_A_TIME or station is self.stations[-1]:
-                yield pl.concat(batch, rechunk=True)
-                batch = []
+        first = rows = 0
+        for stop, station in enumerate(self.stations, 1):
+            rows += sum(len(sensor.seconds) for sensor in station)
+            if rows >= CELLS_AT_A_TIME or stop == len(self.stations):
+                yield _table(self.stations[first:stop])
+                first, rows = stop, 0
 
 
-def _table(sensors: list[CleanedSensor]) -> pl.DataFrame:
+def _table(stations: list[list[CleanedSensor]]) -> pl.DataFrame:
+    sensors = [sensor for station in stations for sensor in station]
+    lengths = [len(sensor.seconds) for sensor in sensors]
     seconds = np.concatenate([sensor.seconds for sensor in sensors])
-    order = seconds.argsort(kind="stable")
-    columns = np.repeat(np.arange(len(sensors)), [len(sensor.seconds) for sensor in sensors])
-    names = pl.Series([sensor.name for sensor in sensors]).gather(columns[order])
+    places = np.repeat([position for position, station in enumerate(stations) for _ in station], lengths)
+    is_in_order = len(sensors) == len(stations)
+    order = slice(None) if is_in_order else np.lexsort([seconds, places])
+    names = pl.DataFrame([(s.name, s.station) for s in sensors], ["sensor", "station"], orient="row")
+    names = names[np.repeat(np.arange(len(sensors)), lengths)[order]]
     raw = np.concatenate([sensor.raw for sensor in sensors])[order]
     parts = zip(*(sensor.verdicts for sensor in sensors), strict=True)
-    verdicts = Verdicts(*(np.concatenate(arrays)[order] for arrays in parts))
-    return table_of_cells(seconds[order], names, raw, verdicts).with_columns(
-        station=pl.lit(sensors[0].station)
-    )
+    verdicts = Verdicts._make(np.concatenate(arrays)[order] for arrays in parts)
+    return table_of_cells(seconds[order], names["sensor"], raw, verdicts).with_columns(names["station"])

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path, PurePath
 
 from cleaning.standalone.outcome import counted
+from cleaning.standalone.output import same_file
 from cleaning.standalone.request import Request
 from cleaning.standalone.sources import Source, name_of, reading_warnings, readings_in, sensors_in
 from stations.network.assignment import NetworkFile, NetworkStation, stations_in
@@ -17,7 +18,9 @@ FILES_NAMED = 3
 def read_network(request: Request, progress: Say, warn: Say) -> tuple[list[NetworkStation], list[str]]:
     """The stations, and notes on where they came from."""
     listed = sensors_in(request.sensors) if request.sensors else None
-    sources = _each_once(request.files, warn)
+    # `*.csv` takes in the list of sensors too.
+    files_given = [file for file in request.files if not _is_same(file, request.sensors)]
+    sources = _each_once(files_given or request.files, warn)
     progress(f"Reading {source_name(sources)}")
     files = [NetworkFile(_path(source), readings_in(source, request.reading, listed)) for source in sources]
     names = distinct_names([file.path for file in files], bare=False)
@@ -49,6 +52,10 @@ def source_name(sources: Sequence[Source]) -> str:
 
 def _path(source: Source) -> PurePath:
     return source.absolute() if isinstance(source, Path) else PurePath(source.name)
+
+
+def _is_same(source: Source, other: Source | None) -> bool:
+    return isinstance(source, Path) and isinstance(other, Path) and same_file(source, other)
 
 
 def _each_once(sources: Sequence[Source], warn: Say) -> list[Source]:

@@ -12,6 +12,7 @@ const LARGEST_TEMPERATURE = 99; // anything larger is an error code
 const BUCKETS = 900;
 const MARGIN = 0.07;
 const DAY = 86400;
+const ONSET = 3 * DAY; // as in network_records.py
 const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false };
 const COLOURS = { accepted: "#0072B2", refused: "#D55E00", estimate: "#000000" };
 const REFERENCE_COLOURS = ["#009E73", "#CC79A7", "#97A1A8", "#E69F00"];
@@ -152,6 +153,7 @@ async function show(position, period, row) {
   document.getElementById("charted").textContent = network.sensors[position].title;
   document.getElementById("sentence").textContent = row?.cells[1].textContent ?? "";
   document.getElementById("lines").replaceChildren(...shown.lines.map(keyOf));
+  document.getElementById("onset").hidden = !episode || episode.end - episode.start <= 2 * ONSET;
   dialog.showModal();
   const [first, last] = whole();
   const isNew = !chart.layout;
@@ -191,6 +193,7 @@ document.querySelector("main").addEventListener("click", (event) => {
   else show(numbersOf(button.closest("tr")).sensor);
 });
 document.getElementById("whole").addEventListener("click", () => draw(whole()));
+document.getElementById("onset").addEventListener("click", () => draw([shown.episode.start - ONSET, shown.episode.start + ONSET]));
 for (const input of document.querySelectorAll("input[type=search]")) {
   input.addEventListener("input", () => {
     const wanted = input.value.trim().toLowerCase();

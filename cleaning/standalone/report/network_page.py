@@ -9,7 +9,7 @@ from cleaning.standalone.network.glance import condition_of
 from cleaning.standalone.network.outcome import NetworkEpisode, NetworkOutcome, NetworkReference
 from cleaning.standalone.network.sensor import CleanedSensor
 from cleaning.standalone.report.network_glance import colour_rules, glance
-from cleaning.standalone.report.network_records import REFERENCES_DRAWN, packed_records, window_of
+from cleaning.standalone.report.network_records import drawn_beside, packed_records, windows_of
 from cleaning.standalone.report.parts import (
     asset,
     episode_cells,
@@ -28,10 +28,11 @@ def render_network(outcome: NetworkOutcome) -> str:
     listed = outcome.longest(MOST_EPISODES)
     positions = {sensor: position for position, sensor in enumerate(outcome.sensors)}
     legend, strips = glance(outcome)
+    beside = drawn_beside(outcome)
     sensors = [
         {
             "title": sensor.title,
-            "references": [positions[own.sensor] for own in outcome.references[sensor][:REFERENCES_DRAWN]],
+            "references": [positions[other] for other in beside[sensor]],
             "packed": packed,
         }
         for sensor, packed in zip(outcome.sensors, packed_records(outcome, listed), strict=True)
@@ -60,7 +61,7 @@ def render_network(outcome: NetworkOutcome) -> str:
 
 
 def _episode_row(found: NetworkEpisode, positions: Positions) -> str:
-    episode, (first, last) = found.episode, window_of(found)
+    episode, (first, last) = found.episode, windows_of(found)[0]
     partner = f' data-partner="{positions[found.partner]}"' if found.partner else ""
     return (
         f'<tr data-sensor="{positions[found.sensor]}" data-start="{episode.start}" data-end="{episode.end}"'

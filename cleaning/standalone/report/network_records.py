@@ -15,26 +15,40 @@ from stations.clock import DAY
 
 MOST_ROWS = 1_500_000  # about 3 MB. A larger network is thinned, except around its episodes.
 EPISODE_BUCKETS = 100
-REFERENCES_DRAWN = 3
+MOST_BESIDE = 3
+ONSET = 3 * DAY  # as in network.js
 BLANK = -(2**29)  # as in network.js
 LARGEST = 2**28  # hundredths of a degree: an error code may be any number
 
 Window = tuple[int, int]
 
 
-def window_of(found: NetworkEpisode) -> Window:
-    """An episode with enough on either side to judge it by."""
+def drawn_beside(outcome: NetworkOutcome) -> dict[CleanedSensor, list[CleanedSensor]]:
+    """For each sensor: its closest references, and on a mast the soundest of its fellows."""
+    drawn = {}
+    for station in outcome.stations:
+        soundest = sorted(station, key=lambda sensor: -sensor.flag_counts[Flag.GOOD])[:2]
+        for sensor in station:
+            fellows = [other for other in soundest if other is not sensor][:1]
+            references = [reference.sensor for reference in outcome.references[sensor]]
+            drawn[sensor] = [*fellows, *references][:MOST_BESIDE]
+    return drawn
+
+
+def windows_of(found: NetworkEpisode) -> list[Window]:
+    """An episode with enough on either side to judge it by; and a long one's start, where hours show."""
     start, end = found.episode.start, found.episode.end
     margin = max((end - start) // 3, DAY)
-    return start - margin, end + margin
+    onset = [(start - ONSET, start + ONSET)] if end - start > 2 * ONSET else []
+    return [(start - margin, end + margin), *onset]
 
 
 def packed_records(outcome: NetworkOutcome, listed: Sequence[NetworkEpisode]) -> list[str]:
     windows: dict[CleanedSensor, list[Window]] = defaultdict(list)
+    beside = drawn_beside(outcome)
     for found in listed:
-        references = [reference.sensor for reference in outcome.references[found.sensor][:REFERENCES_DRAWN]]
-        for sensor in (found.sensor, *references, *filter(None, [found.partner])):
-            windows[sensor].append(window_of(found))
+        for sensor in (found.sensor, *beside[found.sensor], *filter(None, [found.partner])):
+            windows[sensor] += windows_of(found)
     share = MOST_ROWS / sum(len(sensor.raw) for sensor in outcome.sensors)
     return [
         _packed(sensor, _rows(sensor, share, windows[sensor]), outcome.period[0])

@@ -10,6 +10,7 @@ from django.db import transaction
 from cleaning.jobs import importing, runner
 from cleaning.models import Job
 from cleaning.queue import broker
+from cleaning.standalone.output import same_file
 from portal.management.inputs import read_bytes
 from portal.management.network_import import NetworkImport
 from portal.management.setup import ensure_migrated
@@ -62,7 +63,9 @@ class Command(BaseCommand):
             network = NetworkImport(listed, reading_options(options), upload_fields(options), self.say)
             for warning in listed.warnings:
                 network.warn(warning)
-            return network.run(options["files"])
+            # `*.csv` takes in the list of sensors too.
+            files = [file for file in options["files"] if not same_file(file, path)]
+            return network.run(files or options["files"])
         except UnreadableError as refusal:
             raise CommandError(printable(str(refusal))) from None
 

@@ -36,7 +36,9 @@ def test_each_of_several_files_is_a_station_and_the_table_reads_back_with_them_a
 def test_files_are_listed_by_name_and_downloads_of_one_logger_join_up(network, tmp_path):
     spans = {"a1.csv": hours(0, 48), "a2.csv": hours(20, 72), "a3.csv": hours(80, 90), "B.csv": DAYS}
     files = [write_table(tmp_path / name, {"Temp": span}) for name, span in spans.items()]
-    table, said = network(files, "b,plot 2", "a1.csv,plot 1", "a2,plot 1", "a3,plot 1")
+    table, said = network(
+        [*files, tmp_path / "sensors.csv"], "b,plot 2", "a1.csv,plot 1", "a2,plot 1", "a3,plot 1"
+    )
     assert list(readings(table).items()) == [(("plot 2", "Temp"), 48), (("plot 1", "Temp"), 82)]
     assert "Warning" not in said and "Joined from several files" in said
 
