@@ -1,5 +1,6 @@
 """Grouping flagged readings into episodes."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,14 @@ class Episode(NamedTuple):
     readings: int
     partner: int | None  # the other sensor of a swap or a disagreement, or the one that is copied
     factor: float | None = None  # a wrong gain; or the seconds by which a clock is fast
+    is_by_neighbours: bool = False  # other stations are the evidence, and not the station's own sensors
+
+
+class Testimony(NamedTuple):
+    """What other stations have said of a sensor, which its verdicts do not record."""
+
+    stations: int = 0
+    findings: Sequence[tuple[int, int, int]] = ()  # each lasting fault's start, end and shift, in seconds
 
 
 class _Stretch(NamedTuple):
@@ -57,8 +66,8 @@ class _Stretch(NamedTuple):
         return self.last - self.first + 1
 
 
-def find_episodes(series: Series, verdicts: Verdicts) -> list[Episode]:
-    """Every episode, by start and then sensor."""
+def find_episodes(series: Series, verdicts: Verdicts, testimonies: Sequence[Testimony] = ()) -> list[Episode]:
+    """Every episode, by start and then sensor. `testimonies` are by sensor."""
     episodes = []
     for sensor, refused in enumerate(verdicts.refused.T):
         rows = np.flatnonzero(refused)
@@ -68,8 +77,27 @@ def find_episodes(series: Series, verdicts: Verdicts) -> list[Episode]:
         runs = _runs(seconds, FAMILY[verdicts.reason[rows, sensor]])
         times = seconds.tolist()
         for first, last, _ in _attach_fringes(_bridge_interruptions(runs, times), times, series.step):
-            episodes.append(_describe(series, verdicts, sensor, rows[first : last + 1]))
+            testimony = testimonies[sensor] if testimonies else Testimony()
+            for part in _by_shift(series, rows[first : last + 1], testimony):
+                episodes.append(_attributed(_describe(series, verdicts, sensor, part), testimony, verdicts))
     return sorted(_without_twins(episodes), key=lambda episode: (episode.start, episode.sensor))
+
+
+def _by_shift(series: Series, rows: NDArray[np.intp], testimony: Testimony) -> list[NDArray[np.intp]]:
+    """A clock that goes from one error to the next has an episode for each, since each is mended apart."""
+    ends = {end + 1: shift for _, end, shift in testimony.findings}
+    cuts = [start for start, _, shift in testimony.findings if ends.get(start, shift) != shift]
+    parts = np.split(rows, np.searchsorted(series.start + rows * series.step, sorted(cuts)))
+    return [part for part in parts if len(part)]
+
+
+def _attributed(episode: Episode, testimony: Testimony, verdicts: Verdicts) -> Episode:
+    middle = (episode.start + episode.end) // 2
+    shifts = [shift for start, end, shift in testimony.findings if start <= middle <= end]
+    if shifts and episode.reason == Reason.CLOCK:
+        return episode._replace(factor=float(max(shifts, key=abs)) or None, is_by_neighbours=True)
+    is_lone = verdicts.flag.shape[1] == 1 and episode.reason != Reason.CLOCK
+    return episode._replace(is_by_neighbours=bool(shifts) or (is_lone and testimony.stations > 0))
 
 
 def _without_twins(episodes: list[Episode]) -> list[Episode]:

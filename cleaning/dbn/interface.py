@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import ClassVar, NamedTuple, Protocol, Self, runtime_checkable
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol, Self, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from cleaning.dbn.tower.outlook import Neighbours
+    from cleaning.dbn.tower.survey.regime import Regime
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -163,3 +167,10 @@ class Surveying(Protocol):
 
     def state_after(self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None) -> Arrays:
         """The state from which `smooth` goes on."""
+
+    @property
+    def regimes(self) -> list["Regime"]:
+        """The lasting faults that the station found by itself."""
+
+    def beside(self, neighbours: "Neighbours") -> Self:
+        """The same model, judging with other stations' evidence too."""

@@ -81,7 +81,18 @@ SENTENCES = {
         "use a probe with a wider range",
     ),
 }
+# In place of the symptoms above, where other stations are the evidence.
+BY_NEIGHBOURS = {
+    Reason.SPIKE: ("{spikes} {size} {side} {reference}", "{spikes}"),
+    Reason.UNKNOWN: ("{reads} up to {size} {side} {reference}", "{reads} abnormally"),
+    Reason.CLOCK: (
+        "clock {has been} {lag} its neighbours",
+        "clock {has been} slipping against its neighbours",
+    ),
+    Reason.DISAGREE: 2 * ("{disagrees} with the only station that can check it",),
+}
 PAST_TENSE = {
+    "has been": "was",
     "logs": "logged",
     "reads": "read",
     "spikes": "spiked",
@@ -101,25 +112,42 @@ PAST_TENSE = {
 def explain(episode: Episode, names: Sequence[str], zone: tzinfo, ongoing: bool) -> str:
     """What happened, when on the station's clock, and what to check."""
     sized, unsized, advice = SENTENCES[episode.reason]
+    subject, reference = (
+        names[episode.sensor],
+        "the other sensors" if len(names) > 1 else "the expected temperature",
+    )
+    if episode.is_by_neighbours and episode.partner is None:
+        sized, unsized = BY_NEIGHBOURS.get(episode.reason, (sized, unsized))
+        subject, reference = subject + "'s" * (episode.reason == Reason.CLOCK), "what its neighbours suggest"
     measure = {Reason.CLOCK: episode.factor, Reason.GAIN: episode.factor, Reason.DISAGREE: episode.partner}
-    is_measured = measure.get(episode.reason, 0) is not None and math.isfinite(episode.size)
+    is_measured = measure.get(episode.reason, 0) is not None and (
+        math.isfinite(episode.size) or episode.reason == Reason.CLOCK
+    )
     template = sized if sized and is_measured else unsized
     symptom = template.format(
         size=f"{abs(episode.size):.1f} °C",
         side="below" if episode.size < 0 else "above",
-        reference="the other sensors" if len(names) > 1 else "the expected temperature",
+        reference=reference,
         partner="another sensor" if episode.partner is None else names[episode.partner],
         rival="the rest of the record" if episode.partner is None else names[episode.partner],
         shift=_shift(episode.factor or 0),
+        lag=_lag(episode.factor or 0),
         gain=f"{episode.factor or 1:.2f}",
         **{present: present if ongoing else past for present, past in PAST_TENSE.items()},
     )
-    return f"{names[episode.sensor]} {symptom} {_period(episode, zone, ongoing)}: {advice}."
+    return f"{subject} {symptom} {_period(episode, zone, ongoing)}: {advice}."
 
 
 def _shift(seconds: float) -> str:
     hours = round(abs(seconds) / HOUR, 2)
     return f"{hours:g} hour{'' if hours == 1 else 's'} {'fast' if seconds > 0 else 'slow'}"
+
+
+def _lag(seconds: float) -> str:
+    days, rest = divmod(round(abs(seconds) / 60), 24 * 60)
+    counts = zip((days, *divmod(rest, 60)), ("day", "hour", "minute"), strict=True)
+    span = " ".join(f"{count} {unit}{'' if count == 1 else 's'}" for count, unit in counts if count)
+    return f"{span} {'ahead of' if seconds > 0 else 'behind'}"
 
 
 def _period(episode: Episode, zone: tzinfo, ongoing: bool) -> str:

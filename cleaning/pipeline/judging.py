@@ -1,14 +1,20 @@
 """A trained model's verdicts on a station's readings."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from copy import copy
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
 from cleaning.dbn.checks import check_only
+from cleaning.dbn.episodes import Testimony
 from cleaning.dbn.interface import Arrays, Known, Mask, Model, Reason, Series, Surveying, Verdicts
 from cleaning.pipeline.label_masks import Judgements, known_codes
 from cleaning.pipeline.sensors import AnySensor, FileSensor, limits_of
+
+if TYPE_CHECKING:  # they load the compiler
+    from cleaning.dbn.network.guides import Guides
+    from cleaning.dbn.tower.survey.regime import Regime
 
 
 class SavedStates(NamedTuple):
@@ -38,6 +44,28 @@ class AppliedModel:
         by_id = {sensor.pk: sensor for sensor in sensors}
         self.own_sensors = [by_id.get(pk) or FileSensor(pk) for pk in sensor_ids]
         self.own_limits = limits_of(self.own_sensors)
+        self.guides: Guides | None = None
+
+    @property
+    def regimes(self) -> list["Regime"]:
+        """The station's own, by the present sensors' columns."""
+        columns = dict(zip(self.ours, self.theirs, strict=True))
+        found = self.model.regimes if isinstance(self.model, Surveying) else []
+        return [
+            regime._replace(sensor=columns[regime.sensor]) for regime in found if regime.sensor in columns
+        ]
+
+    @property
+    def testimonies(self) -> list[Testimony]:
+        return [guide.standing.testimony for guide in self.guides.by_column] if self.guides else []
+
+    def beside(self, guides: "Guides") -> Self:
+        """Judging with other stations' evidence on the present sensors. The paper's model takes none."""
+        guided = copy(self)
+        if isinstance(self.model, Surveying):
+            guided.model = self.model.beside(guides.arranged(self.width, self.ours, self.theirs))
+        guided.guides = guides if isinstance(self.model, Surveying | None) else None
+        return guided
 
     def judge(
         self, series: Series, judgements: Judgements, saved: SavedStates = AFRESH, *, live: bool = False
@@ -68,17 +96,22 @@ class AppliedModel:
 
     def smooth(self, series: Series, saved: Arrays | None = None) -> Verdicts:
         judged = self.model.smooth(self.arranged(series), self.own_limits, saved) if self.model else None
-        return self._by_present_sensor(series, judged)
+        return self._with_young(series, self._by_present_sensor(series, judged), live=False)
 
     def filter(self, series: Series, saved: Arrays | None = None) -> Verdicts:
         judged = self.model.filter(self.arranged(series), self.own_limits, saved)[0] if self.model else None
-        return self._by_present_sensor(series, judged)
+        return self._with_young(series, self._by_present_sensor(series, judged), live=True)
 
     def arranged(self, series: Series) -> Series:
         """With the columns that the model had in training."""
         values = np.full((len(series.values), self.width), np.nan)
         values[:, self.ours] = series.values[:, self.theirs]
         return series._replace(values=values)
+
+    def _with_young(self, series: Series, verdicts: Verdicts, live: bool) -> Verdicts:
+        if self.guides:
+            self.guides.check_young(series, verdicts, live)
+        return verdicts
 
     def _by_present_sensor(self, series: Series, judged: Verdicts | None) -> Verdicts:
         if judged and self.ours == list(range(self.width)) and self.width == len(self.sensors):

@@ -8,6 +8,7 @@ from cleaning.dbn.tower.disagreement import SurveyContext, find_disagreement, st
 from cleaning.dbn.tower.estimates import start_estimates
 from cleaning.dbn.tower.impossible import find_impossible, start_impossible
 from cleaning.dbn.tower.midday import find_sunlit, start_midday
+from cleaning.dbn.tower.outlook import start_outlook
 from cleaning.dbn.tower.readings import Findings, Readings
 from cleaning.dbn.tower.spikes import find_spikes, start_spikes
 from cleaning.dbn.tower.stuck_and_buried import Movement, find_stillness, start_stillness
@@ -22,6 +23,7 @@ def start_memory(sensors: int) -> Memory:
         "stillness": start_stillness(sensors),
         "midday": start_midday(sensors),
         "estimates": start_estimates(sensors),
+        "outlook": start_outlook(sensors),
     }
 
 
@@ -40,14 +42,18 @@ class Detector(NamedTuple):
         readings = readings.about(climate.baseline)
         impossible = find_impossible(readings, climate, memory["impossible"], hindsight)
         readings = readings.without(impossible.faulty)
-        still = find_stillness(readings, movement, sensitivity, memory["stillness"], hindsight)
+        doubt = context.outlook.doubt(readings) if context.outlook else 1.0
+        still = find_stillness(readings, movement, sensitivity, memory["stillness"], hindsight, doubt)
         readings = readings.without(still.faulty)
-        spikes = find_spikes(readings, climate, sensitivity, memory["spikes"], hindsight)
+        spikes = find_spikes(readings, climate, sensitivity, memory["spikes"], hindsight, doubt)
         readings = readings.without(spikes.faulty)
         layers = [state for name, state in memory.items() if name.startswith("layer")]
         apart, mended = find_disagreement(readings, climate, sensitivity, context, layers, hindsight)
         readings = readings._replace(values=mended)
-        sunlit = find_sunlit(readings, midday, climate.noon, sensitivity, memory["midday"], hindsight)
+        watched = context.outlook.vouched if context.outlook else None
+        sunlit = find_sunlit(
+            readings, midday, climate.noon, sensitivity, memory["midday"], hindsight, watched
+        )
         # A spike in the middle of a longer fault is named after that fault.
         findings = impossible.otherwise(still).otherwise(apart).otherwise(sunlit).otherwise(spikes)
         return findings, readings.without(sunlit.faulty)

@@ -14,6 +14,7 @@ from cleaning.dbn.tower import faults
 from cleaning.dbn.tower.chain import Evidence, infer, likelihood_ratio, sound_belief
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.faults.kind import Situation
+from cleaning.dbn.tower.outlook import Outlook
 from cleaning.dbn.tower.readings import ABSENT, REFUSE_ABOVE, Findings, Readings
 from cleaning.dbn.tower.residuals import compare, start_residuals
 from cleaning.dbn.tower.sunshine import sunshine
@@ -37,20 +38,26 @@ DISAGREEMENT = Disagreement()
 
 
 class SurveyContext(NamedTuple):
-    """What the survey has said of these readings."""
+    """What the survey, and other stations, have said of these readings."""
 
     surveyed: Mask  # (time,)
     repaired: Mask  # the sensor has a lasting fault, which has been undone
+    outlook: Outlook | None = None
 
     def at(self, rows: Integers) -> "SurveyContext":
-        return SurveyContext(self.surveyed[rows], self.repaired.take(rows, axis=1))
+        outlook = self.outlook and self.outlook.at(rows)
+        return SurveyContext(self.surveyed[rows], self.repaired.take(rows, axis=1), outlook)
 
 
 def start_layers(sensors: int) -> list[Arrays]:
     states = sum(len(kind.blames(sensors)) for kind in faults.KINDS.values())
     return [
         start_residuals(sensors)
-        | {"belief": sound_belief(states), "time": np.full(1, np.nan)}
+        | {
+            "belief": sound_belief(states),
+            "time": np.full(1, np.nan),
+            "errors": np.full((2, sensors), np.nan),
+        }
         | {
             f"{name}.{key}": array
             for name, kind in faults.KINDS.items()
@@ -70,7 +77,7 @@ def find_disagreement(
 ) -> tuple[Findings, Singles]:
     """The findings, and the readings mended: swaps undone and other faults NaN."""
     state, *deeper = layers
-    situation = _situation(readings, climate, sensitivity, context.surveyed, state)
+    situation = _situation(readings, climate, sensitivity, context, state)
     weighed = [kind.weigh(situation, _part(state, name)) for name, kind in faults.KINDS.items()]
     blames = [kind.blames(len(readings.values)) for kind in faults.KINDS.values()]
     evidence = Evidence.join(*(one.evidence for one in weighed))
@@ -96,7 +103,7 @@ def _part(state: Arrays, name: str) -> Arrays:
 
 
 def _situation(
-    readings: Readings, climate: Climate, sensitivity: float, surveyed: Mask, state: Arrays
+    readings: Readings, climate: Climate, sensitivity: float, context: SurveyContext, state: Arrays
 ) -> Situation:
     afresh = np.diff(readings.times, prepend=state["time"]) > max(FORGET_AFTER, readings.step)
     state["time"][:] = readings.times[-1]
@@ -104,12 +111,14 @@ def _situation(
         np.float32
     )
     exact = compare(readings, climate, state)
+    if context.outlook:
+        exact = context.outlook.where_alone(readings, *exact, state["errors"])
     levels, steps = exact[0].tolerating(tolerance), exact[1].tolerating(DISAGREEMENT.jitter)
     surprise = likelihood_ratio(steps.power * np.log(1 + steps.error**2 / steps.spread))
     surprise *= np.sqrt(np.float32(2 * np.pi) * steps.spread / steps.freedom)
     sun = sunshine(readings.times, climate.noon)
     return Situation(
-        readings, levels, steps, *exact, surprise, sun, climate.wander, afresh, surveyed, sensitivity
+        readings, levels, steps, *exact, surprise, sun, climate.wander, afresh, context.surveyed, sensitivity
     )
 
 

@@ -79,7 +79,7 @@ def estimate(
     near, anomalies = _consult_neighbours(sound, climate), sound.anomalies
     correlation, width = persistence.correlation, persistence.width.astype(np.float32)[..., None]
     weather = look_up(climate.weather, sound.cells)
-    residual, doubt = _bridge(
+    residual, doubt = bridge(
         near.residuals, correlation[0], np.ones_like(weather), state["last"][0], hindsight
     )
     mean, sd = near.mean + residual * near.scale, doubt * near.scale * width[0]
@@ -87,14 +87,14 @@ def estimate(
     # In an unseen season the baseline is in doubt, not the pace of the weather: anomalies fade slowly.
     pace = np.minimum(float(persistence.wildest) / weather, 1) ** 2
     filled = np.where(np.isnan(anomalies) & ~near.alone, mean, anomalies)
-    anomaly, doubt = _bridge(filled / weather, correlation[1], pace, state["last"][1], hindsight)
+    anomaly, doubt = bridge(filled / weather, correlation[1], pace, state["last"][1], hindsight)
     mean = np.where(near.alone, anomaly * weather, mean)
     sd = np.where(near.alone, doubt * weather * width[1], sd)
     return sound.baseline + mean, np.maximum(sd, LEAST_SD)
 
 
 @compiled
-def _bridge(
+def bridge(
     values: Singles, correlation: Floats, pace: Singles, state: Floats, hindsight: bool
 ) -> tuple[Singles, Singles]:
     """Mean and standard deviation of a unit autoregression, given its nearest value on each side.

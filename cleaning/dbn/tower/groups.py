@@ -48,7 +48,9 @@ class GroupedTowerModel:
         ]
 
     def beside(self, neighbours: Neighbours) -> Self:
-        parts = (one._replace(model=one.model.beside(neighbours.only(one.group.columns))) for one in self.parts)
+        parts = (
+            one._replace(model=one.model.beside(neighbours.only(one.group.columns))) for one in self.parts
+        )
         return replace(self, parts=tuple(parts))
 
     @classmethod

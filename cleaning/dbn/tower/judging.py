@@ -9,6 +9,7 @@ from cleaning.dbn.tower.detection import Detector, Memory
 from cleaning.dbn.tower.disagreement import SurveyContext
 from cleaning.dbn.tower.estimates import LEAST_SD, Persistence, estimate
 from cleaning.dbn.tower.grading import grade
+from cleaning.dbn.tower.outlook import Outlook
 from cleaning.dbn.tower.readings import ABSENT, Readings
 from cleaning.dbn.tower.saturation import judge_saturated, saturated
 from cleaning.dbn.tower.survey.regime import Repairs, Survey
@@ -29,7 +30,13 @@ class Surveyed(NamedTuple):
 
     @classmethod
     def of(
-        cls, logged: Readings, obvious: Codes, survey: Survey, reach: Floats, noon: Floats | float
+        cls,
+        logged: Readings,
+        obvious: Codes,
+        survey: Survey,
+        reach: Floats,
+        noon: Floats | float,
+        outlook: Outlook | None = None,
     ) -> Self:
         raw = np.where(obvious, ABSENT, logged.values)
         # A reading in °F may lie outside the range of °C, and still hold the air.
@@ -45,7 +52,7 @@ class Surveyed(NamedTuple):
             obvious,
             repairs,
             readings,
-            SurveyContext(logged.times <= survey.until, np.isin(reason, WANDERING)),
+            SurveyContext(logged.times <= survey.until, np.isin(reason, WANDERING), outlook),
         )
 
 
@@ -54,6 +61,8 @@ def judge(
 ) -> Verdicts:
     quick, sound = detector.detect(surveyed.readings, surveyed.context, memory, hindsight)
     mean, sd = estimate(sound, detector.climate, persistence, memory["estimates"], hindsight)
+    if outlook := surveyed.context.outlook:
+        mean, sd = outlook.estimate(sound, mean, sd, memory["outlook"], hindsight)
     swapped = quick.faulty & ~np.isnan(sound.values)
     mean[swapped], sd[swapped] = sound.values[swapped], LEAST_SD
     _use_repairs(surveyed.repairs, ~quick.faulty, mean, sd)

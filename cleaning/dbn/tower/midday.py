@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.compiler import compiled
-from cleaning.dbn.interface import Arrays, Floats, Reason
+from cleaning.dbn.interface import Arrays, Floats, Mask, Reason
 from cleaning.dbn.tower.chain import Evidence, Rate, infer, sound_belief
 from cleaning.dbn.tower.readings import Findings, Readings
 from cleaning.dbn.tower.tables import HOURS, Integers, Singles, local_mean, look_up, totals, unseen
@@ -76,10 +76,17 @@ def _fit_rises(rises: Singles, cells: Integers) -> tuple[Floats, Floats]:
 
 
 def find_sunlit(
-    readings: Readings, usual: Floats, noon: Floats, sensitivity: float, state: Arrays, hindsight: bool
+    readings: Readings,
+    usual: Floats,
+    noon: Floats,
+    sensitivity: float,
+    state: Arrays,
+    hindsight: bool,
+    watched: Mask | None = None,
 ) -> Findings:
+    """`watched` marks where other stations keep a sensor company."""
     present = ~np.isnan(readings.values)
-    alone = present & (present.sum(axis=0) == 1)
+    alone = present & (present.sum(axis=0) == 1) & (True if watched is None else ~watched)
     rises = _measure(readings.without(~alone), noon, state)
     sensors, rows = np.nonzero(np.isfinite(rises))
     # Release 0.1 stored only the first sensor's.

@@ -13,10 +13,12 @@ from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.detection import Detector, Memory, start_memory
 from cleaning.dbn.tower.estimates import Persistence, fit_persistence
 from cleaning.dbn.tower.judging import Surveyed, judge
+from cleaning.dbn.tower.outlook import Neighbours
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.saturation import fit_reach
 from cleaning.dbn.tower.stuck_and_buried import Movement
 from cleaning.dbn.tower.survey import Survey, survey
+from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.survey.revision import revise
 from cleaning.dbn.tower.tables import Integers, interpolate
 from cleaning.dbn.tower.training import PIECE_READINGS, train_detector
@@ -34,11 +36,21 @@ class TowerModel:
     detector: Detector | None = None
     persistence: Persistence | None = None
     survey: Survey | None = None  # a model from release 0.1 has none
+    neighbours: Neighbours | None = None  # an input like the readings, and no more stored than they are
 
     @property
     def sensitivity(self) -> float:
         """The weight of evidence, which reviews tune: above 1 finds more faults, below 1 fewer."""
         return self.detector.sensitivity if self.detector else 1.0
+
+    @property
+    def regimes(self) -> list[Regime]:
+        """Those that the station found by itself, with its own numbers for the sensors."""
+        columns = np.flatnonzero(self.evaluated).tolist()
+        return [one._replace(sensor=columns[one.sensor]) for one in (self.survey or Survey()).regimes]
+
+    def beside(self, neighbours: Neighbours) -> Self:
+        return replace(self, neighbours=neighbours.only(np.flatnonzero(self.evaluated).tolist()))
 
     @classmethod
     def train(cls, series: Series, limits: Sequence[Limits], known: Codes | None = None) -> Self:
@@ -73,14 +85,14 @@ class TowerModel:
     def filter(
         self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None
     ) -> tuple[Verdicts, Arrays]:
-        return self._forward(series, limits, saved, (self.survey or Survey()).in_advance())
+        return self._forward(series, limits, saved, self._lasting(live=True), live=True)
 
     def state_after(self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None) -> Arrays:
-        return self._forward(series, limits, saved, self.survey or Survey())[1]
+        return self._forward(series, limits, saved, self._lasting(live=False), live=False)[1]
 
     def smooth(self, series: Series, limits: Sequence[Limits], saved: Arrays | None = None) -> Verdicts:
         rows, ahead = PIECE_READINGS // series.values.shape[1], LOOK_AHEAD // series.step
-        pieces, found = [], self.survey or Survey()
+        pieces, found = [], self._lasting(live=False)
         while len(series.values) > rows + ahead:
             piece = self._judge(series.rows(0, rows + ahead), limits, found, self._recall(saved), True)
             pieces.append(piece.rows(0, rows))
@@ -119,6 +131,12 @@ class TowerModel:
         persistence = Persistence(*(arrays[name] for name in Persistence._fields))
         return cls(arrays["evaluated"], detector, persistence, Survey.from_arrays(arrays))
 
+    def _lasting(self, live: bool) -> Survey:
+        own = self.survey or Survey()
+        if self.neighbours:
+            return self.neighbours.survey(own, live)
+        return own.in_advance() if live else own
+
     def _by_sensor(self, array: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(array.T[self.evaluated])
 
@@ -135,24 +153,32 @@ class TowerModel:
         return memory
 
     def _forward(
-        self, series: Series, limits: Sequence[Limits], saved: Arrays | None, found: Survey
+        self, series: Series, limits: Sequence[Limits], saved: Arrays | None, found: Survey, live: bool
     ) -> tuple[Verdicts, Arrays]:
         memory, starts = self._recall(saved), range(0, max(len(series.values), 1), FILTER_ROWS)
         pieces = [
-            self._judge(series.rows(row, row + FILTER_ROWS), limits, found, memory, False) for row in starts
+            self._judge(series.rows(row, row + FILTER_ROWS), limits, found, memory, False, live)
+            for row in starts
         ]
         state = {f"{stage}.{name}": array for stage in memory for name, array in memory[stage].items()}
         return _join(pieces), state
 
     def _judge(
-        self, series: Series, limits: Sequence[Limits], found: Survey, memory: Memory, hindsight: bool
+        self,
+        series: Series,
+        limits: Sequence[Limits],
+        found: Survey,
+        memory: Memory,
+        hindsight: bool,
+        live: bool = False,
     ) -> Verdicts:
         verdicts = check_only(series, limits)
         if not (self.detector and self.persistence and len(series.values)):
             return verdicts
         obvious = self._by_sensor(verdicts.reason)
+        outlook = self.neighbours.outlook(series, live) if self.neighbours else None
         surveyed = Surveyed.of(
-            self._readings(series), obvious, found, self.detector.reach, self.detector.climate.noon
+            self._readings(series), obvious, found, self.detector.reach, self.detector.climate.noon, outlook
         )
         judged = judge(surveyed, self.detector, self.persistence, memory, hindsight)
         for field in Verdicts._fields:

@@ -41,7 +41,7 @@ def _condition(
             changed |= here != present[cell, i]
             present[cell, i], known[i] = here, anomalies[i, t] if here else 0.0
         if changed:
-            _sweep(covariance[cell], present[cell], swept[cell])
+            sweep(covariance[cell], present[cell], swept[cell])
         pair, sensors, total = 0, 0, 0.0
         for i in range(n):
             product = 0.0
@@ -61,7 +61,7 @@ def _condition(
 
 
 @compiled
-def _sweep(covariance: Floats, present: Mask, swept: Floats) -> None:
+def sweep(covariance: Floats, present: Mask, swept: Floats) -> None:
     """The sweep operator: −P among those present, and the regression on them for the rest."""
     n = len(present)
     for i in range(n):

@@ -46,8 +46,14 @@ def start_spikes(sensors: int) -> Arrays:
 
 
 def find_spikes(
-    readings: Readings, climate: Climate, sensitivity: float, state: Arrays, hindsight: bool
+    readings: Readings,
+    climate: Climate,
+    sensitivity: float,
+    state: Arrays,
+    hindsight: bool,
+    doubt: Singles | float = 1.0,
 ) -> Findings:
+    """`doubt` is how far other stations contradict each reading."""
     anomalies, variance = readings.anomalies, look_up(np.linalg.diagonal(climate.steps), readings.cells)
     longest = max(1, int(SPIKE.longest_gap) // readings.step) + 1
     rise = _jumps(anomalies, variance, longest, SPIKE, Recent(**state))
@@ -57,7 +63,7 @@ def find_spikes(
         fall = _jumps(anomalies[:, ::-1].copy(), variance[:, ::-1].copy(), longest, SPIKE, fresh)[:, ::-1]
         both = np.minimum(np.abs(rise), np.abs(fall)) * (rise * fall > 0)
         size = np.where(np.isnan(both), np.fmax(size, np.abs(fall) / SPIKE.unconfirmed), both)
-    odds = np.minimum(np.fmax(size, 0.01) * sensitivity**0.5, 100) ** SPIKE.sharpness
+    odds = np.minimum(np.fmax(size, 0.01) * (sensitivity * doubt) ** 0.5, 100) ** SPIKE.sharpness
     return Findings.of(odds / (1 + odds), Reason.SPIKE)
 
 

@@ -78,8 +78,14 @@ def start_stillness(sensors: int) -> Arrays:
 
 
 def find_stillness(
-    readings: Readings, movement: Movement, sensitivity: float, state: Arrays, hindsight: bool
+    readings: Readings,
+    movement: Movement,
+    sensitivity: float,
+    state: Arrays,
+    hindsight: bool,
+    doubt: Singles | float = 1.0,
 ) -> Findings:
+    """`doubt` is how far other stations contradict each reading. Being still beside them says little."""
     step, still = readings.step, STILLNESS
     moved, repeated, others = _measure(readings, state)
     usual = look_up(movement.usual, readings.cells)
@@ -96,6 +102,7 @@ def find_stillness(
         sensitivity * min(1, step / still.stuck_memory)
     )
     stuck = repeated * repeat + (1 - repeated) * float(np.log(still.flicker))
+    stuck, buried = (np.where(ratio > 0, ratio * doubt, ratio) for ratio in (stuck, buried))
     both = np.stack([Evidence.steady(still.stuck, step, stuck), Evidence.steady(still.buried, step, buried)])
     by_sensor = zip(np.ascontiguousarray(both.transpose(2, 1, 0, 3)), state["belief"], strict=True)
     chances = np.stack([infer(Evidence(*one), belief, hindsight) for one, belief in by_sensor])

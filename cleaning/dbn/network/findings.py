@@ -1,0 +1,110 @@
+"""Whose fault it is, when a sensor's fault also shows at those that take it for a reference.
+
+Every sensor is searched. Findings that a reference's stronger one would explain are passed over, the rest
+are withheld from their neighbours, and whoever lost or regained a reference is searched again.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cleaning.dbn.interface import Mask
+from cleaning.dbn.network.tracks import Span, Track, overlap
+from cleaning.dbn.tower.survey.regime import Regime
+from stations.clock import DAY
+
+MOST_ROUNDS = 5
+CLEARLY_WEAKER = 0.7  # of a rival's evidence; above this both are withheld, and the others decide
+SLIGHT = 2 * DAY  # of change in what a reference withholds, which is not worth another search
+
+
+class Finding(NamedTuple):
+    regime: Regime
+    evidence: float  # log odds
+
+    @property
+    def span(self) -> Span:
+        return self.regime.start, self.regime.end
+
+
+Search = Callable[[int, list[Track]], list[Finding]]  # from a sensor and its references' readings
+Mapper = Callable[..., Iterable]  # `map`, or one that uses several cores
+
+
+def settle(
+    search: Search,
+    tracks: Sequence[Track],
+    references: Sequence[list[int]],
+    mapper: Mapper = map,
+    is_mutual: bool = True,
+) -> list[list[Finding]]:
+    """Each sensor's findings. One that `is_mutual` shows, reversed, at those that take it for a reference."""
+    found: list[list[Finding]] = [[] for _ in tracks]
+    held, lent = found.copy(), list(tracks)
+    due = [sensor for sensor, chosen in enumerate(references) if chosen]
+
+    def search_again(sensor: int) -> list[Finding]:
+        theirs = [lent[other] for other in references[sensor]]
+        # With every reference withheld, nothing has cleared it.
+        unwitnessed = [one for one in held[sensor] if not _is_witnessed(one.span, tracks[sensor], theirs)]
+        anew = search(sensor, theirs)
+        return unwitnessed + [one for one in anew if not any(overlap(one.span, o.span) for o in unwitnessed)]
+
+    for _ in range(MOST_ROUNDS):
+        for sensor, findings in zip(due, list(mapper(search_again, due)), strict=True):
+            found[sensor] = findings
+        before, held = (
+            held,
+            [
+                _unexplained(sensor, found, held, references, tracks) if is_mutual else found[sensor]
+                for sensor in range(len(tracks))
+            ],
+        )
+        changed = set()
+        for sensor, track in enumerate(tracks):
+            if held[sensor] != before[sensor]:
+                was, lent[sensor] = lent[sensor], track.without(one.span for one in held[sensor])
+                if len(np.setxor1d(was.times // DAY, lent[sensor].times // DAY)) * DAY > SLIGHT:
+                    changed.add(sensor)
+        if not (due := [sensor for sensor, chosen in enumerate(references) if changed.intersection(chosen)]):
+            return held
+    # What still comes and goes is in doubt.
+    return [
+        [one for one in now if any(overlap(one.span, other.span) for other in was)]
+        for now, was in zip(held, before, strict=True)
+    ]
+
+
+def _unexplained(
+    sensor: int,
+    found: list[list[Finding]],
+    held: list[list[Finding]],
+    references: Sequence[list[int]],
+    tracks: Sequence[Track],
+) -> list[Finding]:
+    last = int(tracks[sensor].times[-1]) if found[sensor] else 0
+
+    def is_explained(one: Finding, other: int) -> bool:
+        span = one.regime.start, min(one.regime.end, last)
+        shared = sum(
+            overlap(span, rival.span)
+            for rival in found[other]
+            if CLEARLY_WEAKER * rival.evidence > one.evidence
+        )
+        return shared - sum(overlap(span, known.span) for known in held[other]) > (span[1] - span[0]) / 4
+
+    return [one for one in found[sensor] if not any(is_explained(one, other) for other in references[sensor])]
+
+
+def witnesses(own: Track, references: Sequence[Track]) -> Mask:
+    """(reference, day): which were there on each day on which our sensor has readings."""
+    days = own.thinned(DAY).times // DAY * DAY
+    return np.array(
+        [other.times.searchsorted(days + DAY) > other.times.searchsorted(days) for other in references]
+    )
+
+
+def _is_witnessed(span: Span, own: Track, references: Sequence[Track]) -> bool:
+    present = witnesses(own.between(*span), references).any(axis=0)
+    return bool(2 * present.sum() >= len(present))

@@ -1,0 +1,76 @@
+"""What the network gives a station's model: a separate input, which is not itself judged."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cleaning.dbn.interface import Flag, Mask, Series, Verdicts
+from cleaning.dbn.network.expectation import LEAD, Borrowed
+from cleaning.dbn.network.standing import Standing, joined
+from cleaning.dbn.network.tracks import Track
+from cleaning.dbn.network.young import check_gross
+from cleaning.dbn.tower.outlook import Outlook
+from cleaning.dbn.tower.readings import ABSENT
+from cleaning.dbn.tower.survey.regime import Survey
+from cleaning.dbn.tower.tables import Singles
+from stations.clock import HOUR
+
+
+class Guide(NamedTuple):
+    """For one sensor."""
+
+    standing: Standing = Standing()
+    references: Sequence[Track] = ()  # range-checked, reaching LEAD beyond the times that will be asked for
+
+    def expected(self, series: Series, live: bool) -> tuple[Singles, Singles, Mask]:
+        """Its row of an Outlook, which is the same at any time, whatever others are asked for with it."""
+        expectation, lead, length = self.standing.expectation, -(-LEAD // series.step), len(series.values)
+        if expectation is None:
+            return np.full(length, ABSENT), np.full(length, ABSENT), np.zeros(length, bool)
+        times = series.start + series.step * np.arange(-lead, length)
+        lent = [
+            track.between(times[0] - LEAD, times[-1] + LEAD).without(self.standing.withheld(place, live))
+            for place, track in enumerate(self.references)
+        ]
+        borrowed = Borrowed.of(lent, times, live)
+        mean, scale = expectation.expect(expectation.setting(borrowed))
+        return mean[lead:], scale[lead:], np.isfinite(borrowed.values[:, lead:]).sum(axis=0) > 1
+
+
+class Guides(NamedTuple):
+    """For a station. It is what the tower model knows as Neighbours."""
+
+    by_column: Sequence[Guide]
+
+    def only(self, columns: Sequence[int]) -> "Guides":
+        return Guides([self.by_column[column] for column in columns])
+
+    def arranged(self, width: int, ours: Sequence[int], theirs: Sequence[int]) -> "Guides":
+        """For a model whose columns `ours` are the present columns `theirs`."""
+        by_column = dict(zip(ours, self.only(theirs).by_column, strict=True))
+        return Guides([by_column.get(column, Guide()) for column in range(width)])
+
+    def check_young(self, series: Series, verdicts: Verdicts, live: bool) -> None:
+        """Changes `verdicts`, in the columns that had only the checks."""
+        if columns := np.flatnonzero((verdicts.flag == Flag.NOT_EVALUATED).any(axis=0)).tolist():
+            young = self.only(columns)
+            check_gross(series, verdicts, columns, young.survey(Survey(), live), young.outlook(series, live))
+
+    def outlook(self, series: Series, live: bool) -> Outlook | None:
+        fitted = [guide.standing.expectation for guide in self.by_column]
+        if not any(fitted):
+            return None
+        means, scales, vouched = zip(*(guide.expected(series, live) for guide in self.by_column), strict=True)
+        persistence = np.array([one.persistence if one else 0.0 for one in fitted]) ** (series.step / HOUR)
+        return Outlook(np.stack(means), np.stack(scales), np.stack(vouched), persistence)
+
+    def survey(self, own: Survey, live: bool) -> Survey:
+        standings = [guide.standing for guide in self.by_column]
+        surveys = [
+            one.survey._replace(regimes=tuple(r._replace(sensor=sensor) for r in one.survey.regimes))
+            for sensor, one in enumerate(standings)
+        ]
+        surveys.append(own._replace(regimes=tuple(joined(own, standings))))
+        regimes = (regime for one in surveys for regime in (one.in_advance() if live else one).regimes)
+        return Survey(tuple(regimes), (own.in_advance() if live else own).until)

@@ -1,0 +1,87 @@
+"""The sensors that make up a network, and which of them may be a reference for which."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from cleaning.dbn.interface import Floats, Mask
+from cleaning.dbn.network.choosing import CHOICE, Kinship
+from cleaning.dbn.network.expectation import Level
+from cleaning.dbn.network.places import Place, distances
+from cleaning.dbn.network.tracks import Labels, Span, Track
+from cleaning.dbn.tower.survey.regime import Regime
+from cleaning.dbn.tower.tables import Integers
+
+LAPSE_RATE = 0.005  # °C a metre
+LAPSE_RATE_SD = 0.002
+SITE_SD = 1.5  # °C: a hollow's cold, or a city's warmth
+UNKNOWN_HEIGHTS_SD = 4.0  # °C
+
+
+class Member(NamedTuple):
+    station: int
+    sensor: int
+    place: Place
+    track: Track  # range-checked
+    regimes: Sequence[Regime] = ()  # those that its station found by itself, and is sure of
+    labels: Labels = Labels()
+    excluded: frozenset[int] = frozenset()  # stations that it must not borrow from
+
+    def screened(self) -> Track:
+        return self.track.without((regime.start, regime.end) for regime in self.regimes)
+
+    def unsound(self, found: Sequence[Regime]) -> tuple[Span, ...]:
+        """What it does not lend."""
+        return tuple(
+            sorted([*((one.start, one.end) for one in (*self.regimes, *found)), *self.labels.faulty])
+        )
+
+
+class Network(NamedTuple):
+    stations: Integers  # each sensor's
+    elevations: Floats
+    distances: Floats  # (sensor, sensor)
+    allowed: Mask  # (sensor, its reference)
+
+    @classmethod
+    def of(cls, members: Sequence[Member]) -> Self:
+        stations, places = np.array([one.station for one in members]), [one.place for one in members]
+        apart = distances(places)
+        allowed = np.array([~np.isin(stations, [one.station, *one.excluded]) for one in members])
+        allowed &= ~(apart > CHOICE.farthest)
+        return cls(stations, np.array([place.elevation for place in places], float), apart, allowed)
+
+    def company(self, kinship: Kinship) -> list[list[int]]:
+        return [
+            kinship.company(sensor, allowed, self.stations, self.distances[sensor])
+            for sensor, allowed in enumerate(self.allowed)
+        ]
+
+    def references(self, kinship: Kinship) -> list[list[int]]:
+        """Those that agree with it; or for a sensor too young to tell, those that stand close by."""
+        return [
+            kinship.references(sensor, allowed, self.stations)
+            or kinship.company(
+                sensor,
+                allowed & self._is_close(sensor) & kinship.is_young(sensor),
+                self.stations,
+                self.distances[sensor],
+            )
+            for sensor, allowed in enumerate(self.allowed)
+        ]
+
+    def are_near(self, sensor: int, others: list[int], kinship: Kinship) -> bool:
+        """Whether most of them are known to share its weather."""
+        is_near = self._is_close(sensor) | (kinship.merit(sensor) >= CHOICE.least_agreement)
+        return bool(2 * is_near[others].sum() > len(others))
+
+    def level(self, sensor: int, others: list[int]) -> Level:
+        """How much warmer than the mean of these it should be."""
+        below = self.elevations[others] - self.elevations[sensor]
+        if np.isnan(below).any():
+            return Level(0.0, UNKNOWN_HEIGHTS_SD)
+        return Level(LAPSE_RATE * below.mean(), float(np.hypot(SITE_SD, LAPSE_RATE_SD * below.mean())))
+
+    def _is_close(self, sensor: int) -> Mask:
+        return self.distances[sensor] < CHOICE.close

@@ -1,0 +1,85 @@
+"""One sensor's readings at its own stamps, since stations differ in step, phase and span."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from cleaning.dbn.interface import Mask
+from cleaning.dbn.tower.readings import ABSENT
+from cleaning.dbn.tower.tables import Integers, Singles
+from stations.clock import HOUR
+
+LONGEST_BRIDGE = 6 * HOUR  # between two readings, for the air between them to be known
+LONGEST_HOLD = HOUR  # after a reading, when the next has not come
+
+Span = tuple[int, int]  # seconds since 1970, both ends included
+
+
+class Labels(NamedTuple):
+    sound: Sequence[Span] = ()
+    faulty: Sequence[Span] = ()
+
+    def against(self, times: Integers, inside: Mask) -> float:
+        """From 1 if they say that the times `inside` are the faulty ones, to −1 if the others are."""
+        said = (covered(times, self.faulty) * 1 - covered(times, self.sound)) * np.where(inside, 1, -1)
+        return float(said.sum() / max(np.abs(said).sum(), 1))
+
+
+class Track(NamedTuple):
+    times: Integers
+    values: Singles  # never NaN
+
+    @classmethod
+    def of(cls, times: Integers, values: np.ndarray) -> Self:
+        present = ~np.isnan(values)
+        return cls(times[present], values[present].astype(np.float32))
+
+    @property
+    def step(self) -> int:
+        return int(np.median(np.diff(self.times))) if len(self.times) > 1 else HOUR
+
+    def only(self, chosen: Mask | Integers | slice) -> "Track":
+        return Track(self.times[chosen], self.values[chosen])
+
+    def between(self, start: int, end: int) -> "Track":
+        return self.only(slice(self.times.searchsorted(start), self.times.searchsorted(end, "right")))
+
+    def without(self, spans: Iterable[Span]) -> "Track":
+        dropped = covered(self.times, spans)
+        return self.only(~dropped) if dropped.any() else self
+
+    def thinned(self, step: int) -> "Track":
+        """The first reading in each `step` seconds."""
+        return self.only(np.diff(self.times // step, prepend=-(2**53)) > 0)
+
+    def at(self, times: Integers) -> Singles:
+        return self.sample(times, live=False)[0]
+
+    def sample(self, times: Integers, live: bool) -> tuple[Singles, Singles]:
+        """The air at these times, or NaN; and how many hours out of date that is. `live` uses no later reading."""
+        if not len(self.times):
+            return np.full(len(times), ABSENT), np.zeros(len(times), np.float32)
+        after = self.times.searchsorted(times, "right")
+        since, until = (
+            times - self.times.take(after - 1, mode="clip"),
+            self.times.take(after, mode="clip") - times,
+        )
+        earlier, later = self.values.take(after - 1, mode="clip"), self.values.take(after, mode="clip")
+        is_bridged = (since >= 0) & (until > 0) & (since + until <= LONGEST_BRIDGE) & (not live)
+        share = (since * is_bridged / np.maximum(since + until, 1)).astype(np.float32)
+        is_known = is_bridged | (since >= 0) & (since < LONGEST_HOLD)
+        # A straight line misses the air by less than a value that is held for as long.
+        age = np.where(is_bridged, share * (1 - share) * (since + until) / 2, since * is_known) / HOUR
+        return np.where(is_known, earlier + share * (later - earlier), ABSENT), age.astype(np.float32)
+
+
+def covered(times: Integers, spans: Iterable[Span]) -> Mask:
+    inside = np.zeros(len(times), bool)
+    for start, end in spans:
+        inside[times.searchsorted(start) : times.searchsorted(end, "right")] = True
+    return inside
+
+
+def overlap(one: Span, other: Span) -> int:
+    return max(min(one[1], other[1]) - max(one[0], other[0]), 0)

@@ -1,0 +1,53 @@
+"""A station's sensors, as the network's survey takes them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cleaning.dbn.checks import obvious_faults
+from cleaning.dbn.interface import Codes, Known, Mask, Reason, Series
+from cleaning.dbn.network.members import Member
+from cleaning.dbn.network.places import Place
+from cleaning.dbn.network.standing import is_weak
+from cleaning.dbn.network.tracks import Labels, Span, Track
+from cleaning.dbn.tower.readings import runs
+from cleaning.dbn.tower.survey.regime import Regime
+from cleaning.pipeline.sensors import AnySensor, limits_of
+from stations.clock import HOUR
+
+FINEST = HOUR // 2  # the survey compares hours, so closer readings would only take memory
+
+
+def tracks_of(series: Series, sensors: Sequence[AnySensor]) -> list[Track]:
+    checked = np.where(obvious_faults(series.values, limits_of(sensors)), np.nan, series.values)
+    return [Track.of(series.times, values) for values in checked.T]
+
+
+def members_of(
+    station: int,
+    place: Place,
+    series: Series,
+    sensors: Sequence[AnySensor],
+    known: Codes,
+    regimes: Sequence[Regime],
+) -> list[Member]:
+    """`regimes` are the station's own. Its guesses are left for the network to judge."""
+    sure = [one for one in regimes if not is_weak(one, len(sensors) == 1) and one.reason != Reason.DISAGREE]
+    return [
+        Member(
+            station,
+            sensor.pk,
+            place,
+            track.thinned(FINEST),
+            [regime for regime in sure if regime.sensor == column],
+            Labels(*(_spans(series, known[:, column] == said) for said in (Known.SOUND, Known.FAULTY))),
+        )
+        for column, (sensor, track) in enumerate(zip(sensors, tracks_of(series, sensors), strict=True))
+    ]
+
+
+def _spans(series: Series, rows: Mask) -> list[Span]:
+    return [
+        (series.start + first * series.step, series.start + (stop - 1) * series.step)
+        for first, stop in runs(rows).tolist()
+    ]
