@@ -6,7 +6,8 @@ from django.http import HttpRequest
 
 from cleaning import queue
 from cleaning.models import Alert, Cleaner, Job, Label, Review, Subscription, TrainedModel, Webhook
-from cleaning.results.staleness import mark_stale
+from cleaning.results.staleness import mark_stale, tell_borrowers
+from cleaning.training.comparisons import compare_if_needed
 from stations.admin import ReadOnlyAdmin
 from stations.models import Sensor, Station, Upload
 from stations.saved_options import follow_renaming
@@ -51,6 +52,11 @@ class StationAdmin(admin.ModelAdmin):
         super().save_related(request, form, formsets, change)
         if {"step", "phase", "timezone"} & set(form.changed_data) or any(f.has_changed() for f in formsets):
             mark_stale(form.instance)
+        if any(
+            {"low", "high", "sentinels"} & set(one.changed_data) for f in formsets for one in f.initial_forms
+        ):
+            tell_borrowers(form.instance)
+        compare_if_needed(Cleaner.of(form.instance))
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         """Only once its uploads are withdrawn, so that no slip can cost readings."""

@@ -5,7 +5,7 @@ from django.views.generic import RedirectView
 
 from portal.charts import views as charts
 from portal.pages import calendar, download, health, labels, model, overview, scores, station
-from portal.workbench import jobs, labelling, review, subscriptions, training, upload
+from portal.workbench import jobs, labelling, references, review, subscriptions, training, upload
 
 admin.site.site_header = admin.site.site_title = f"{settings.SITE_NAME} administration"
 
@@ -16,6 +16,8 @@ station_urls = [
     path("model/", model.model, name="model"),
     path("model/retrain/", training.retrain, name="retrain"),
     path("model/<int:version>/use/", training.use_version, name="use-version"),
+    path("references/<slug:other>/exclude/", references.exclude, name="exclude-reference"),
+    path("references/<slug:other>/allow/", references.allow, name="allow-reference"),
     path("scores/", scores.for_station, name="scores"),
     path("labels/", labels.listing, name="labels"),
     path("labels.csv", labels.export, name="labels-export"),

@@ -12,7 +12,7 @@ from cleaning import queue
 from cleaning.jobs.claims import claim, finishing, heartbeat
 from cleaning.labels import editing, reviews, source_flags
 from cleaning.models import Cleaner, Job
-from cleaning.results.staleness import mark_stale
+from cleaning.results.staleness import mark_stale, tell_borrowers
 from stations import saved_options, storing, uploads, withdrawal
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.models import Station, Upload
@@ -80,12 +80,13 @@ def store(upload: Upload, file: LoggerFile) -> ImportReport:
     station = upload.station
     grid_before = (station.step, station.phase)
     report, added = storing.store(upload, file)
+    ends = [moment for runs in added.values() for moment in (runs[0][0], runs[-1][1])]
     if report.new_sensors or (station.step, station.phase) != grid_before:
         mark_stale(station)
-    elif added:
-        mark_stale(
-            station, min(runs[0][0] for runs in added.values()), max(runs[-1][1] for runs in added.values())
-        )
+    elif ends:
+        mark_stale(station, station.nearest_step(min(ends)), station.nearest_step(max(ends)))
+    if ends:
+        tell_borrowers(station, min(ends), max(ends))
     label_arrivals(upload, file, added)
     return report
 
@@ -108,6 +109,8 @@ def withdraw_upload(job: Job) -> None:
             editing.remove(job.station, copy.labels.filter(removed=False), None)
         for heir in withdrawal.heirs(upload):
             label_arrivals(heir, *withdrawal.store_again(heir))
+        if upload.first and upload.last:
+            tell_borrowers(job.station, upload.first, upload.last)
         withdrawal.tidy(upload)
         # Everything, as a sensor or the record's first reading may have gone with it.
         mark_stale(job.station)

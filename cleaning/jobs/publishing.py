@@ -9,11 +9,13 @@ from cleaning.results import episodes
 from cleaning.results.digest import refresh_digest
 from cleaning.results.inference import CleanedMonth, Record, clean_months, record_of
 from cleaning.results.judgements import judgements_of
-from cleaning.results.months import month_of
+from cleaning.results.months import consecutive, month_of
+from cleaning.results.staleness import stale_months
 from cleaning.scores.requests import rescore_if_reviewed
+from cleaning.training.comparisons import compare_if_needed
 from cleaning.training.policy import train_if_needed
 from cleaning.training.surveys import survey_if_needed
-from stations.clock import LATEST, from_seconds, to_seconds
+from stations.clock import from_seconds
 from stations.models import Station
 
 
@@ -31,41 +33,39 @@ def clean_station(job: Job) -> None:
         elif months:
             publish(current, record, trained, months)
         current.published_revision = cleaner.revision
-        if current.revision == cleaner.revision:
-            current.stale_from = current.stale_until = None
+        current.keep_stale([period for period in current.stale if period[2] > cleaner.revision])
         current.save()
         refresh_digest(station)
         train_if_needed(current)
         survey_if_needed(current)
+        compare_if_needed(current)
 
 
 def recompute(job: Job, cleaner: Cleaner, record: Record, trained: TrainedModel | None) -> list[CleanedMonth]:
-    assert cleaner.stale_from and cleaner.stale_until
-    checkpoint = resuming_point(cleaner, record)
-    judgements = judgements_of(cleaner.station_id, from_seconds(checkpoint.month), LATEST)
-    months = []
-    for cleaned in clean_months(record, trained, judgements, checkpoint, bytes(cleaner.survey)):
-        months.append(cleaned)
-        reached = cleaned.checkpoint.month
-        job.progress = min(1, (reached - checkpoint.month) / (record.last + 1 - checkpoint.month))
-        if reached > to_seconds(cleaner.stale_until) + record.step and is_unchanged(cleaned.checkpoint):
-            break
+    stale, months = stale_months(cleaner, record.first, record.last), []
+    judgements = judgements_of(cleaner.station_id)
+    for run in consecutive(stale):
+        checkpoint = resuming_point(cleaner, record, run[0])
+        for cleaned in clean_months(record, trained, judgements, checkpoint, bytes(cleaner.survey)):
+            if cleaned.checkpoint.month > run[0]:
+                months.append(cleaned)
+            job.progress = len(months) / len(stale)
+            if cleaned.checkpoint.month > run[-1]:
+                break
     return months
 
 
-def resuming_point(cleaner: Cleaner, record: Record) -> Checkpoint:
-    """The month before the first stale one, since that month's verdicts looked ahead into it."""
-    assert cleaner.stale_from
-    unpublished = to_seconds(cleaner.last) + record.step if cleaner.last else record.first
-    month = month_of(min(to_seconds(cleaner.stale_from) - record.step, unpublished, record.last), -1)
-    afresh = Checkpoint(station_id=cleaner.station_id, month=month_of(record.first), own=b"", informed=b"")
-    if month <= afresh.month:
-        return afresh
-    return Checkpoint.objects.filter(station=cleaner.station_id, month=month).first() or afresh
+def resuming_point(cleaner: Cleaner, record: Record, month: int | None = None) -> Checkpoint:
+    """For this month, or the first stale one. If it has no checkpoint, the month before will make one."""
+    month = stale_months(cleaner, record.first, record.last)[0] if month is None else month
+    before = max(month_of(month, -1), month_of(record.first))
+    afresh = Checkpoint(station_id=cleaner.station_id, month=before, own=b"", informed=b"")
+    stored = Checkpoint.objects.filter(station=cleaner.station_id, month=month).first()
+    return stored if stored and month > before else afresh
 
 
 def is_unchanged(checkpoint: Checkpoint) -> bool:
-    """If the filter has forgotten the change, all later results stand."""
+    """Whether just this checkpoint is stored. Release 0.1 stopped cleaning there."""
     fields = {name: getattr(checkpoint, name) for name in ("station_id", "month", "own", "informed")}
     return Checkpoint.objects.filter(**fields).exists()
 
@@ -74,17 +74,22 @@ def publish(
     cleaner: Cleaner, record: Record, trained: TrainedModel | None, months: list[CleanedMonth]
 ) -> None:
     station = cleaner.station
-    start, stop = months[0].blocks[0].month, months[-1].checkpoint.month
+    runs = consecutive([month.blocks[0].month for month in months])
+    periods = [(run[0], month_of(run[-1], 1)) for run in runs]
     outside = ~Q(month__range=(month_of(record.first), month_of(record.last)))
-    Block.objects.filter(Q(month__gte=start, month__lt=stop) | outside, sensor__in=record.sensors).delete()
+    for start, stop in periods:
+        Block.objects.filter(
+            Q(month__gte=start, month__lt=stop) | outside, sensor__in=record.sensors
+        ).delete()
+        station.checkpoints.filter(Q(month__gt=start, month__lte=stop) | outside).delete()
     Block.objects.bulk_create((block for month in months for block in month.blocks), batch_size=50)
-    station.checkpoints.filter(Q(month__gt=start, month__lte=stop) | outside).delete()
     Checkpoint.objects.bulk_create((month.checkpoint for month in months), batch_size=50)
     cleaner.first, cleaner.last = from_seconds(record.first), from_seconds(record.last)
     cleaner.published_model = trained
-    episodes.refresh(station, record, start, stop)
+    for start, stop in periods:
+        episodes.refresh(station, record, start, stop)
+        rescore_if_reviewed(station, from_seconds(start), from_seconds(stop))
     alert_on_faults(station)
-    rescore_if_reviewed(station, from_seconds(start), from_seconds(stop))
 
 
 def clear(cleaner: Cleaner) -> None:

@@ -7,10 +7,17 @@ from datetime import timedelta
 from django.utils import timezone
 
 from cleaning import queue
-from cleaning.jobs import alerting, claims, importing, publishing, scoring, surveying, training
+from cleaning.jobs import alerting, claims, importing, lending, publishing, scoring, surveying, training
 from cleaning.models import Job
 
 logger = logging.getLogger(__name__)
+
+
+def compare_stations(job: Job) -> None:
+    from cleaning.jobs import comparing  # it loads the compiler, which the scheduler has no use for
+
+    comparing.compare_stations(job)
+
 
 HANDLERS: dict[str, Callable[[Job], None]] = {
     Job.Kind.IMPORT: importing.import_upload,
@@ -19,6 +26,8 @@ HANDLERS: dict[str, Callable[[Job], None]] = {
     Job.Kind.TRAIN: training.train_station,
     Job.Kind.RETRAIN: training.train_candidate,
     Job.Kind.SURVEY: surveying.survey_station,
+    Job.Kind.COMPARE: compare_stations,
+    Job.Kind.LEND: lending.tell_of_readings,
     Job.Kind.SCORE: scoring.score_station,
     Job.Kind.ALERT: alerting.deliver,
 }
@@ -42,8 +51,10 @@ def run(job_id: int) -> bool:
         logger.exception("Job %s failed.", job.pk)
         give_back(job, f"{type(error).__name__}: {error}", FIRST_PAUSE * PAUSE_GROWTH ** (job.attempts - 1))
     # Their messages may have come, and been dropped, while this job held the lane.
+    in_lane = queue.due().filter(lane=job.lane)
+    held_up = in_lane if job.kind == Job.Kind.COMPARE else in_lane.filter(station=job.station_id)
     for queue_name in Job.Queue:
-        if waiting := queue.due().filter(station=job.station_id, lane=job.lane, queue=queue_name).first():
+        if waiting := held_up.filter(queue=queue_name).first():
             queue.dispatch(waiting)
     return True
 

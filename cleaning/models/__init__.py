@@ -1,6 +1,7 @@
 from cleaning.models.alerts import Alert, Subscription, Webhook
 from cleaning.models.jobs import Job
 from cleaning.models.labels import Label, LabelChange, Review
+from cleaning.models.network import Exclusion, Reference, Standing
 from cleaning.models.results import Block, Checkpoint, Cleaner, Episode
 from cleaning.models.trained import Scorecard, TrainedModel
 
@@ -10,11 +11,14 @@ __all__ = [
     "Checkpoint",
     "Cleaner",
     "Episode",
+    "Exclusion",
     "Job",
     "Label",
     "LabelChange",
+    "Reference",
     "Review",
     "Scorecard",
+    "Standing",
     "Subscription",
     "TrainedModel",
     "Webhook",

@@ -14,6 +14,8 @@ class Job(models.Model):
         TRAIN = "train", "Training"
         RETRAIN = "retrain", "Training a candidate"
         SURVEY = "survey", "Looking for lasting faults"
+        COMPARE = "compare", "Comparing the stations"
+        LEND = "lend", "Passing readings to neighbours"
         SCORE = "score", "Scoring"
         ALERT = "alert", "Sending an alert"
 
@@ -52,7 +54,10 @@ class Job(models.Model):
         constraints = [
             models.UniqueConstraint(
                 fields=["station", "lane"], condition=models.Q(status="running"), name="one_job_a_lane"
-            )
+            ),
+            models.UniqueConstraint(
+                fields=["kind"], condition=models.Q(status="running", kind="compare"), name="one_comparison"
+            ),
         ]
 
     def __str__(self) -> str:

@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from cleaning.dbn.registry import DEFAULT_MODEL
 from cleaning.models.trained import MODEL_CHOICES, TrainedModel
+from stations.clock import from_seconds, to_seconds
 from stations.models import Sensor, Station, Upload
 
 
@@ -23,7 +24,11 @@ class Cleaner(models.Model):
     surveyed_at = models.DateTimeField(null=True, blank=True)
     surveyed_readings = models.PositiveBigIntegerField(default=0, help_text="The usable ones that it saw.")
     is_contradicted = models.BooleanField(default=False, help_text="The model learned from the wrong days.")
+    compared = models.JSONField(default=list, blank=True, help_text="What the last comparison saw of it.")
 
+    stale_periods = models.JSONField(
+        default=list, blank=True, help_text="Each with the revision that made it."
+    )
     stale_from = models.DateTimeField(null=True, blank=True)
     stale_until = models.DateTimeField(null=True, blank=True)
     revision = models.PositiveBigIntegerField(default=0, help_text="Counts changes to what is cleaned.")
@@ -49,6 +54,18 @@ class Cleaner(models.Model):
     def locked(cls, station: Station) -> Self:
         """Whatever changes a station's results or labels takes this lock first, so none deadlock."""
         return cls.objects.select_for_update().get_or_create(station=station)[0]
+
+    @property
+    def stale(self) -> list[tuple[int, int, int]]:
+        """Each period's start, end and revision. Release 0.1 kept one period for all."""
+        if self.stale_from and self.stale_until and not self.stale_periods:
+            return [(to_seconds(self.stale_from), to_seconds(self.stale_until), self.published_revision + 1)]
+        return list(map(tuple, self.stale_periods))
+
+    def keep_stale(self, periods: list[tuple[int, int, int]]) -> None:
+        self.stale_periods = periods
+        self.stale_from = from_seconds(min(start for start, _, _ in periods)) if periods else None
+        self.stale_until = from_seconds(max(end for _, end, _ in periods)) if periods else None
 
     def note_withdrawal(self, upload: Upload) -> None:
         if upload.status == Upload.Status.STORED:
@@ -89,7 +106,7 @@ class Block(models.Model):
 
 
 class Checkpoint(models.Model):
-    """The filter's state at the start of a month, from which cleaning resumes."""
+    """The filter's state after the month before this one, from which this month's cleaning starts."""
 
     station = models.ForeignKey(Station, models.CASCADE, db_index=False, related_name="checkpoints")
     month = models.BigIntegerField()

@@ -50,7 +50,7 @@ class AppliedModel:
     def regimes(self) -> list["Regime"]:
         """The station's own, by the present sensors' columns."""
         columns = dict(zip(self.ours, self.theirs, strict=True))
-        found = self.model.regimes if isinstance(self.model, Surveying) else []
+        found: list[Regime] = self.model.regimes if isinstance(self.model, Surveying) else []
         return [
             regime._replace(sensor=columns[regime.sensor]) for regime in found if regime.sensor in columns
         ]

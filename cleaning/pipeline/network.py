@@ -1,7 +1,7 @@
 """Several stations at once, each checked against the others."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -38,52 +38,55 @@ def clean_network(
     stations: Sequence[StationRecord], model: str, live: bool, progress: Callable[[str], None]
 ) -> list[Cleaned]:
     """The paper's model, being the published method, takes each station alone."""
-    # These load the compiler, which listing the commands must not.
-    from cleaning.dbn.network.guides import Guide, Guides
-    from cleaning.dbn.network.survey import survey_network
-    from cleaning.pipeline.members import members_of, tracks_of
 
     def train(station: StationRecord) -> AppliedModel:
-        return AppliedModel(
-            _trained(station, model, live), [sensor.pk for sensor in station.sensors], station.sensors
-        )
+        sensors = station.sensors
+        return AppliedModel(_trained(station, model, live), [sensor.pk for sensor in sensors], sensors)
 
     def judge(station: StationRecord, applied: AppliedModel) -> Cleaned:
         verdicts, _ = applied.judge(station.series, station.judgements, live=live)
         references = (
-            [list(guide.standing.references) for guide in applied.guides.by_column]
-            if applied.guides
-            else [[] for _ in station.sensors]
+            [list(one.standing.references) for one in applied.guides.by_column] if applied.guides else []
         )
-        return Cleaned(verdicts, find_episodes(station.series, verdicts, applied.testimonies), references)
+        episodes = find_episodes(station.series, verdicts, applied.testimonies)
+        return Cleaned(verdicts, episodes, references or [[] for _ in station.sensors])
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
         progress(f"Training the {model} model at each station")
         models = list(pool.map(train, stations))
         if model != "paper":
             progress("Comparing the stations")
-            members = [
-                member._replace(sensor=column)
-                for number, (one, applied) in enumerate(zip(stations, models, strict=True))
-                for column, member in enumerate(
-                    members_of(
-                        number,
-                        one.place,
-                        one.seen(live),
-                        one.sensors,
-                        known_codes(one.seen(live), one.sensors, one.judgements),
-                        applied.regimes,
-                    )
-                )
-            ]
-            standings = iter(survey_network(members, pool.map))
-            tracks = [tracks_of(station.series, station.sensors) for station in stations]
-            for number, station in enumerate(stations):
-                own = [next(standings) for _ in station.sensors]
-                guides = [Guide(one, [tracks[r.station][r.sensor] for r in one.references]) for one in own]
-                models[number] = models[number].beside(Guides(guides))
+            models = list(_guided(stations, models, live, pool.map))
         progress("Judging the readings")
         return list(pool.map(judge, stations, models))
+
+
+def _guided(
+    stations: Sequence[StationRecord], models: list[AppliedModel], live: bool, mapper: Callable[..., Iterable]
+) -> Iterator[AppliedModel]:
+    # These load the compiler, which listing the commands must not.
+    from cleaning.dbn.network.guides import Guide, Guides, Lender
+    from cleaning.dbn.network.survey import survey_network
+    from cleaning.pipeline.members import members_of, tracks_of
+
+    members = []
+    for number, (station, applied) in enumerate(zip(stations, models, strict=True)):
+        seen = station.seen(live)
+        known = known_codes(seen, station.sensors, station.judgements)
+        own = members_of(number, station.place, seen, station.sensors, known, applied.regimes)
+        members += [member._replace(sensor=column) for column, member in enumerate(own)]
+    tracks = (track for station in stations for track in tracks_of(station.series, station.sensors))
+    lenders = {
+        (member.station, member.sensor): Lender(track, standing)
+        for member, track, standing in zip(members, tracks, survey_network(members, mapper), strict=True)
+    }
+    for number, applied in enumerate(models):
+        standings = [lenders[number, column].standing for column in range(len(applied.sensors))]
+        guides = [
+            Guide(one, [lenders[other.station, other.sensor] for other in one.references])
+            for one in standings
+        ]
+        yield applied.beside(Guides(guides))
 
 
 def _trained(station: StationRecord, name: str, live: bool) -> Model | None:

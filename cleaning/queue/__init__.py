@@ -26,6 +26,8 @@ LANES = {
     Job.Kind.RETRAIN: "models",
     Job.Kind.SURVEY: "models",
     Job.Kind.SCORE: "models",
+    Job.Kind.COMPARE: "network",
+    Job.Kind.LEND: "lending",
     Job.Kind.ALERT: "alerts",
 }
 
@@ -44,7 +46,8 @@ def enqueue(
     queue = Job.Queue.LIVE if live else Job.Queue.SLOW
     fields = {"kind": kind, "station": station, "upload": upload, "queue": queue, "arguments": arguments}
     # The lock keeps the waiting job from starting before the caller's changes are visible to it.
-    if job := Job.objects.select_for_update().filter(status=Job.Status.WAITING, **fields).first():
+    equal = {"kind": kind} if kind == Job.Kind.COMPARE else fields  # it takes in every station
+    if job := Job.objects.select_for_update().filter(status=Job.Status.WAITING, **equal).first():
         return job
     created = Job.objects.create(lane=LANES[kind], sent_at=None if send else timezone.now(), **fields)
     if send:

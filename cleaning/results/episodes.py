@@ -31,13 +31,17 @@ def joining_gap(step: int) -> timedelta:
 
 def refresh(station: Station, record: Record, start: int, stop: int) -> None:
     """Redo the episodes of a recomputed period. Those whose start stands keep their id."""
+    from cleaning.results.borrowing import standings_of  # it loads the compiler, which pages have no use for
+
     since, until = widened(
         record,
         from_seconds(start) if start > record.first else EARLIEST,
         from_seconds(stop) if stop <= record.last else LATEST,
     )
     span = own_results(record.sensors, since, until)
-    found = [to_row(e, station, record) for e in detection.find_episodes(span.series, span.verdicts)]
+    testimonies = [one.testimony for one in standings_of(sensor.pk for sensor in record.sensors).values()]
+    detected = detection.find_episodes(span.series, span.verdicts, testimonies)
+    found = [to_row(episode, station, record) for episode in detected]
     kept = {(episode.sensor_id, episode.start) for episode in found}
     earlier = Episode.objects.filter(sensor__in=record.sensors, start__range=(since, until))
     gone = [pk for pk, *key in earlier.values_list("pk", "sensor_id", "start") if tuple(key) not in kept]
@@ -62,6 +66,9 @@ def widened(record: Record, since: datetime, until: datetime) -> tuple[datetime,
 def to_row(episode: detection.Episode, station: Station, record: Record) -> Episode:
     is_open = record.last - episode.end < max(LULLS.get(episode.reason, USUAL_LULL), record.step)
     size = None if math.isnan(episode.size) else round(episode.size, 2)
+    # Among its neighbours, a lone logger goes by its station's name.
+    is_lone = episode.is_by_neighbours and len(record.sensors) == 1
+    names = [station.name] if is_lone else [sensor.code for sensor in record.sensors]
     return Episode(
         sensor=record.sensors[episode.sensor],
         partner=None if episode.partner is None else record.sensors[episode.partner],
@@ -73,5 +80,5 @@ def to_row(episode: detection.Episode, station: Station, record: Record) -> Epis
         readings=episode.readings,
         consequence=max(abs(size or 0), NOMINAL_SIZE) * episode.readings * record.step / HOUR,
         is_open=is_open,
-        explanation=explain(episode, [s.code for s in record.sensors], station.zone, is_open),
+        explanation=explain(episode, names, station.zone, is_open),
     )

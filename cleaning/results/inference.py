@@ -1,7 +1,8 @@
 """Running a station's model over its readings, a month at a time.
 
-A month's verdicts come from the state saved at its start and the readings up to the end of the next
-month. So they depend on the readings alone, and not on the order or the batches in which those came.
+A month's verdicts come from the filter's state after the month before, begun afresh there, and from the
+readings up to the end of the next month. So they depend on three months' readings alone, and not on the order
+or the batches in which those came.
 """
 
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ import numpy as np
 from cleaning.dbn.interface import Mask, Model, Series, Verdicts
 from cleaning.dbn.registry import model_class
 from cleaning.models import Block, Checkpoint, TrainedModel
-from cleaning.pipeline.judging import AppliedModel, SavedStates
+from cleaning.pipeline.judging import AFRESH, AppliedModel, SavedStates
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.sensors import usable_counts
 from cleaning.results.months import month_of
@@ -81,14 +82,22 @@ def clean_months(
     survey: bytes = b"",
 ) -> Iterator[CleanedMonth]:
     """From the checkpoint's month to the record's end."""
+    from cleaning.results.borrowing import Borrowing  # it loads the compiler, which pages have no use for
+
     model = StationModel.of(trained, record.sensors, survey)
+    borrowing = Borrowing(record.sensors)
+
+    def guided(month: int, has_lead: bool) -> StationModel:
+        guides = borrowing.guides(month, has_lead)
+        return model.beside(guides) if guides else model
+
     saved = SavedStates(unpack_arrays(checkpoint.own), unpack_arrays(checkpoint.informed))
     month, series = checkpoint.month, record.month(checkpoint.month)
     while month <= record.last:
         length, following = len(series.values), record.month(month_of(month, 1))
         window = series._replace(values=np.vstack([series.values, following.values]))
-        verdicts, refused = model.judge(window, judgements, saved)
-        saved = model.states_after(series, refused[:length], saved)
+        verdicts, refused = guided(month, has_lead=True).judge(window, judgements, saved)
+        saved = guided(month, has_lead=False).states_after(series, refused[:length], AFRESH)
         blocks = to_blocks(record.sensors, month, series, verdicts.rows(0, length), refused[:length], trained)
         month, series = month_of(month, 1), following
         states = {"own": pack_arrays(saved.own), "informed": pack_arrays(saved.informed)}

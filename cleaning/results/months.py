@@ -13,3 +13,13 @@ def months_between(first: int, last: int) -> list[int]:
     while (following := month_of(months[-1], 1)) <= last:
         months.append(following)
     return months
+
+
+def consecutive(months: list[int]) -> list[list[int]]:
+    runs: list[list[int]] = []
+    for month in months:
+        if runs and month_of(runs[-1][-1], 1) == month:
+            runs[-1].append(month)
+        else:
+            runs.append([month])
+    return runs

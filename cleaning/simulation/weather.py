@@ -47,28 +47,35 @@ class Region(NamedTuple):
 
 
 def make_region(times: NDArray[np.int64], step: int, random: Generator) -> Region:
+    return Region(times, step, *_sky(times, step, random), _air_mass(len(times), step, random))
+
+
+def _sky(times: NDArray[np.int64], step: int, random: Generator) -> tuple[Floats, Floats, Floats]:
+    """A Region's summer, fronts and overcast."""
     summer = _season(times, WARMEST_DAY)
     fronts = _fronts(random, summer, step)
     overcast = 1.7 * wander(random, len(times), 1.5 * DAY / step) - 1.5 * summer - 0.6 * fronts - 0.6
-    air_mass = lagged(2.8 * wander(random, len(times), 4 * DAY / step), 10 * HOUR / step)
-    return Region(times, step, summer, fronts, overcast, air_mass)
+    return summer, fronts, overcast
+
+
+def _air_mass(length: int, step: int, random: Generator) -> Floats:
+    return lagged(2.8 * wander(random, length, 4 * DAY / step), 10 * HOUR / step)
 
 
 def make_weather(
     site: Site, times: NDArray[np.int64], step: int, regional: Generator, local: Generator
 ) -> Weather:
     """Sites given equal `regional` generators share their clouds, fronts and winters."""
-    length, region = len(times), make_region(times, step, regional)
-    overcast = region.overcast + 0.6 * wander(local, length, 2 * HOUR / step)
+    length, (summer, fronts, overcast) = len(times), _sky(times, step, regional)
+    overcast += 0.6 * wander(local, length, 2 * HOUR / step)
     clear = 1 / (1 + np.exp(overcast))
     sun = sun_height(site, times)
     sunshine = sun * (0.15 + 0.85 * clear)
     # Under a clear sky the ground gains heat by day and loses it by night.
     heating = lagged(sunshine - 0.2 * clear, 2.5 * HOUR / step)
 
-    air = SEA_LEVEL_MEAN - LAPSE_RATE * site.elevation + SEASONAL_SWING * region.summer
-    air += SUN_HEATING * heating
-    air += region.fronts + region.air_mass
+    air = SEA_LEVEL_MEAN - LAPSE_RATE * site.elevation + SEASONAL_SWING * summer + SUN_HEATING * heating
+    air += fronts + _air_mass(length, step, regional)
     air += lagged(0.7 * wander(local, length, 8 * HOUR / step), HOUR / step)
     air += (0.12 + 0.45 * sunshine) * wander(local, length, 0.5 * HOUR / step)
     profile = _profile(local, heating, sunshine, step)

@@ -58,9 +58,9 @@ def needs_training(cleaner: Cleaner) -> bool:
     return (has_grown or has_new_season or is_outdated) and not cleaner.model_is_pinned
 
 
-def has_failed_lately(station: Station, kind: Job.Kind) -> bool:
-    """A job that cannot succeed must not start again with each new reading."""
-    failed = station.jobs.filter(kind=kind, status=Job.Status.FAILED)
+def has_failed_lately(station: Station | None, kind: Job.Kind) -> bool:
+    """A job that cannot succeed must not start again with each new reading. None is for any station."""
+    failed = (station.jobs if station else Job.objects).filter(kind=kind, status=Job.Status.FAILED)
     return failed.filter(finished_at__gt=timezone.now() - AFTER_FAILURE).exists()
 
 

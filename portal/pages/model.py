@@ -4,6 +4,7 @@ from django.shortcuts import get_object_or_404, render
 from cleaning.dbn.scoring import Counts
 from cleaning.models import Cleaner, Job, TrainedModel
 from portal.charts.baseline import usual_year
+from portal.pages.references import listed_references
 from stations.models import Station
 
 DAYS_IN_A_YEAR = 365
@@ -24,6 +25,8 @@ def model(request: HttpRequest, code: str) -> HttpResponse:
         "readings": current and sum(current.usable),
         "knows_every_season": current and (current.last - current.first).days >= DAYS_IN_A_YEAR,
         "chart": current and usual_year(current),
+        "references": listed_references(station),
+        "exclusions": station.exclusions.select_related("lender"),
         "versions": versions,
         "candidate": candidate,
         "comparison": candidate and compared(candidate),

@@ -62,7 +62,7 @@ def detail(request: ExpertRequest, code: str, pk: int) -> HttpResponse:
     upload = own_upload(request, code, pk)
     if upload.status in OPEN_TO_ANSWERS:
         return answer(request, upload)
-    following = upload.station.jobs.exclude(kind__in=[Job.Kind.ALERT, Job.Kind.SCORE])
+    following = upload.station.jobs.exclude(kind__in=[Job.Kind.ALERT, Job.Kind.SCORE, Job.Kind.LEND])
     context = {
         "upload": upload,
         "report": ImportReport(**upload.report) if upload.report else None,

@@ -54,6 +54,9 @@ class Station(models.Model):
         default=6, help_text="Alert after this long without a reading; 0 for never."
     )
     simulated = models.BooleanField(default=False)
+    lends_readings = models.BooleanField(
+        default=True, help_text="Other stations may be checked against it, and their gaps filled from it."
+    )
     experts = models.ManyToManyField(settings.AUTH_USER_MODEL, blank=True, related_name="stations")
     remembered_options = models.JSONField(default=dict, blank=True, editable=False)
     remembered_orders = models.JSONField(default=dict, blank=True, editable=False)

@@ -16,7 +16,7 @@ ROUTES = {
     " network-scores download health icon",
     EXPERTS: "review settle-small undo upload jobs subscriptions password_change password_change_done",
     ASSIGNED: "retrain use-version label-add labels-import label-edit review-add review-reopen settle"
-    " upload-detail upload-file upload-withdraw job-retry",
+    " upload-detail upload-file upload-withdraw job-retry exclude-reference allow-reference",
     ADMINISTRATORS: "admin:index admin:cleaning_webhook_add admin:stations_loggertoken_add"
     " admin:auth_user_add admin:stations_station_add",
 }
@@ -55,7 +55,7 @@ def test_each_route_admits_only_its_roles(station, client, role):
     arguments = dict(patterns(get_resolver()))
     for needed, names in ROUTES.items():
         for name in names.split():
-            values = {"code": station.code, "version": 1, "pk": ids.get(name.split("-")[0])}
+            values = {"code": station.code, "other": "other", "version": 1, "pk": ids.get(name.split("-")[0])}
             address = reverse(name, kwargs={key: values[key] for key in arguments.get(name, ())})
             for reply in (client.get(address), client.post(address)):
                 is_refused = reply.status_code == 403 or "/login/" in reply.get("Location", "")

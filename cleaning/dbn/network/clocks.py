@@ -84,7 +84,7 @@ def _joined(spells: list[Spell]) -> list[Spell]:
 
 
 def _without_blanks(spells: list[Spell], home: Spell, changes: Changes) -> list[Spell]:
-    """A spell with no lag takes that of its neighbours, unless the clock changed in it or the sensor is lost."""
+    """A spell with no lag takes that of those beside it, unless the clock changed in it or it is lost."""
 
     def lag_of(place: int, spell: Spell) -> float:
         beside = [*spells[max(place - 1, 0) : place], *spells[place + 1 : place + 2]]

@@ -92,7 +92,7 @@ def _half_variance(values: Floats, relative: Floats, lag: int) -> float:
 
 
 def precision(noise: Noise, dates: Integers) -> tuple[Floats, Floats]:
-    """The inverse covariance of these days' standardised errors: its diagonal, and its link to the next day."""
+    """The inverse covariance of these days' standardised errors: its diagonal, and the one beside that."""
     carried = noise.persistence[:, None] ** np.diff(dates)
     link = np.pad(-carried / (1 - carried**2), ((0, 0), (0, 1)))
     extra = np.pad(carried**2 / (1 - carried**2), ((0, 0), (0, 1)))

@@ -78,13 +78,13 @@ def the_right_way_round(
         + LABEL_WEIGHT * labels.against(errors.own.times, inside)
     )
     if log_odds < 0:
-        rest = (first, run.first) if is_late else (run.stop, last + 1)
-        run = Run(*rest, -run.size, run.evidence)
+        start, stop = (first, run.first) if is_late else (run.stop, last + 1)
+        run = Run(start, stop, -run.size, run.evidence)
     return Account(account.kind, run, bool(abs(log_odds) < DESCRIBING.sure))
 
 
 def standing_fault(comparison: Comparison, labels: Labels) -> Finding | None:
-    """A whole record in °F, or further from its references than any site is: there is no sound part to show it."""
+    """A whole record in °F, or further from its references than any site is. It has no sound part."""
     own, level = comparison.own, comparison.level
     seen = ~np.isnan(comparison.setting.mean)
     if not seen.any() or labels.against(own.times, np.ones(len(seen), bool)) < 0:

@@ -124,7 +124,7 @@ class Expectation(NamedTuple):
         sds[references : references + 3 * DAILY_TERMS] = PRIORS.season
         sds[references : references + DAILY_TERMS] = level.sd, *[PRIORS.cycle] * (DAILY_TERMS - 1)
         error = target - np.median(target) if len(rows) else target
-        variance = np.full_like(error, 2 * PRIORS.usual_scale**2)
+        variance: Singles = np.full_like(error, 2 * PRIORS.usual_scale**2)
         for _ in range(FITS):
             weights = share * (TAILS + 1) / (TAILS * (variance + doubt) + error**2)
             coefficients = _ridge(terms, target, weights, sds)
@@ -169,7 +169,7 @@ def _persistence(errors: Singles, step: int) -> Floats:
 
 def _ridge(terms: Singles, target: Singles, weights: Singles | float, sds: Floats) -> Floats:
     weighted = terms * weights
-    return np.linalg.solve(weighted @ terms.T + np.diag(sds**-2.0), weighted @ target)
+    return np.linalg.solve(weighted @ terms.T + np.diag(sds**-2.0), weighted @ target).astype(float)
 
 
 def _earlier(times: Integers, values: Singles, lags: Integers) -> Singles:

@@ -67,8 +67,10 @@ class Differences(NamedTuple):
 
     def fill(self, values: Singles, terms: Singles, weights: Floats) -> Filled:
         usual = self.usual.astype(np.float32) @ terms
-        anomalies, *rest = _fill(values - usual, self.covariance + ANY_WEATHER, weights, FILLING)
-        return Filled(anomalies + usual, *rest)
+        anomalies, unrest, doubt, covariance = _fill(
+            values - usual, self.covariance + ANY_WEATHER, weights, FILLING
+        )
+        return Filled(anomalies + usual, unrest, doubt, covariance)
 
 
 def calendar(times: Integers) -> Singles:

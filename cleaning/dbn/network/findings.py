@@ -107,4 +107,4 @@ def witnesses(own: Track, references: Sequence[Track]) -> Mask:
 
 def _is_witnessed(span: Span, own: Track, references: Sequence[Track]) -> bool:
     present = witnesses(own.between(*span), references).any(axis=0)
-    return bool(2 * present.sum() >= len(present))
+    return bool(2 * present.sum() >= present.size)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cleaning.dbn.interface import Flag, Mask, Series, Verdicts
 from cleaning.dbn.network.expectation import LEAD, Borrowed
-from cleaning.dbn.network.standing import Standing, joined
+from cleaning.dbn.network.standing import Standing, still_standing
 from cleaning.dbn.network.tracks import Track
 from cleaning.dbn.network.young import check_gross
 from cleaning.dbn.tower.outlook import Outlook
@@ -17,11 +17,16 @@ from cleaning.dbn.tower.tables import Singles
 from stations.clock import HOUR
 
 
+class Lender(NamedTuple):
+    track: Track  # range-checked
+    standing: Standing
+
+
 class Guide(NamedTuple):
     """For one sensor."""
 
     standing: Standing = Standing()
-    references: Sequence[Track] = ()  # range-checked, reaching LEAD beyond the times that will be asked for
+    lenders: Sequence[Lender] = ()  # one for each of its references
 
     def expected(self, series: Series, live: bool) -> tuple[Singles, Singles, Mask]:
         """Its row of an Outlook, which is the same at any time, whatever others are asked for with it."""
@@ -30,8 +35,8 @@ class Guide(NamedTuple):
             return np.full(length, ABSENT), np.full(length, ABSENT), np.zeros(length, bool)
         times = series.start + series.step * np.arange(-lead, length)
         lent = [
-            track.between(times[0] - LEAD, times[-1] + LEAD).without(self.standing.withheld(place, live))
-            for place, track in enumerate(self.references)
+            track.between(times[0] - LEAD, times[-1] + LEAD).without(standing.withheld(live))
+            for track, standing in self.lenders
         ]
         borrowed = Borrowed.of(lent, times, live)
         mean, scale = expectation.expect(expectation.setting(borrowed))
@@ -71,6 +76,6 @@ class Guides(NamedTuple):
             one.survey._replace(regimes=tuple(r._replace(sensor=sensor) for r in one.survey.regimes))
             for sensor, one in enumerate(standings)
         ]
-        surveys.append(own._replace(regimes=tuple(joined(own, standings))))
+        surveys.append(own._replace(regimes=still_standing(own, standings)))
         regimes = (regime for one in surveys for regime in (one.in_advance() if live else one).regimes)
         return Survey(tuple(regimes), (own.in_advance() if live else own).until)

@@ -39,7 +39,8 @@ LASTING = Lasting()
 def find_lasting(own: Track, references: Sequence[Track], labels: Labels, level: Level) -> list[Finding]:
     if len(own.times) < 2:
         return []
-    comparison, findings = Comparison(own, references, level), []
+    comparison = Comparison(own, references, level)
+    findings: list[Finding] = []
     if standing := standing_fault(comparison, labels):
         return [standing]
     for _ in range(2):
@@ -51,8 +52,9 @@ def find_lasting(own: Track, references: Sequence[Track], labels: Labels, level:
 
 
 def _findings(errors: Errors, labels: Labels, level: Level) -> Iterator[Finding]:
-    """What is too brief to tell from weather has no reason. It is not lent, and is left to the quick chain."""
-    observed, accounts = np.isfinite(errors.noise.sd[0]), []
+    """What is too brief to tell from weather has no reason. It is withheld, and left to the quick chain."""
+    observed = np.isfinite(errors.noise.sd[0])
+    accounts: list[Account] = []
     shapes = errors.summary.of_series(np.stack([kind.shape(errors) for kind in KINDS]))
 
     def another(known: list[Account]) -> list[Account]:

@@ -27,6 +27,11 @@ class Member(NamedTuple):
     regimes: Sequence[Regime] = ()  # those that its station found by itself, and is sure of
     labels: Labels = Labels()
     excluded: frozenset[int] = frozenset()  # stations that it must not borrow from
+    lends: bool = True
+    borrows: bool = True
+
+    def may_borrow_from(self, other: "Member") -> bool:
+        return bool(Network.of([self, other]).allowed[0, 1])
 
     def screened(self) -> Track:
         return self.track.without((regime.start, regime.end) for regime in self.regimes)
@@ -49,7 +54,9 @@ class Network(NamedTuple):
         stations, places = np.array([one.station for one in members]), [one.place for one in members]
         apart = distances(places)
         allowed = np.array([~np.isin(stations, [one.station, *one.excluded]) for one in members])
-        allowed &= ~(apart > CHOICE.farthest)
+        allowed &= ~(apart > CHOICE.farthest) & np.outer(
+            *np.array([[one.borrows, one.lends] for one in members]).T
+        )
         return cls(stations, np.array([place.elevation for place in places], float), apart, allowed)
 
     def company(self, kinship: Kinship) -> list[list[int]]:

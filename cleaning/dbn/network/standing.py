@@ -1,6 +1,6 @@
 """What the network's survey says of one sensor, and how that joins its station's own survey."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -18,10 +18,10 @@ SELF_EVIDENT = (Reason.INDOORS, Reason.UNIT, Reason.COPY)
 
 
 class Standing(NamedTuple):
-    references: tuple[Reference, ...] = ()
-    unsound: tuple[tuple[Span, ...], ...] = ()  # each reference's
-    expectation: Expectation | None = None
     survey: Survey = Survey()
+    unsound: tuple[Span, ...] = ()  # what it does not lend: its regimes, its station's, and labelled faults
+    references: tuple[Reference, ...] = ()
+    expectation: Expectation | None = None
     watched: tuple[Span, ...] = ()  # while two other stations could vouch for it
 
     @property
@@ -29,16 +29,16 @@ class Standing(NamedTuple):
         findings = [(regime.start, regime.end, regime.shift) for regime in self.survey.regimes]
         return Testimony(len({reference.station for reference in self.references}), findings)
 
-    def withheld(self, reference: int, live: bool) -> Sequence[Span]:
+    def withheld(self, live: bool) -> Sequence[Span]:
         """As readings arrive, it is known only that the faults still open at the survey go on."""
-        spans = self.unsound[reference]
-        return [(self.survey.until + 1, end) for _, end in spans if end == OPEN] if live else spans
+        return (
+            [(self.survey.until + 1, end) for _, end in self.unsound if end == OPEN] if live else self.unsound
+        )
 
     def to_arrays(self) -> Arrays:
-        unsound = [(place, *span) for place, spans in enumerate(self.unsound) for span in spans]
         arrays = self.survey.to_arrays() | {
+            "unsound": np.array(self.unsound, np.int64).reshape(-1, 2),
             "references": np.array(self.references, float).reshape(-1, len(Reference._fields)),
-            "unsound": np.array(unsound, np.int64).reshape(-1, 3),
             "watched": np.array(self.watched, np.int64).reshape(-1, 2),
         }
         if self.expectation is None:
@@ -48,20 +48,13 @@ class Standing(NamedTuple):
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
-        references = [Reference(int(a), int(b), *rest) for a, b, *rest in arrays["references"].tolist()]
-        unsound, expectation = arrays["unsound"].tolist(), None
+        references = (Reference(int(a), int(b), *rest) for a, b, *rest in arrays["references"].tolist())
+        unsound, watched = (tuple(map(tuple, arrays[name].tolist())) for name in ("unsound", "watched"))
+        expectation = None
         if "coefficients" in arrays:
             differences = Differences(*(arrays[name] for name in Differences._fields))
             expectation = Expectation(differences, *(arrays[name] for name in Expectation._fields[1:]))
-        return cls(
-            tuple(references),
-            tuple(
-                tuple((a, b) for whose, a, b in unsound if whose == place) for place in range(len(references))
-            ),
-            expectation,
-            Survey.from_arrays(arrays) or Survey(),
-            tuple(map(tuple, arrays["watched"].tolist())),
-        )
+        return cls(Survey.from_arrays(arrays) or Survey(), unsound, tuple(references), expectation, watched)
 
 
 def is_weak(regime: Regime, is_lone: bool) -> bool:
@@ -69,26 +62,23 @@ def is_weak(regime: Regime, is_lone: bool) -> bool:
     return regime.reason == Reason.CLOCK or (is_lone and regime.reason not in SELF_EVIDENT)
 
 
-def joined(own: Survey, standings: Sequence[Standing]) -> list[Regime]:
-    """The station's own regimes that stand, given one Standing for each of its sensors."""
+def still_standing(own: Survey, standings: Sequence[Standing]) -> tuple[Regime, ...]:
+    """The station's own regimes, less those that its neighbours saw better. A Standing is for each sensor."""
     verdicts = [
-        regime for one in standings for regime in one.survey.regimes if regime.reason != Reason.DISAGREE
+        (regime.start, regime.end)
+        for standing in standings
+        for regime in standing.survey.regimes
+        if regime.reason != Reason.DISAGREE
     ]
-    kept: list[Regime] = []
-    for regime in own.regimes:
+
+    def is_mostly_in(regime: Regime, spans: Sequence[Span]) -> bool:
         span = regime.start, min(regime.end, own.until)
-        watched = sum(overlap(span, one) for one in standings[regime.sensor].watched)
-        if is_weak(regime, len(standings) == 1) and 2 * watched > span[1] - span[0]:
-            continue
-        kept += _unsettled(regime, verdicts) if regime.reason == Reason.DISAGREE else [regime]
-    return kept
+        return 2 * sum(overlap(span, other) for other in spans) > span[1] - span[0]
 
+    def stands(regime: Regime) -> bool:
+        if is_weak(regime, len(standings) == 1):
+            return not is_mostly_in(regime, standings[regime.sensor].watched)
+        # The neighbours say which of two sensors is wrong.
+        return regime.reason != Reason.DISAGREE or not is_mostly_in(regime, verdicts)
 
-def _unsettled(disagreement: Regime, verdicts: list[Regime]) -> Iterator[Regime]:
-    """The neighbours say which of two sensors is wrong, if they find a fault over most of the time."""
-    span = disagreement.start, disagreement.end
-    if not any(
-        2 * overlap(span, (one.start, one.end)) > min(span[1], max(one.end, span[0] + 1)) - span[0]
-        for one in verdicts
-    ):
-        yield disagreement
+    return tuple(filter(stands, own.regimes))

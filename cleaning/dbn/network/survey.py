@@ -83,7 +83,7 @@ class NetworkSurvey:
         named = tuple(regime for regime in self.regimes[sensor] if regime.reason != Reason.NONE)
         found = Survey(named, int(member.track.times[-1]))
         if not others:
-            return Standing(survey=found)
+            return Standing(found, unsound[sensor])
         own = self.tracks[sensor].without(member.labels.faulty)
         comparison = Comparison(own, [lent[other] for other in others], self.network.level(sensor, others))
         for _ in range(2):  # the second time, it knows how much each absent reference matters
@@ -100,9 +100,7 @@ class NetworkSurvey:
         days = member.track.thinned(DAY).times
         is_watched = self._stations_present(sensor, member.track, lent) > 1
         watched = tuple((int(days[first]), int(days[stop - 1]) + DAY) for first, stop in runs(is_watched))
-        return Standing(
-            references, tuple(unsound[other] for other in others), comparison.expectation, found, watched
-        )
+        return Standing(found, unsound[sensor], references, comparison.expectation, watched)
 
     def _stations_present(self, sensor: int, own: Track, lent: list[Track]) -> Integers:
         """On each of its days."""

@@ -57,7 +57,7 @@ class Track(NamedTuple):
         return self.sample(times, live=False)[0]
 
     def sample(self, times: Integers, live: bool) -> tuple[Singles, Singles]:
-        """The air at these times, or NaN; and how many hours out of date that is. `live` uses no later reading."""
+        """The air at these times, or NaN; and its age in hours. `live` uses no later reading."""
         if not len(self.times):
             return np.full(len(times), ABSENT), np.zeros(len(times), np.float32)
         after = self.times.searchsorted(times, "right")

@@ -44,11 +44,12 @@ class Outlook(NamedTuple):
     persistence: Floats  # (sensor,): the errors' correlation from one row to the next
 
     def at(self, rows: Integers) -> "Outlook":
-        mean, scale, vouched = (array.take(rows, axis=1) for array in (self.mean, self.scale, self.vouched))
-        return Outlook(mean, scale, vouched, self.persistence)
+        return self._replace(
+            **{name: getattr(self, name).take(rows, axis=1) for name in ("mean", "scale", "vouched")}
+        )
 
     def doubt(self, readings: Readings) -> Singles:
-        """From next to 0 where a lone reading is as expected, to 1 where it is far off or has no reference."""
+        """From next to 0 where a lone reading is as expected, to 1 where it is far off or unguided."""
         odds = np.square(
             np.square((readings.values - self.mean) / (ALLOWANCE.level * self.scale + ALLOWANCE.degrees))
         )

@@ -14,6 +14,7 @@ from django.db import close_old_connections
 from cleaning.alerts.raising import alert_on_silence
 from cleaning.jobs import sweep, watching
 from cleaning.queue import broker
+from cleaning.training.comparisons import compare_on_schedule
 from cleaning.training.policy import retrain_older_formats, retrain_on_schedule
 from stations.clock import HOUR
 from stations.uploads import forget_drafts
@@ -41,6 +42,7 @@ class Command(BaseCommand):
             alert_on_silence: 60,
             retrain_older_formats: HOUR,
             retrain_on_schedule: HOUR,
+            compare_on_schedule: HOUR,
             sweep.forget_finished: HOUR,
             forget_drafts: HOUR,
             partial(call_command, "clearsessions"): HOUR,

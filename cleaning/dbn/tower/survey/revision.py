@@ -12,14 +12,14 @@ WORTH_TRAINING = 7 * DAY  # of a sensor's time that has changed sides
 
 
 def revise(old: Survey, new: Survey, trained_until: int) -> Resurvey:
-    regimes = [next((was for was in old.regimes if _is_same(was, now)), now) for now in new.regimes]
+    regimes = [next((was for was in old.regimes if is_same(was, now)), now) for now in new.regimes]
     changed = set(regimes) ^ set(old.regimes)
     first = min([old.until, new.until, *(regime.start for regime in changed)])
     moved = sum(_moved(old, new, sensor, trained_until) for sensor in {regime.sensor for regime in changed})
     return Resurvey(Survey(tuple(regimes), new.until).to_arrays(), first, moved >= WORTH_TRAINING)
 
 
-def _is_same(was: Regime, now: Regime) -> bool:
+def is_same(was: Regime, now: Regime) -> bool:
     if any(
         getattr(was, name) != getattr(now, name)
         for name in ("sensor", "start", "end", "reason", "shift", "is_kept")

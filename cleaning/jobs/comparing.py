@@ -1,0 +1,135 @@
+"""The job that compares all stations, and has cleaned again what that changes."""
+
+import math
+from typing import NamedTuple
+
+from cleaning import models, queue
+from cleaning.dbn.network.guides import Guide, Guides, Lender
+from cleaning.dbn.network.members import Member
+from cleaning.dbn.network.places import Place
+from cleaning.dbn.network.revision import differing, with_old_expectation, with_old_findings
+from cleaning.dbn.network.standing import Standing
+from cleaning.dbn.network.survey import survey_network
+from cleaning.dbn.tower.survey.regime import Survey
+from cleaning.jobs.claims import finishing
+from cleaning.models import Cleaner, Job
+from cleaning.pipeline.label_masks import known_codes
+from cleaning.pipeline.members import members_of
+from cleaning.results.borrowing import standings_of
+from cleaning.results.inference import StationModel
+from cleaning.results.judgements import judgements_of
+from cleaning.results.packing import pack_arrays
+from cleaning.results.reading import own_results
+from cleaning.results.staleness import ALL_TIME, Period, mark_periods
+from cleaning.training.comparisons import inputs_of, needs_comparison, references_of
+from stations.clock import to_seconds
+from stations.models import Sensor
+
+# A comparison would be out of date as soon as these had run.
+COME_FIRST = (Job.Kind.IMPORT, Job.Kind.WITHDRAW, Job.Kind.CLEAN, Job.Kind.TRAIN, Job.Kind.SURVEY)
+MOST_POSTPONEMENTS = 5
+
+
+class Entrant(NamedTuple):
+    """A station, as it was when the comparison began."""
+
+    cleaner: Cleaner
+    inputs: list[int]
+    members: list[Member]
+    own: Survey
+
+    @classmethod
+    def of(cls, cleaner: Cleaner) -> "Entrant":
+        station, inputs = cleaner.station, inputs_of(cleaner)
+        span = own_results(list(station.sensors.all()))
+        regimes = StationModel.of(cleaner.model, span.sensors, bytes(cleaner.survey)).regimes
+        known = known_codes(span.series, span.sensors, judgements_of(station.pk, with_simulated=True))
+        place = Place(station.latitude, station.longitude, station.elevation)
+        excluded = frozenset(station.exclusions.values_list("lender", flat=True))
+        lends, borrows = station.lends_readings, cleaner.model_name != "paper"
+        members = members_of(station.pk, place, span.series, span.sensors, known, regimes)
+        own = Survey(tuple(regimes), to_seconds(cleaner.last) if cleaner.last else 0)
+        members = [one._replace(excluded=excluded, lends=lends, borrows=borrows) for one in members]
+        return cls(cleaner, inputs, members, own)
+
+
+def compare_stations(job: Job) -> None:
+    cleaners = list(Cleaner.objects.select_related("station").defer("digest").order_by("station"))
+    postponed = job.arguments.get("postponed", 0)
+    must_wait = postponed < MOST_POSTPONEMENTS and queue.due().filter(kind__in=COME_FIRST).exists()
+    if must_wait or not any(map(needs_comparison, cleaners)):
+        with finishing(job):
+            if must_wait:
+                queue.enqueue(Job.Kind.COMPARE, job.station, postponed=postponed + 1)
+        return
+    entrants = list(map(Entrant.of, cleaners))
+    job.progress = 0.2
+    old = standings_of(member.sensor for entrant in entrants for member in entrant.members)
+    new: dict[int, Standing] = {}
+    for is_simulated in (False, True):  # neither is any guide to the other's weather
+        alike = [entrant for entrant in entrants if entrant.cleaner.station.simulated == is_simulated]
+        new |= revised([member for entrant in alike for member in entrant.members], old)
+    with finishing(job):
+        # In order of their keys, and nothing else locks more than one.
+        present = set(
+            Cleaner.objects.select_for_update().order_by("station").values_list("station", flat=True)
+        )
+        sensors = set(Sensor.objects.values_list("pk", flat=True))
+        for entrant in (one for one in entrants if one.cleaner.station_id in present):
+            station = entrant.cleaner.station
+            for sensor in sensors.intersection(member.sensor for member in entrant.members):
+                store(sensor, new[sensor], sensors)
+            compared = [*entrant.inputs, references_of(station)]
+            Cleaner.objects.filter(station=station).update(compared=compared)
+            mark_periods(station, changes_at(entrant, old, new))
+        job.message = f"Compared {len(entrants)} stations."
+
+
+def revised(members: list[Member], old: dict[int, Standing]) -> dict[int, Standing]:
+    by_sensor = {member.sensor: member for member in members}
+    surveyed = zip(by_sensor, survey_network(members), strict=True)
+    found = {sensor: with_old_findings(old[sensor], standing) for sensor, standing in surveyed}
+
+    def keeping_weights(member: Member) -> Standing:
+        def guide_for(standing: Standing) -> Guide | None:
+            others = [by_sensor.get(reference.sensor) for reference in standing.references]
+            allowed = [other for other in others if other and member.may_borrow_from(other)]
+            lenders = [Lender(other.track, found[other.sensor]) for other in allowed]
+            return Guide(standing, lenders) if len(allowed) == len(others) else None
+
+        return with_old_expectation(old[member.sensor], found[member.sensor], member.track, guide_for)
+
+    return {member.sensor: keeping_weights(member) for member in members}
+
+
+def changes_at(entrant: Entrant, old: dict[int, Standing], new: dict[int, Standing]) -> list[Period]:
+    """Where its verdicts may differ: its regimes have changed, or what its references withhold."""
+    sensors = [member.sensor for member in entrant.members]
+    if any(new[sensor].expectation is not old[sensor].expectation for sensor in sensors):
+        return [ALL_TIME]
+    was, now = (
+        set(Guides([Guide(standings[sensor]) for sensor in sensors]).survey(entrant.own, live=False).regimes)
+        for standings in (old, new)
+    )
+    lenders = {reference.sensor for sensor in sensors for reference in new[sensor].references}
+    withheld = [span for lender in lenders for span in differing(old[lender].unsound, new[lender].unsound)]
+    return [(regime.start, regime.end) for regime in was ^ now] + withheld
+
+
+def store(sensor: int, standing: Standing, sensors: set[int]) -> None:
+    """`sensors` are those that still exist."""
+    fields = {"arrays": pack_arrays(standing.to_arrays()), "format": models.Standing.FORMAT}
+    models.Standing.objects.update_or_create(sensor_id=sensor, defaults=fields)
+    models.Reference.objects.filter(sensor=sensor).delete()
+    weights = standing.expectation.weights.tolist() if standing.expectation else []
+    models.Reference.objects.bulk_create(
+        models.Reference(
+            sensor_id=sensor,
+            lender_id=one.sensor,
+            agreement=None if math.isnan(one.agreement) else one.agreement,
+            scatter=None if math.isnan(one.scatter) else one.scatter,
+            weight=weight,
+        )
+        for one, weight in zip(standing.references, weights, strict=True)
+        if one.sensor in sensors
+    )
