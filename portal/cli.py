@@ -20,6 +20,8 @@ WINDOWS_REFUSAL = (
 
 
 def main() -> None:
+    # The matrices are small, so more threads only spin, and take the cores from other work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     name = sys.argv[1] if len(sys.argv) > 1 else ""
     if name in STANDALONE:
         gc.disable()  # they are short-lived, and collecting slows the loading of libraries

@@ -1,19 +1,16 @@
 """Several stations at once, each checked against the others."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from cleaning.dbn.episodes import Episode, find_episodes
 from cleaning.dbn.interface import Model, Series, Verdicts
 from cleaning.dbn.network.places import Place, Reference
+from cleaning.pipeline.cores import map_on_cores
 from cleaning.pipeline.judging import AppliedModel
 from cleaning.pipeline.label_masks import Judgements, known_codes
 from cleaning.pipeline.sensors import AnySensor
 from cleaning.pipeline.training_set import prepare
-
-MOST_THREADS = 4  # past this they only wait for the interpreter
 
 
 class StationRecord(NamedTuple):
@@ -51,18 +48,17 @@ def clean_network(
         episodes = find_episodes(station.series, verdicts, applied.testimonies)
         return Cleaned(verdicts, episodes, references or [[] for _ in station.sensors])
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
-        progress(f"Training the {model} model at each station")
-        models = list(pool.map(train, stations))
-        if model != "paper":
-            progress("Comparing the stations")
-            models = list(_guided(stations, models, live, pool.map))
-        progress("Judging the readings")
-        return list(pool.map(judge, stations, models))
+    progress(f"Training the {model} model at each station")
+    models = map_on_cores(train, stations)
+    if model != "paper":
+        progress("Comparing the stations")
+        models = list(_guided(stations, models, live))
+    progress("Judging the readings")
+    return map_on_cores(lambda pair: judge(*pair), zip(stations, models, strict=True))
 
 
 def _guided(
-    stations: Sequence[StationRecord], models: list[AppliedModel], live: bool, mapper: Callable[..., Iterable]
+    stations: Sequence[StationRecord], models: list[AppliedModel], live: bool
 ) -> Iterator[AppliedModel]:
     # These load the compiler, which listing the commands must not.
     from cleaning.dbn.network.guides import Guide, Guides, Lender
@@ -78,7 +74,9 @@ def _guided(
     tracks = (track for station in stations for track in tracks_of(station.series, station.sensors))
     lenders = {
         (member.station, member.sensor): Lender(track, standing)
-        for member, track, standing in zip(members, tracks, survey_network(members, mapper), strict=True)
+        for member, track, standing in zip(
+            members, tracks, survey_network(members, map_on_cores), strict=True
+        )
     }
     for number, applied in enumerate(models):
         standings = [lenders[number, column].standing for column in range(len(applied.sensors))]

@@ -49,7 +49,7 @@ def find_clocks(own: Track, references: Sequence[Track], labels: Labels) -> list
             sd = _repair_sd(spell.lag, own.step, changes)
             regime = regime._replace(probability=SHIFTED, shift=round(spell.lag * HOUR), sd=sd)
         elif not any(map(_is_far, spells[max(place - 1, 0) : place + 2])):
-            regime = regime._replace(reason=Reason.UNKNOWN)
+            regime = regime._replace(reason=Reason.UNKNOWN, is_kept=True)
         findings.append(Finding(regime, path.evidence_against(home.lag, spell.days)))
     return findings
 

@@ -14,6 +14,8 @@ from cleaning.dbn.tower.survey.slices import Days
 from cleaning.dbn.tower.tables import Integers, Singles
 from stations.clock import DAY, HOUR, YEAR
 
+SPACING = HOUR  # closer errors add time and next to no evidence
+
 
 class Sites(NamedTuple):
     """How far a sound site's daily errors may follow each of these. They are standard deviations."""
@@ -23,8 +25,9 @@ class Sites(NamedTuple):
     clear_sun: float = 1.0  # °C more at noon on a clear day
     season: float = 0.5  # °C
     seasonal_sun: float = 1.0  # °C at noon: leaves, snow and shadows come and go
-    weight: float = 0.15  # of a reference
+    weight: float = 0.25  # of a reference
     slope: float = 0.03  # against the air
+    swing: float = 0.3  # against the size of the daily cycle
     dullest: float = 0.1  # of a clear day's sun
 
 
@@ -32,15 +35,16 @@ SITES = Sites()
 
 
 class Comparison:
-    def __init__(self, own: Track, references: Sequence[Track], level: Level, spacing: int = HOUR) -> None:
-        self.own, self.step, self.level = own.thinned(spacing), max(own.step, spacing), level
+    def __init__(self, own: Track, references: Sequence[Track], level: Level) -> None:
+        self.own, self.step, self.level = own.thinned(SPACING), max(own.step, SPACING), level
         self.borrowed = Borrowed.of(references, self.own.times)
         self.expectation = Expectation.start(self.borrowed)
         self.setting = self.expectation.setting(self.borrowed)
 
-    def fit(self, sound: Mask) -> None:
-        self.expectation = self.expectation.fit(self.setting, self.own.values, sound, self.step, self.level)
-        self.setting = self.expectation.setting(self.borrowed)
+    def fit(self, sound: Mask, is_wary: bool = False) -> None:
+        self.expectation = self.expectation.fit(
+            self.setting, self.own.values, sound, self.step, self.level, is_wary
+        )
 
 
 class Errors(NamedTuple):
@@ -60,7 +64,8 @@ class Errors(NamedTuple):
 
     @classmethod
     def of(cls, comparison: Comparison, sound: Mask) -> Self:
-        own, setting = comparison.own, comparison.setting
+        # With the fitted weights, which say how much each absent reference matters.
+        own, setting = comparison.own, comparison.expectation.setting(comparison.borrowed)
         expected, scale = comparison.expectation.expect(setting)
         noon = _noon(own.times, setting.mean)
         days, height = Days.of(own.times, noon), sunshine(own.times, noon)
@@ -81,6 +86,7 @@ class Errors(NamedTuple):
             SITES.seasonal_sun * seasons * height,
             SITES.weight * setting.terms[: len(comparison.borrowed.values)],
             SITES.slope * expected,
+            SITES.swing * setting.swing,
         ]
         return cls(
             own,

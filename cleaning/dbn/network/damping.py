@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import Reason
+from cleaning.dbn.interface import Floats, Reason
 from cleaning.dbn.network.findings import Finding
 from cleaning.dbn.network.tracks import Track
 from cleaning.dbn.tower.chain import Evidence, Rate
@@ -52,7 +52,7 @@ def find_damped(own: Track, references: Sequence[Track], are_strangers: bool) ->
     theirs = np.abs(np.diff([other.at(own.times) for other in references]))
     mine = np.where(is_stride & np.isfinite(theirs).any(axis=0), np.abs(np.diff(own.values)), np.nan)
     days = Days.of(own.times[1:], DAY // 2)
-    air = middle(np.log(days.mean(theirs + 0 * mine) + DAMPING.floor))
+    air = _lively(np.log(days.mean(theirs + 0 * mine) + DAMPING.floor))
     ratio = np.log(days.mean(mine) + DAMPING.floor) - air
     observed = ~np.isnan(ratio) & (days.total(np.isfinite(mine) * 1) * max(STRIDE, own.step) >= DAY / 3)
     if not observed.any():
@@ -72,6 +72,12 @@ def find_damped(own: Track, references: Sequence[Track], are_strangers: bool) ->
             regime = Regime.over(own.times, 0, rows, reason, probability)
             findings.append(Finding(regime, float(np.nansum(log_ratio[spell]))))
     return findings
+
+
+def _lively(movements: Floats) -> Floats:
+    """Each day's upper quartile among the references, since many may be buried together."""
+    count = np.isfinite(movements).sum(axis=0, keepdims=True)
+    return np.take_along_axis(np.sort(movements, axis=0), (3 * np.maximum(count - 1, 0) + 2) // 4, axis=0)[0]
 
 
 def _weigh(ratio: Singles, scatter: float) -> Singles:

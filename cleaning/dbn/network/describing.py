@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.interface import Mask, Reason
-from cleaning.dbn.network.comparison import Comparison, Errors
+from cleaning.dbn.network.comparison import SPACING, Comparison, Errors
 from cleaning.dbn.network.expectation import Level
 from cleaning.dbn.network.findings import Finding
 from cleaning.dbn.network.kinds import Kind
@@ -32,6 +32,8 @@ REACH = 2  # days on either side of where the scan puts an edge
 class Describing(NamedTuple):
     sure: float = 0.7  # log odds for which part of the record is wrong, below which nothing is replaced
     least_gain: float = 0.4  # a reading that has all but stopped following the air cannot be scaled back
+    worst_misfit: float = 3.0  # nor one whose fault has another shape
+    own_share: float = 0.85  # of the days' scatter about a fault, that is its own wander and not the weather
     memory: float = 3.0  # rows closer together are not separate evidence of an edge
     wander: float = 0.15  # the share by which a fault's size varies
     standing_sds: float = 5.0  # of a site's level, past which it is no site's,
@@ -54,6 +56,12 @@ class Account(NamedTuple):
         """At every row, were it there."""
         age = (errors.own.times - errors.days.times[self.run.first]) / DAY if self.kind.grows else 1
         return (self.run.size * age * self.kind.shape(errors)).astype(np.float32)
+
+    def misfit(self, errors: Errors) -> float:
+        """How far its days' levels stray from it, as a multiple of how far sound days' do."""
+        left = (errors.daily - errors.summary.of_series(self.fault(errors)))[0, self.days]
+        sds = errors.noise.sd[0, self.days]
+        return float(np.std((left - np.median(left[np.isfinite(sds)])) / sds, where=np.isfinite(sds)))
 
 
 def the_right_way_round(
@@ -112,15 +120,24 @@ def regime_of(account: Account, errors: Errors, probability: float) -> Regime:
     stop = _edge(errors, fault, account.days, -1) if run.stop < len(errors.dates) else len(times)
     regime = Regime.over(times, 0, slice(first, max(stop, first + 1)), kind.reason, probability)
     sds = errors.noise.sd[0, account.days]
-    regime = regime._replace(is_kept=is_kept)
-    repaired = regime._replace(sd=float(np.median(sds[np.isfinite(sds)])))
+    # Readings between two rows may be faulty too.
+    start = (
+        int(times[first - 1]) + 1 if first and times[first] - times[first - 1] <= SPACING else regime.start
+    )
+    end = (
+        regime.end if stop >= len(times) else max(min(int(times[stop]), regime.end + SPACING) - 1, regime.end)
+    )
+    regime = regime._replace(start=start, end=end, is_kept=is_kept)
+    # The sun's error varies too much from hour to hour to be undone.
+    if kind.is_solar or (misfit := account.misfit(errors)) > DESCRIBING.worst_misfit:
+        return regime
+    repaired = regime._replace(sd=float(np.median(sds[np.isfinite(sds)])) * misfit * DESCRIBING.own_share)
     if kind.reason == Reason.GAIN:
         return repaired._replace(gain=1 + run.size) if 1 + run.size > DESCRIBING.least_gain else regime
     if kind.grows:
         knots = np.arange(0, times[stop - 1] - regime.start + KNOT_SPACING, KNOT_SPACING)
         return repaired._replace(offsets=tuple((run.size * knots / DAY).tolist()))
-    # The sun's error varies too much from hour to hour to be undone.
-    return regime if kind.is_solar else repaired._replace(offsets=(run.size,))
+    return repaired._replace(offsets=(run.size,))
 
 
 def _edge(errors: Errors, fault: Singles, days: slice, sign: int) -> int:

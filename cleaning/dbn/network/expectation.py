@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Floats, Mask
 from cleaning.dbn.network.filling import Differences, calendar
 from cleaning.dbn.network.tracks import Track
@@ -21,6 +22,7 @@ from stations.clock import DAY, HOUR
 LEAD = DAY + 6 * HOUR  # of the references' readings before the first time that is asked for
 TAILS = 4.0
 FITS = 3
+FITTING_ROWS = 2000  # that are enough for the differences between the references
 DAILY_TERMS = 5  # of the calendar's, which come first
 
 
@@ -32,6 +34,8 @@ class Priors(NamedTuple):
     weight: float = 0.3
     habit: float = 0.2
     memory: int = DAY  # errors closer together are not separate evidence
+    spell: int = 7 * DAY
+    wariness: float = 0.85  # the share of each spell's mean that a wary fit leaves out
     scale: float = 0.5  # of each term of the log scale
     usual_scale: float = 1.0  # °C
     persistence: float = 0.7  # until there are errors to measure it from
@@ -75,7 +79,7 @@ class Setting(NamedTuple):
         times, dates = borrowed.times, calendar(borrowed.times)
         filled = differences.fill(borrowed.values, dates, weights)
         mean = filled.values.mean(axis=0)
-        earlier = _earlier(times, mean, HOUR * np.array([2, 3, 6, 9, 12, 15, 18, 21, 24]))
+        earlier = _earlier(times, mean, HOUR * np.array([2, 4, 8, 12, 16, 20, 24]))
         trend, above, swing = mean - earlier[0], mean - earlier[1:].mean(axis=0), earlier[1:].std(axis=0)
         habits = [trend, above, above * dates[1], above * dates[2], *(swing * dates[:DAILY_TERMS])]
         lively = np.log(swing + 0.5)
@@ -107,14 +111,17 @@ class Expectation(NamedTuple):
     def start(cls, borrowed: Borrowed) -> Self:
         """Knowing only the references, which count alike."""
         rows = np.flatnonzero(np.isfinite(borrowed.values).any(axis=0))
-        rows = rows[:: 1 + len(rows) // 4000 | 1]
+        rows = rows[:: 1 + len(rows) // FITTING_ROWS | 1]  # an odd stride meets every hour
         differences = Differences.fit(borrowed.values.take(rows, axis=1), calendar(borrowed.times[rows]))
         return cls(differences, np.zeros(len(differences.usual)), np.zeros(0), np.array(PRIORS.persistence))
 
     def setting(self, borrowed: Borrowed) -> Setting:
         return Setting.of(borrowed, self.differences, self.weights)
 
-    def fit(self, setting: Setting, readings: Singles, sound: Mask, step: int, level: Level) -> Self:
+    def fit(
+        self, setting: Setting, readings: Singles, sound: Mask, step: int, level: Level, is_wary: bool
+    ) -> Self:
+        """If it `is_wary` of lasting faults, it learns mostly from what happens within each week."""
         rows = np.flatnonzero(sound & ~np.isnan(setting.mean))
         terms, scale_terms = setting.terms.take(rows, axis=1), setting.scale_terms.take(rows, axis=1)
         target, doubt = (readings - setting.mean)[rows] - np.float32(level.mean), setting.doubt[rows]
@@ -123,6 +130,10 @@ class Expectation(NamedTuple):
         sds[:references] = PRIORS.weight
         sds[references : references + 3 * DAILY_TERMS] = PRIORS.season
         sds[references : references + DAILY_TERMS] = level.sd, *[PRIORS.cycle] * (DAILY_TERMS - 1)
+        if is_wary and len(rows):
+            terms, target = (
+                _within_spells(values, max(PRIORS.spell // step, 1)) for values in (terms, target)
+            )
         error = target - np.median(target) if len(rows) else target
         variance: Singles = np.full_like(error, 2 * PRIORS.usual_scale**2)
         for _ in range(FITS):
@@ -143,10 +154,8 @@ class Expectation(NamedTuple):
         )
 
     def seasonal(self, setting: Setting) -> Singles:
-        """The part of the expected value that the season alone adds."""
-        terms = slice(
-            len(self.differences.usual) + DAILY_TERMS, len(self.differences.usual) + 3 * DAILY_TERMS
-        )
+        """The part of the expected value that the season adds at every hour alike."""
+        terms = len(self.differences.usual) + DAILY_TERMS * np.array([1, 2])
         return self.coefficients[terms].astype(np.float32) @ setting.terms[terms]
 
     def expect(self, setting: Setting) -> Expected:
@@ -158,6 +167,13 @@ class Expectation(NamedTuple):
 
 def _variance(coefficients: Floats, terms: Singles) -> Singles:
     return PRIORS.usual_scale**2 * np.exp(2 * coefficients.astype(np.float32) @ terms) + PRIORS.least_scale**2
+
+
+def _within_spells(values: Singles, length: int) -> Singles:
+    firsts = np.arange(0, values.shape[-1], length)
+    counts = np.diff(firsts, append=values.shape[-1])
+    means = np.add.reduceat(values, firsts, axis=-1) * (PRIORS.wariness / counts).astype(np.float32)
+    return values - means.repeat(counts, axis=-1)
 
 
 def _persistence(errors: Singles, step: int) -> Floats:
@@ -172,8 +188,15 @@ def _ridge(terms: Singles, target: Singles, weights: Singles | float, sds: Float
     return np.linalg.solve(weighted @ terms.T + np.diag(sds**-2.0), weighted @ target).astype(float)
 
 
+@compiled
 def _earlier(times: Integers, values: Singles, lags: Integers) -> Singles:
     """(lag, time): the latest value that is at least so old; or the value itself, after a gap."""
-    rows = times.searchsorted(times - lags[:, None], "right") - 1
-    found = values[rows]
-    return np.where((rows < 0) | (times - times[rows] > LEAD) | np.isnan(found), values, found)
+    earlier = np.empty((len(lags), len(times)), np.float32)
+    for k, lag in enumerate(lags):
+        row = -1
+        for t, time in enumerate(times):
+            while times[row + 1] <= time - lag:
+                row += 1
+            is_known = row >= 0 and time - times[row] <= LEAD and not np.isnan(values[row])
+            earlier[k, t] = values[row] if is_known else values[t]
+    return earlier

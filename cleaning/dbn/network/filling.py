@@ -48,6 +48,8 @@ class Differences(NamedTuple):
     def fit(cls, values: Singles, terms: Singles) -> Self:
         """By expectation and maximisation. `values` are (reference, time), with one present at each time."""
         n, usual = len(values), np.zeros((len(values), len(terms)))
+        if not values.size:
+            return cls(usual, FILLING.usual_scatter**2 * np.eye(n))
         for _ in range(2):
             usual[:, 0] = np.nan_to_num(middle((values - middle(values - usual[:, :1])).T))
         fitted = cls(usual, FILLING.usual_scatter**2 * np.eye(n))

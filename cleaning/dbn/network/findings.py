@@ -15,8 +15,9 @@ from cleaning.dbn.tower.survey.regime import Regime
 from stations.clock import DAY
 
 MOST_ROUNDS = 5
+LAST_ROUNDS = 3
 CLEARLY_WEAKER = 0.7  # of a rival's evidence; above this both are withheld, and the others decide
-SLIGHT = 2 * DAY  # of change in what a reference withholds, which is not worth another search
+SLIGHT = 4 * DAY  # of change in what a reference withholds, which is not worth another search
 
 
 class Finding(NamedTuple):
@@ -51,29 +52,33 @@ def settle(
         anew = search(sensor, theirs)
         return unwitnessed + [one for one in anew if not any(overlap(one.span, o.span) for o in unwitnessed)]
 
-    for _ in range(MOST_ROUNDS):
+    rounds = [held]
+    while due and len(rounds) <= MOST_ROUNDS:
         for sensor, findings in zip(due, list(mapper(search_again, due)), strict=True):
             found[sensor] = findings
-        before, held = (
-            held,
-            [
-                _unexplained(sensor, found, held, references, tracks) if is_mutual else found[sensor]
-                for sensor in range(len(tracks))
-            ],
-        )
+        held = [
+            _unexplained(sensor, found, rounds[-1], references, tracks) if is_mutual else findings
+            for sensor, findings in enumerate(found)
+        ]
         changed = set()
         for sensor, track in enumerate(tracks):
-            if held[sensor] != before[sensor]:
+            if held[sensor] != rounds[-1][sensor]:
                 was, lent[sensor] = lent[sensor], track.without(one.span for one in held[sensor])
                 if len(np.setxor1d(was.times // DAY, lent[sensor].times // DAY)) * DAY > SLIGHT:
                     changed.add(sensor)
-        if not (due := [sensor for sensor, chosen in enumerate(references) if changed.intersection(chosen)]):
-            return held
-    # What still comes and goes is in doubt.
-    return [
-        [one for one in now if any(overlap(one.span, other.span) for other in was)]
-        for now, was in zip(held, before, strict=True)
-    ]
+        rounds.append(held)
+        due = [sensor for sensor, chosen in enumerate(references) if changed.intersection(chosen)]
+    return [_steadiest(answers) for answers in zip(*rounds[-LAST_ROUNDS:], strict=True)] if due else held
+
+
+def _steadiest(answers: Sequence[list[Finding]]) -> list[Finding]:
+    """Where the rounds did not settle: the best supported of their answers, less what only it has."""
+
+    def is_repeated(one: Finding) -> bool:
+        return sum(any(overlap(one.span, other.span) for other in answer) for answer in answers) > 1
+
+    repeated = (list(filter(is_repeated, answer)) for answer in reversed(answers))
+    return max(repeated, key=lambda answer: sum(one.evidence for one in answer))
 
 
 def _unexplained(

@@ -13,14 +13,13 @@ from cleaning.dbn.network.comparison import Errors
 from cleaning.dbn.tower.tables import Singles
 
 GROUND_COOLING = 0.35  # of a fallen logger's warming, at night
-LONGEST_WEATHER = 15  # days for which an inversion or a heat wave can mimic a fault
 
 
 class Kind(NamedTuple):
     reason: Reason
     shape: Callable[[Errors], Singles]
-    least_size: float = 1.3  # °C; sound sensors wander by less
-    least_days: int = LONGEST_WEATHER
+    least_size: float = 1.5  # °C; sound sensors wander by less
+    least_days: int = 15  # however clear it is; the quick chain has the briefer ones
     cost: float = 2.0  # log odds against it, where an offset would do
     grows: bool = False  # from nothing, in step with time
 

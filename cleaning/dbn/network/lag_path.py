@@ -14,13 +14,17 @@ from cleaning.dbn.interface import Floats
 from cleaning.dbn.network.lags import BETWEEN, FINE, HOURS_A_DAY, NEAR, Changes
 from cleaning.dbn.tower.tables import Integers
 
+DECOYS = HOURS_A_DAY * np.array([-5, -3, 3, 5])  # lags at which only the daily cycle should match
+
 
 class Weights(NamedTuple):
     strides: float = 3.0  # half the number of separate changes in a day
     daily: float = 0.7  # the same, of the changes since yesterday
+    gusts: float = 1.5
     greatest_correlation: float = 0.98
-    switch: float = 16.0  # log odds against a change of lag
+    switch: float = 14.0  # log odds against a change of lag
     unrelated: float = 0.4  # of the best lag's evidence, which chance alone gives
+    margin: float = 0.7  # a day, by which a lag must beat the daily cycle alone
 
 
 WEIGHTS = Weights()
@@ -44,15 +48,16 @@ class LagPath(NamedTuple):
     def of(cls, changes: Changes) -> Self:
         far = changes.far_lags()
         lags = np.concatenate([FINE, far, [np.nan]])
-        separate = changes.days.total(np.isfinite(changes.strides.own[changes.hours]) * 2 / HOURS_A_DAY)
-        evidence = np.zeros((len(lags), len(separate)))
-        for weight, pair in ((WEIGHTS.strides, changes.strides), (WEIGHTS.daily, changes.daily)):
-            whole = changes.by_day(pair, np.concatenate([NEAR, far]))
+        seen = changes.days.total(np.isfinite(changes.strides.own[changes.hours]) * 2 / HOURS_A_DAY)
+        weights = WEIGHTS.strides, WEIGHTS.daily, WEIGHTS.gusts
+        evidence = np.zeros((len(lags) - 1 + len(DECOYS), len(seen)))
+        for weight, pair in zip(weights, (changes.strides, changes.daily, changes.gusts), strict=True):
+            whole = changes.by_day(pair, np.concatenate([NEAR, far, DECOYS]))
             fits = np.vstack([BETWEEN @ whole[: len(NEAR)], whole[len(NEAR) :]]).clip(0, 1)
-            evidence[:-1] -= (
-                weight * np.minimum(separate, 1) * np.log1p(-((WEIGHTS.greatest_correlation * fits) ** 2))
-            )
-        evidence[-1] = WEIGHTS.unrelated * evidence.max(axis=0)
+            evidence -= weight * np.log1p(-((WEIGHTS.greatest_correlation * fits) ** 2))
+        evidence, decoys = np.split(evidence, [-len(DECOYS)])
+        unrelated = np.maximum(WEIGHTS.unrelated * evidence.max(axis=0), decoys.mean(axis=0) + WEIGHTS.margin)
+        evidence = np.vstack([evidence, unrelated * evidence.any(axis=0)]) * np.minimum(seen, 1)
         path = _viterbi(np.ascontiguousarray(evidence.T), WEIGHTS.switch)
         edges = [0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)]
         spells = [Spell(slice(first, stop), float(lags[path[first]])) for first, stop in pairwise(edges)]

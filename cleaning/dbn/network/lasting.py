@@ -15,20 +15,24 @@ from cleaning.dbn.network.comparison import Comparison, Errors
 from cleaning.dbn.network.describing import Account, regime_of, standing_fault, the_right_way_round
 from cleaning.dbn.network.expectation import Level
 from cleaning.dbn.network.findings import Finding
-from cleaning.dbn.network.kinds import KINDS, LONGEST_WEATHER, Kind
-from cleaning.dbn.network.scanning import Run, Scan
+from cleaning.dbn.network.kinds import KINDS
+from cleaning.dbn.network.scanning import Scan
 from cleaning.dbn.network.tracks import Labels, Track, covered
 from stations.clock import DAY, YEAR
 
 MOST_RUNS = 8  # in a year
 LEAST_DAYS = 6
-OPENING_DAYS = 30
 
 
 class Lasting(NamedTuple):
     least_evidence: float = 16.0  # a standard score of 5.7, since thousands of runs are tried
-    clear_evidence: float = 40.0  # below this, a fault must outlast any spell of weather
+    clear_evidence: float = 70.0
+    longest_weather: int = 28  # days for which a cold spell or a late thaw can mimic a fault
     least_sds: float = 3.3  # its size against a day's usual error, at that evidence; with more, less will do
+    most_days: float = 0.6  # of the record
+    rival_share: float = 0.6  # of an offset's evidence, with which a drift that it would mend is preferred,
+    rival_misfit: float = 2.0  # if it fits so well,
+    ramp_evidence: float = 3.0  # and shows this much without the jump
     lull_days: int = 3  # a run goes on across so many days that were set aside,
     gap_days: int = 20  # and across a gap no longer than this
 
@@ -45,7 +49,7 @@ def find_lasting(own: Track, references: Sequence[Track], labels: Labels, level:
         return [standing]
     for _ in range(2):
         sound = ~covered(comparison.own.times, (one.span for one in findings))
-        comparison.fit(sound)
+        comparison.fit(sound, is_wary=True)
         if not (findings := list(_findings(Errors.of(comparison, sound), labels, level))):
             break
     return findings
@@ -77,12 +81,27 @@ def _findings(errors: Errors, labels: Labels, level: Level) -> Iterator[Finding]
         within = account.days.start + np.flatnonzero(observed[account.days])
         if _matters(account, errors, within):
             regime = regime_of(account, errors, _probability(account.run.evidence))
-            is_marginal = account.run.evidence < LASTING.clear_evidence
-            is_lasting = len(within) >= (LONGEST_WEATHER if is_marginal else account.kind.least_days)
+            is_lasting = _is_lasting(account, len(within), observed.sum())
             yield Finding(regime if is_lasting else regime._replace(reason=Reason.NONE), account.run.evidence)
 
 
 def _best(errors: Errors, shapes: Floats, left: Mask, taken: Mask) -> Account:
+    accounts = _accounts(errors, shapes, left, taken)
+    best = max(accounts, key=lambda one: one.run.evidence - one.kind.cost)
+    drift = next(one for one in accounts if one.kind.grows)
+    if _may_be_mended_by(drift, best, errors):
+        before = left & (np.arange(len(left)) < best.run.first)
+        ramps = _accounts(errors, shapes, before, taken) if before.sum() >= LEAST_DAYS else []
+        if any(
+            one.kind.grows and one.run.size * drift.run.size > 0 and one.run.evidence > LASTING.ramp_evidence
+            for one in ramps
+        ):
+            return drift
+    return best
+
+
+def _accounts(errors: Errors, shapes: Floats, left: Mask, taken: Mask) -> list[Account]:
+    """Each kind's best."""
     days = np.flatnonzero(left)
     is_break = np.diff(np.cumsum(taken)[days]) > LASTING.lull_days
     is_break |= np.diff(errors.dates[days]) > LASTING.gap_days
@@ -98,21 +117,29 @@ def _best(errors: Errors, shapes: Floats, left: Mask, taken: Mask) -> Account:
         scan.growing(shape[:, days]) if kind.grows else scan.steady(shape[:, days], sign=kind.is_solar)
         for kind, shape in zip(KINDS, shapes, strict=True)
     ]
-    levels = errors.daily[0, days]
+    return [
+        Account(kind, run._replace(first=int(days[run.first]), stop=int(days[run.stop - 1]) + 1))
+        for kind, run in zip(KINDS, runs, strict=True)
+    ]
 
-    def merit(kind: Kind, run: Run) -> float:
-        """A step back to the level at which the record opened is likelier the mending of a drift."""
-        opening, now = (
-            np.median(levels[:OPENING_DAYS]),
-            np.median(levels[(run.first + run.stop) // 2 : run.stop]),
-        )
-        size = run.size * (run.stop - run.first if kind.grows else 1)
-        is_level = kind.reason in (Reason.OFFSET, Reason.DRIFT) and run.first > OPENING_DAYS
-        is_return = is_level and abs(now - opening) < abs(size) / 3
-        return run.evidence / (1 + is_return) - kind.cost
 
-    kind, run = max(zip(KINDS, runs, strict=True), key=lambda pair: merit(*pair))
-    return Account(kind, run._replace(first=int(days[run.first]), stop=int(days[run.stop - 1]) + 1))
+def _may_be_mended_by(drift: Account, offset: Account, errors: Errors) -> bool:
+    """The jump at a drift's end fits as well as the start of an opposite offset, in sound readings."""
+    return (
+        offset.kind.reason == Reason.OFFSET
+        and abs(drift.run.stop - offset.run.first) <= LASTING.lull_days
+        and drift.run.size * offset.run.size < 0
+        and drift.run.evidence > LASTING.rival_share * offset.run.evidence
+        and drift.misfit(errors) < LASTING.rival_misfit
+    )
+
+
+def _is_lasting(account: Account, days: int, record_days: int) -> bool:
+    """Short of clear evidence, it must outlast any weather. With still less, it must not fill most days."""
+    if account.run.evidence < LASTING.clear_evidence:
+        may_fill_most = account.run.evidence > LASTING.clear_evidence / 2 and not account.kind.is_solar
+        return days >= LASTING.longest_weather and (may_fill_most or days < LASTING.most_days * record_days)
+    return days >= account.kind.least_days
 
 
 def _matters(account: Account, errors: Errors, days: np.ndarray) -> bool:

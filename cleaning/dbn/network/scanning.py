@@ -104,6 +104,12 @@ class Scan(NamedTuple):
             best = evidence.argmax()
             return Run(int(firsts[best]), int(stops[best]), float(sizes[best]), float(evidence[best]))
 
+        def starting_at(first: int) -> Run:
+            return best_of(np.full(len(days) - first, first), days[first:] + 1)
+
+        def ending_at(stop: int) -> Run:
+            return best_of(days[:stop], np.full(stop, stop))
+
         days = np.arange(len(self.dates))
         lengths = LENGTHS[1.5 * len(days) > LENGTHS]
         firsts = [days[:: 1 + length // 6] for length in lengths]
@@ -111,10 +117,10 @@ class Scan(NamedTuple):
             np.concatenate(firsts),
             np.concatenate([first + length for first, length in zip(firsts, lengths, strict=True)]),
         )
-        for _ in range(2):
-            run = best_of(np.full(len(days) - run.first, run.first), days[run.first :] + 1)
-            run = best_of(days[: run.stop], np.full(run.stop, run.stop))
-        return run
+        # A jump is most of a run's evidence, and may as well be the end of one as the start of another.
+        rivals = [run, ending_at(max(run.first, 1)), starting_at(min(run.stop, len(days) - 1))]
+        rivals = [ending_at(starting_at(one.first).stop) for one in rivals]
+        return starting_at(max(rivals, key=lambda one: one.evidence).first)
 
 
 def _net(linear: Floats, square: Floats) -> tuple[Floats, Floats]:

@@ -29,7 +29,7 @@ MUTUAL = (Reason.CLOCK, Reason.OFFSET, Reason.DRIFT, Reason.GAIN, Reason.UNKNOWN
 
 
 def survey_network(members: Sequence[Member], mapper: Mapper = map) -> list[Standing]:
-    """One for each member. `mapper` may share the sensors among threads."""
+    """One for each member. `mapper` may share the sensors among cores."""
     if not any(len(member.track.times) for member in members):
         return [Standing() for _ in members]
     survey = NetworkSurvey(members, mapper)
@@ -85,9 +85,10 @@ class NetworkSurvey:
         if not others:
             return Standing(found, unsound[sensor])
         own = self.tracks[sensor].without(member.labels.faulty)
-        comparison = Comparison(own, [lent[other] for other in others], self.network.level(sensor, others))
-        for _ in range(2):  # the second time, it knows how much each absent reference matters
-            comparison.fit(np.ones(len(comparison.own.times), bool))
+        theirs, level = [lent[other] for other in others], self.network.level(sensor, others)
+        # With no sound reading, all that can be expected is what its height suggests.
+        comparison = Comparison(own if len(own.times) else member.track, theirs, level)
+        comparison.fit(np.full(len(comparison.own.times), len(own.times) > 0))
         references = tuple(
             Reference(
                 self.members[other].station,

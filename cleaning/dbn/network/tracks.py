@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Mask
-from cleaning.dbn.tower.readings import ABSENT
 from cleaning.dbn.tower.tables import Integers, Singles
 from stations.clock import HOUR
 
@@ -57,21 +57,29 @@ class Track(NamedTuple):
         return self.sample(times, live=False)[0]
 
     def sample(self, times: Integers, live: bool) -> tuple[Singles, Singles]:
-        """The air at these times, or NaN; and its age in hours. `live` uses no later reading."""
-        if not len(self.times):
-            return np.full(len(times), ABSENT), np.zeros(len(times), np.float32)
-        after = self.times.searchsorted(times, "right")
-        since, until = (
-            times - self.times.take(after - 1, mode="clip"),
-            self.times.take(after, mode="clip") - times,
-        )
-        earlier, later = self.values.take(after - 1, mode="clip"), self.values.take(after, mode="clip")
-        is_bridged = (since >= 0) & (until > 0) & (since + until <= LONGEST_BRIDGE) & (not live)
-        share = (since * is_bridged / np.maximum(since + until, 1)).astype(np.float32)
-        is_known = is_bridged | (since >= 0) & (since < LONGEST_HOLD)
-        # A straight line misses the air by less than a value that is held for as long.
-        age = np.where(is_bridged, share * (1 - share) * (since + until) / 2, since * is_known) / HOUR
-        return np.where(is_known, earlier + share * (later - earlier), ABSENT), age.astype(np.float32)
+        """The air at these rising times, or NaN; and its age in hours. `live` uses no later reading."""
+        return _sample(self.times, self.values, times, live)
+
+
+@compiled
+def _sample(stamps: Integers, values: Singles, times: Integers, live: bool) -> tuple[Singles, Singles]:
+    air, ages = np.full(len(times), np.nan, np.float32), np.zeros(len(times), np.float32)
+    after = np.searchsorted(stamps, times[0]) if len(times) else 0
+    for row, time in enumerate(times):
+        while after < len(stamps) and stamps[after] <= time:
+            after += 1
+        if not after:
+            continue
+        since = time - stamps[after - 1]
+        gap = stamps[after] - stamps[after - 1] if after < len(stamps) and not live else LONGEST_BRIDGE + 1
+        if gap <= LONGEST_BRIDGE:
+            share = since / gap
+            air[row] = values[after - 1] + share * (values[after] - values[after - 1])
+            # A straight line misses the air by less than a value that is held for as long.
+            ages[row] = share * (1 - share) * gap / 2 / HOUR
+        elif since < LONGEST_HOLD:
+            air[row], ages[row] = values[after - 1], since / HOUR
+    return air, ages
 
 
 def covered(times: Integers, spans: Iterable[Span]) -> Mask:

@@ -24,10 +24,10 @@ class Allowance(NamedTuple):
     """Multiples of the scale."""
 
     level: float = 2.5  # a cold pool or a foehn lasts, so hours of it are far less evidence than they seem
-    step: float = 2.0
+    step: float = 1.6
     degrees: float = 1.0  # °C
     least_doubt: float = 0.1
-    interval: float = 1.35  # the standard deviation of a normal with the same 95% interval
+    interval: float = 1.25  # the standard deviation of a normal with the same 95% interval
 
 
 ALLOWANCE = Allowance()
