@@ -23,13 +23,13 @@ MONTHLY_LOSS = 0.02  # of F1, against the whole record
 
 
 def month_by_month(model, series, limits):
-    """As the portal does: each month from the state saved at its start, with the next one's hindsight."""
+    """As the portal does: each month from the state after the one before, with the next one's hindsight."""
     months = series.times.astype("datetime64[s]").astype("datetime64[M]")
     starts = [*np.unique(months, return_index=True)[1].tolist(), len(months)]
     refused, saved = [], None
     for (first, stop), ahead in zip(pairwise(starts), [*starts[2:], None], strict=True):
         refused.append(model.smooth(series.rows(first, ahead), limits, saved).refused[: stop - first])
-        saved = model.state_after(series.rows(first, stop), limits, saved)
+        saved = model.state_after(series.rows(first, stop), limits)
     return np.concatenate(refused)
 
 

@@ -75,9 +75,9 @@ def find_damped(own: Track, references: Sequence[Track], are_strangers: bool) ->
 
 
 def _lively(movements: Floats) -> Floats:
-    """Each day's upper quartile among the references, since many may be buried together."""
+    """Each day's upper quartile among the references, as many may be buried together; of few, rounded down."""
     count = np.isfinite(movements).sum(axis=0, keepdims=True)
-    return np.take_along_axis(np.sort(movements, axis=0), (3 * np.maximum(count - 1, 0) + 2) // 4, axis=0)[0]
+    return np.take_along_axis(np.sort(movements, axis=0), 3 * np.maximum(count - 1, 0) // 4, axis=0)[0]
 
 
 def _weigh(ratio: Singles, scatter: float) -> Singles:

@@ -124,7 +124,8 @@ class Expectation(NamedTuple):
         """If it `is_wary` of lasting faults, it learns mostly from what happens within each week."""
         rows = np.flatnonzero(sound & ~np.isnan(setting.mean))
         terms, scale_terms = setting.terms.take(rows, axis=1), setting.scale_terms.take(rows, axis=1)
-        target, doubt = (readings - setting.mean)[rows] - np.float32(level.mean), setting.doubt[rows]
+        target: Singles = (readings - setting.mean)[rows] - np.float32(level.mean)
+        doubt = setting.doubt[rows]
         references, share = len(self.differences.usual), min(1, step / PRIORS.memory)
         sds = np.full(len(terms), PRIORS.habit)
         sds[:references] = PRIORS.weight
@@ -134,7 +135,7 @@ class Expectation(NamedTuple):
             terms, target = (
                 _within_spells(values, max(PRIORS.spell // step, 1)) for values in (terms, target)
             )
-        error = target - np.median(target) if len(rows) else target
+        error: Singles = target - np.median(target) if len(rows) else target
         variance: Singles = np.full_like(error, 2 * PRIORS.usual_scale**2)
         for _ in range(FITS):
             weights = share * (TAILS + 1) / (TAILS * (variance + doubt) + error**2)

@@ -22,6 +22,7 @@ from stations.clock import DAY, YEAR
 
 MOST_RUNS = 8  # in a year
 LEAST_DAYS = 6
+LEVELS = (Reason.OFFSET, Reason.DRIFT, Reason.NONE)
 
 
 class Lasting(NamedTuple):
@@ -49,7 +50,9 @@ def find_lasting(own: Track, references: Sequence[Track], labels: Labels, level:
         return [standing]
     for _ in range(2):
         sound = ~covered(comparison.own.times, (one.span for one in findings))
-        comparison.fit(sound, is_wary=True)
+        # A long change of level leaves a wary fit unharmed, and may be all that it sees of a season.
+        is_long = sound.mean() < LASTING.most_days and all(one.regime.reason in LEVELS for one in findings)
+        comparison.fit(sound | is_long, is_wary=True)
         if not (findings := list(_findings(Errors.of(comparison, sound), labels, level))):
             break
     return findings

@@ -66,9 +66,11 @@ class NetworkSurvey:
     def settle(self, search: Search, is_mutual: bool = True) -> None:
         pairs = zip(self.tracks, self.members, strict=True)
         lent = [track.without(member.labels.faulty) for track, member in pairs]
-        for sensor, findings in enumerate(settle(search, lent, self.chosen, self.mapper, is_mutual)):
+        settled = settle(search, lent, self.chosen, self.mapper, is_mutual)
+        lent = [track.without(one.span for one in own) for track, own in zip(lent, settled, strict=True)]
+        for sensor, findings in enumerate(settled):
             found = [self._unless_unwitnessed(sensor, one.regime, lent) for one in findings]
-            self.regimes[sensor] += found
+            self.regimes[sensor][:0] = found  # where two overlap, the last in the list names the fault
             self.tracks[sensor] = with_clocks_undone(self.tracks[sensor], found)
 
     def standings(self) -> list[Standing]:
