@@ -75,7 +75,7 @@ def find_damped(own: Track, references: Sequence[Track], are_strangers: bool) ->
 
 
 def _lively(movements: Floats) -> Floats:
-    """Each day's upper quartile among the references, as many may be buried together; of few, rounded down."""
+    """Each day's upper quartile among the references, rounded down, as many may be buried together."""
     count = np.isfinite(movements).sum(axis=0, keepdims=True)
     return np.take_along_axis(np.sort(movements, axis=0), 3 * np.maximum(count - 1, 0) // 4, axis=0)[0]
 
