@@ -52,6 +52,10 @@ ALIASES = {
     "stations.remembering:read_remembering": "stations.saved_options:read_with_saved_options",
     "stations.remembering:remember": "stations.saved_options:save_options",
     "stations.remembering:remember_order": "stations.saved_options:save_date_order",
+    "stations.storing:READINGS_TO_FIX_STEP": "stations.steps:READINGS_TO_FIX_STEP",
+    "stations.storing:all_times": "stations.steps:all_times",
+    "stations.storing:derive_step": "stations.steps:derive_step",
+    "stations.storing:follow_step": "stations.steps:follow_step",
 }
 MODULES = {old.partition(":")[0] for old in ALIASES}
 

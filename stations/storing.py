@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import polars as pl
 
-from stations import grid, rows
-from stations.clock import EARLIEST, LATEST, from_seconds, stamp, to_seconds
+from stations import rows, steps
+from stations.clock import EARLIEST, from_seconds, stamp
 from stations.formats import LoggerFile, UnreadableError
 from stations.models import Conflict, Reading, Sensor, Station, Upload
 from stations.report import EXAMPLES, ImportReport, line_ranges
 
 MOST_SENSORS = 64
 SAME_VALUE = 1e-6
-READINGS_TO_FIX_STEP = 500
 CLOCK_AHEAD = timedelta(days=1)
 RESET_YEARS = (1970, 2000)
 MOST_STRAYS = 100
@@ -35,7 +34,7 @@ def store(upload: Upload, file: LoggerFile) -> Stored:
     readings = believable(upload, file, report)
     stored = add_readings(upload, readings, file, report)
     if report.new:
-        follow_step(upload, readings, report)
+        steps.follow_step(upload, readings, report)
     upload.first, upload.last = readings.select(first=pl.min("time"), last=pl.max("time")).row(0)
     upload.status = Upload.Status.STORED if report.new else Upload.Status.NOTHING_NEW
     upload.report = asdict(report)
@@ -131,34 +130,3 @@ def compare(sensor: Sensor, incoming: pl.DataFrame) -> tuple[pl.DataFrame, pl.Da
     )
     others, same = marked.filter(~pl.col("is_new")), (pl.col("value") - pl.col("kept")).abs() <= SAME_VALUE
     return marked.filter("is_new"), others.filter(same), others.filter(~same)
-
-
-def follow_step(upload: Upload, readings: pl.DataFrame, report: ImportReport) -> None:
-    station = upload.station
-    if station.step_is_fixed:
-        if (step := grid.usual_step(readings)) and step < station.step:
-            report.warnings.append(
-                f"These readings are {step // 60} minutes apart, and the station's step is"
-                f" {station.step // 60}. All are stored; to have all cleaned, change the step in the admin."
-            )
-        return
-    upload.shaped_step = True
-    is_enough = readings["time"].n_unique() >= READINGS_TO_FIX_STEP
-    derive_step(station, readings if is_enough else all_times(station))
-
-
-def derive_step(station: Station, readings: pl.DataFrame) -> None:
-    station.step = grid.usual_step(readings) or station.step
-    station.phase = grid.usual_phase(readings, station.step)
-    station.step_is_fixed = readings["time"].n_unique() >= READINGS_TO_FIX_STEP
-    station.save(update_fields=["step", "phase", "step_is_fixed"])
-
-
-def all_times(station: Station) -> pl.DataFrame:
-    ever = (to_seconds(EARLIEST) * 1000, to_seconds(LATEST) * 1000)
-    return pl.concat(
-        pl.DataFrame({"time": rows.stored(sensor, *ever)["time"]}).select(
-            pl.col("time").cast(pl.Datetime("ms", "UTC")), sensor=pl.lit(sensor.code)
-        )
-        for sensor in station.sensors.all()
-    )

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from django.db.models import Model, ProtectedError, QuerySet
 
-from stations import saved_options, storing
+from stations import saved_options, steps, storing
 from stations.clock import to_seconds
 from stations.formats import LoggerFile
 from stations.models import Conflict, Reading, Station, Upload
@@ -65,7 +65,7 @@ def tidy(upload: Upload) -> None:
         station.step_is_fixed = False
         station.save(update_fields=["step_is_fixed"])
     elif upload.shaped_step:
-        storing.derive_step(station, storing.all_times(station))
+        steps.derive_step(station, steps.all_times(station))
 
 
 def rows_of(model: type[Model], upload: Upload) -> QuerySet:

@@ -53,6 +53,16 @@ class Column(NamedTuple):
     chosen: bool
     height: float | None = None  # metres
     unit_is_stated: bool = False  # by the file itself
+    statistic: str = ""  # instant, mean, minimum or maximum, where the file says
+    interval: int | None = None  # seconds that a mean covers, where the file says
+
+
+class Origin(NamedTuple):
+    """What a file, or its name, says of where it came from. What it does not say is empty."""
+
+    serial: str = ""  # the logger's
+    table: str = ""  # which of the logger's tables
+    site: str = ""  # the name that the logger was given
 
 
 class Skipped(NamedTuple):
@@ -69,3 +79,4 @@ class LoggerFile:
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     date_order: str = ""  # the one applied, if it made a difference
+    origin: Origin = Origin()
