@@ -22,7 +22,7 @@ __all__ = ["InputError", "Result", "clean", "read"]
 def read(path: str | PathLike[str], **options: Unpack[ReadingKeywords]) -> pl.DataFrame:
     """A logger file as a Polars table of `time` (UTC), `sensor` and `value` (°C).
 
-    The options answer what the file leaves open: `column`, `unit`, `utc_offset` or `timezone`,
+    The options answer what the file leaves open: `column`, `unit`, `scale`, `utc_offset` or `timezone`,
     `date_order` and `array`. For pandas, add `.to_pandas()`.
     """
     if not arguments.is_path(path):

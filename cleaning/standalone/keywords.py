@@ -10,8 +10,8 @@ from stations.formats import ReadOptions, UnreadableError
 
 # What stands in “…” is the user's own text, and stays as it is.
 FLAG = re.compile(
-    r"“[^”]*”|(?<![\w-])--(?P<flag>column|unit|utc-offset|timezone|date-order|array|train-until|sensors)\b"
-    r"(?: (?P<value>[CFK]|[+-]\d\d:\d\d|[dmy]{3}|NAME)\b)?"
+    r"“[^”]*”|(?<![\w-])--(?P<flag>column|unit|scale|utc-offset|timezone|date-order|array|train-until|sensors)\b"
+    r"(?: (?P<value>[CFK]|[+-]\d\d:\d\d|[dmy]{3}|NAME|0\.0*1|1)\b)?"
 )
 LINE = re.compile(r"“[^”]*”|\b(?P<word>[Ll]ine) (?P<number>\d+)")
 FIRST_ROW_LINE = 2  # under the heading
@@ -24,6 +24,7 @@ class ReadingKeywords(TypedDict, total=False):
     column: str | int | Sequence[str | int] | None
     columns: str | int | Sequence[str | int] | None
     unit: str | None
+    scale: float | str | None
     utc_offset: str | None
     timezone: str | None
     date_order: str | None

@@ -2,5 +2,14 @@
 
 from stations.formats.reader import read_file, read_path
 from stations.formats.types import LARGEST_FILE, LoggerFile, ReadOptions, UnreadableError
+from stations.formats.unpacking import members
 
-__all__ = ["LARGEST_FILE", "LoggerFile", "ReadOptions", "UnreadableError", "read_file", "read_path"]
+__all__ = [
+    "LARGEST_FILE",
+    "LoggerFile",
+    "ReadOptions",
+    "UnreadableError",
+    "members",
+    "read_file",
+    "read_path",
+]

@@ -41,6 +41,8 @@ class Channel:
     key: str | None = None  # its rows' `key`, in a long table
     unit_field: Field | None = None
     height: float | None = None
+    statistic: str = ""
+    interval: int | None = None
 
 
 def find_channels(table: Table, time_fields: list[Field]) -> tuple[list[Channel], list[Field]]:

@@ -5,7 +5,9 @@ import polars as pl
 from stations.formats import ragged
 from stations.formats.channels import Channel, find_channels, listing, matching, usual_choice
 from stations.formats.chronology import read_clock, settle_times
+from stations.formats.intervals import settle_intervals
 from stations.formats.numbers import USUAL_SENTINELS
+from stations.formats.origins import stated_origin
 from stations.formats.sensor_list import SensorList
 from stations.formats.table import Table, quoted
 from stations.formats.times import find_times
@@ -31,6 +33,10 @@ def read_table(table: Table, options: ReadOptions, found: set[str], listed: Sens
     ragged.skip_unfinished(table, [*times.fields, *keys, *(channel.field for channel in chosen)])
     refuse_if_empty(table, table.rows)
     zone = settle_times(table, times.zone, given)
+    settle_intervals(table, times, chosen, options.date_order)
+    if options.scale:
+        for channel in chosen:
+            channel.field.scale = float(options.scale)
     series = read_chosen(table, chosen, options)
     question_units(table, series, options.unit)
     readings = pl.concat(
@@ -46,7 +52,10 @@ def read_table(table: Table, options: ReadOptions, found: set[str], listed: Sens
         )
     units = {one.channel: one.unit for one in series}
     stated = {one.channel for one in series if one.stated}
-    columns = [Column(c.name, units.get(c, ""), c in units, c.height, c in stated) for c in channels]
+    columns = [
+        Column(c.name, units.get(c, ""), c in units, c.height, c in stated, c.statistic, c.interval)
+        for c in channels
+    ]
     skipped = [Skipped(*entry) for entry in sorted(dict(reversed(table.skipped)).items())]
     return LoggerFile(
         table.format,
@@ -56,6 +65,7 @@ def read_table(table: Table, options: ReadOptions, found: set[str], listed: Sens
         skipped,
         table.warnings,
         table.order_used,
+        stated_origin(table),
     )
 
 

@@ -1,7 +1,7 @@
 """The way from a file's bytes to its readings."""
 
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 
 import polars as pl
@@ -11,6 +11,7 @@ from stations.formats.answers import checked
 from stations.formats.channels import listing
 from stations.formats.extraction import read_table
 from stations.formats.layout import tables
+from stations.formats.origins import described, serial_in, with_name
 from stations.formats.reshaping import plain_tables
 from stations.formats.sensor_list import SensorList
 from stations.formats.table import quoted
@@ -19,11 +20,15 @@ from stations.formats.types import (
     NO_OPTIONS,
     Column,
     LoggerFile,
+    Origin,
     ReadOptions,
     Skipped,
     UnreadableError,
 )
 from stations.formats.unpacking import Part, check_size, unpack
+from stations.formats.vocabulary import Quantity, quantity
+
+LONGEST_DETAILS = 100_000  # characters of a sheet that describes the logger
 
 
 def read_path(path: Path, options: ReadOptions = NO_OPTIONS, listed: SensorList | None = None) -> LoggerFile:
@@ -43,49 +48,77 @@ def read_path(path: Path, options: ReadOptions = NO_OPTIONS, listed: SensorList 
 def read_file(
     data: bytes, options: ReadOptions = NO_OPTIONS, name: str = "", listed: SensorList | None = None
 ) -> LoggerFile:
-    """`name` is only for messages: a file is known by its content.
+    """A file's format is known by its content. `name` is for messages, and may give the logger's number.
 
     Columns that are `listed` are read whatever their names, unless the options choose the columns.
     """
     options = checked(options)
     try:
-        return read_parts(data, options, listed)
+        return read_parts(data, options, listed, name)
     except UnreadableError as refusal:
         raise refusal.about(name) from None
     except pl.exceptions.PolarsError as error:
         raise UnreadableError("The file's table is too irregular to read.").about(name) from error
 
 
-def read_parts(data: bytes, options: ReadOptions, listed: SensorList | None = None) -> LoggerFile:
-    """The first sheet or archive member with readings, and others that carry on the same columns."""
-    files: list[LoggerFile] = []
-    refusals, passed_over = [], []
+def read_parts(
+    data: bytes, options: ReadOptions, listed: SensorList | None = None, name: str = ""
+) -> LoggerFile:
+    """One logger's readings: the likeliest sheet or archive member, and others that carry it on."""
+    read: list[tuple[Part, LoggerFile]] = []
+    refused: list[tuple[Part, UnreadableError]] = []
     for part in unpack(data):
         try:
             file = read_part(part, options, listed)
         except UnreadableError as refusal:
-            refusals.append(refusal)
-            if refusal.option not in ("", "columns"):
-                passed_over.append(part.name)
-            continue
-        if all(carries_on(earlier, file) for earlier in files):
-            files.append(file)
+            refused.append((part, refusal))
+        else:
+            read.append((part, replace(file, origin=with_name(file.origin, file.format, part.file or name))))
+    read.sort(key=lambda entry: not names_temperature(entry[1]))
+    questions = sorted((error for _, error in refused if error.option), key=lambda e: e.option == "columns")
+    if not read or (questions and questions[0].option != "columns" and not names_temperature(read[0][1])):
+        raise [*questions, *(error for _, error in refused), UnreadableError("The file is empty.")][0]
+    kept, passed_over = read[:1], [part.name for part, error in refused if may_hold_readings(part, error)]
+    for part, file in read[1:]:
+        if all(carries_on(earlier, file) for _, earlier in kept):
+            kept.append((part, file))
         else:
             passed_over.append(part.name)
-    if not files:
-        questions = [refusal for refusal in refusals if refusal.option]
-        raise [*questions, *refusals, UnreadableError("The file is empty.")][0]
-    file = joined(files)
+    file = joined([file for _, file in kept])
+    if len(names := list(dict.fromkeys(part.file for part, _ in kept))) > 1 and not file.origin.serial:
+        file.warnings.append(
+            f"{listing(names)} have the same columns at other times, and were read as one logger's."
+            " If they are not, unpack the archive."
+        )
     if passed_over:
         file.warnings.append(f"Not read: {listing(passed_over)}. Save each as a file of its own to read it.")
-    return file
+    details = "\n".join(part.text[:LONGEST_DETAILS] for part, _ in refused if part.file == kept[0][0].file)
+    return replace(file, origin=file.origin._replace(serial=file.origin.serial or serial_in(details)))
+
+
+def may_hold_readings(part: Part, refusal: UnreadableError) -> bool:
+    """A workbook's notes and events pass in silence; an archive's files never do."""
+    if refusal.option == "columns" and part.name.endswith(("Events", "Details")):
+        return False
+    return bool(refusal.option) or part.name == part.file
+
+
+def names_temperature(file: LoggerFile) -> bool:
+    return any(
+        column.chosen and (column.unit_is_stated or quantity(column.name, []) is Quantity.TEMPERATURE)
+        for column in file.columns
+    )
 
 
 def carries_on(earlier: LoggerFile, later: LoggerFile) -> bool:
+    alike = earlier.origin == later.origin and earlier.columns == later.columns
+    return alike and not overlap(earlier, later)
+
+
+def overlap(earlier: LoggerFile, later: LoggerFile) -> bool:
+    """By more than the one row that both may hold."""
     times, others = earlier.readings["time"], later.readings["time"]
-    return earlier.columns == later.columns and others.is_between(times.min(), times.max()).sum() <= len(
-        later.columns
-    )
+    return others.is_between(times.min(), times.max()).sum() > len(later.columns)
 
 
 def read_part(part: Part, options: ReadOptions, listed: SensorList | None = None) -> LoggerFile:
@@ -105,6 +138,7 @@ def read_part(part: Part, options: ReadOptions, listed: SensorList | None = None
     if not files:
         raise refusals[0]
     file = joined(files)
+    file.warnings.extend(change_of_logger(files))
     if absent := [wanted for wanted in options.columns if wanted not in found]:
         names = listing([column.name for column in file.columns])
         raise UnreadableError(
@@ -113,6 +147,22 @@ def read_part(part: Part, options: ReadOptions, listed: SensorList | None = None
     return replace(
         file, skipped=sorted(file.skipped + unread), warnings=[*filter(None, [part.warning]), *file.warnings]
     )
+
+
+def change_of_logger(files: list[LoggerFile]) -> list[str]:
+    """Files pasted one after another may be those of a logger and of the one that took its place."""
+    warnings = []
+    for earlier, later in pairwise(file for file in files if file.origin.serial or file.origin.table):
+        if (earlier.origin.serial, earlier.origin.table) == (later.origin.serial, later.origin.table):
+            continue
+        change = (
+            f"At line {later.readings['line'][0]} the file changes from {described(earlier.origin)}"
+            f" to {described(later.origin)}"
+        )
+        if overlap(earlier, later):
+            raise UnreadableError(f"{change}, and goes over the same times again: split it there.")
+        warnings.append(f"{change}. Columns of the same name were read as one sensor.")
+    return warnings
 
 
 def joined(files: list[LoggerFile]) -> LoggerFile:
@@ -130,4 +180,5 @@ def joined(files: list[LoggerFile]) -> LoggerFile:
         [skipped for file in files for skipped in file.skipped],
         list(dict.fromkeys(warning for file in files for warning in file.warnings)),
         files[-1].date_order,
+        next((file.origin for file in reversed(files) if any(file.origin)), Origin()),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from stations.formats.types import Skipped
+from stations.formats.types import Origin, Skipped
 
 SAMPLE_ROWS = 200
 LONGEST_QUOTE = 40
@@ -52,6 +52,10 @@ class Table:
     whole_rows: bool = False  # a row with too few cells is damaged
     ends_every_line: bool = False  # so a line with no ending is unfinished
     ours: bool = False  # in Lookout's own form, so every row is meant
+    origin: Origin = field(default_factory=Origin)
+    statistic: str = ""  # of the columns whose headings name none
+    interval: int | None = None  # seconds that a row covers
+    stamps_ends: bool = False  # even a bare date is the end of its row's interval
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _sampled: pl.DataFrame | None = None
@@ -73,6 +77,14 @@ class Table:
             self._sample = self.rows["cells"].gather_every(self.rows.height // SAMPLE_ROWS | 1).to_list()
         cells = (row[field.index].strip() for row in self._sample if field.index < len(row))
         return list(filter(None, cells))
+
+    def sole_value(self, pattern: str) -> str:
+        """What a column holds, if it holds nothing else."""
+        found = self.find(pattern)
+        if not found or len(set(self.sample(found))) != 1:
+            return ""
+        cells = set(self.column(found).unique()) - {""}
+        return cells.pop() if len(cells) == 1 else ""
 
     def name_fields(self, names: list[str]) -> None:
         for unnamed, name in zip(self.fields, names, strict=False):

@@ -41,6 +41,7 @@ class TimeColumns:
     suffixes: list[Field] = field(default_factory=list)  # text that completes the stamp: clock, PM, zone
     opening: Field | None = None  # the clock time at which an interval starts, if a suffix ends it
     zone: str = ""
+    start: "TimeColumns | None" = None  # other columns, for the start of the interval that these end
 
     @property
     def fields(self) -> list[Field]:
@@ -64,6 +65,8 @@ def find_times(table: Table, given_zone: str) -> TimeColumns:
         columns.zone = zone_in(" ".join(field.heading for field in columns.fields))
     best = max(candidates, key=lambda columns: merit(table, columns, candidates, given_zone))
     best.zone = best.zone or table.zone or zone_in_preamble(table.preamble)
+    if END.search(words(best.fields[0].name)):
+        best.start = next((other for other in candidates if START.search(words(other.fields[0].name))), None)
     return best
 
 
@@ -153,10 +156,13 @@ def calendar_parts(table: Table, fields: list[Field], by_values: bool) -> dict[s
     return next(filter(None, (numeric.unnamed_parts(table, year.index) for year in years)), {})
 
 
+def is_timed(table: Table, columns: TimeColumns) -> bool:
+    return "hour" in columns.parts or bool(columns.suffixes) or has_time_of_day(table, columns.fields[0])
+
+
 def merit(table: Table, columns: TimeColumns, rivals: list[TimeColumns], given_zone: str) -> tuple[bool, ...]:
     """Of equals the first wins. A column beside the first may be the same time in another zone."""
     first = columns.fields[0]
-    timed = "hour" in columns.parts or bool(columns.suffixes) or has_time_of_day(table, first)
     name = words(first.name)
     ends = END.search(name) and any(START.search(words(rival.fields[0].name)) for rival in rivals)
     own_zone = (clock := parse_clock(re.sub(DATE, " ", [*table.sample(first), ""][0], count=1))) and clock[
@@ -165,7 +171,7 @@ def merit(table: Table, columns: TimeColumns, rivals: list[TimeColumns], given_z
     is_event = bool(EVENT.search(name))
     suits = (columns.zone or given_zone) == given_zone if given_zone else bool(columns.zone or own_zone)
     varies = len(set(table.sample(first))) > 1 or columns.stamp is None or len(columns.fields) > 1
-    return timed, varies, not is_event, bool(ends), suits
+    return is_timed(table, columns), varies, not is_event, bool(ends), suits
 
 
 def clock_times(table: Table, columns: TimeColumns, date_order: str) -> pl.DataFrame:

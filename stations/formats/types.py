@@ -40,6 +40,7 @@ class ReadOptions:
     timezone: str = ""  # an IANA name
     date_order: str = ""  # dmy, mdy or ymd
     array: str = ""
+    scale: str = ""  # what the file's numbers are multiplied by: 0.1 for tenths
 
 
 NO_OPTIONS = ReadOptions()
@@ -55,6 +56,7 @@ class Column(NamedTuple):
     unit_is_stated: bool = False  # by the file itself
     statistic: str = ""  # instant, mean, minimum or maximum, where the file says
     interval: int | None = None  # seconds that a mean covers, where the file says
+    reason: str = ""  # why it is read or left, as a clause: "it is named as air temperature"
 
 
 class Origin(NamedTuple):
@@ -79,4 +81,4 @@ class LoggerFile:
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     date_order: str = ""  # the one applied, if it made a difference
-    origin: Origin = Origin()
+    origin: Origin = field(default_factory=Origin)

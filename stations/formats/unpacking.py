@@ -4,9 +4,12 @@ import bz2
 import gzip
 import io
 import lzma
+import re
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import IO, Any, NamedTuple
 
 from stations.formats.decoding import decode
@@ -20,10 +23,22 @@ COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 ZIP = b"PK\x03\x04"
+TAR, TAR_AT = b"ustar", 257
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+# What file managers and office programs leave in a folder.
+LITTER = re.compile(r"(^|[/\\])(__MACOSX[/\\]|\.[^./\\]|~\$|(Thumbs\.db|desktop\.ini)$)", re.IGNORECASE)
 # zipfile raises RuntimeError for a password or an unknown method, and ValueError for a bad offset.
-DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
 FOREIGN = {
     (b'"TOB1"', b'"TOB2"', b'"TOB3"'): "a binary Campbell table: convert it to TOA5 with CardConvert",
     (b"HOBO\x88",): "a binary HOBO file: export it as CSV from HOBOware or HOBOconnect",
@@ -39,6 +54,7 @@ class Part(NamedTuple):
     name: str  # of the sheet or member; empty for a plain file
     text: str
     warning: str = ""
+    file: str = ""  # the archive's member that it is, or is a sheet of
 
 
 def check_size(size: int, when: str = "") -> None:
@@ -46,15 +62,51 @@ def check_size(size: int, when: str = "") -> None:
         raise UnreadableError(f"The file is over the limit of {LARGEST_FILE // 1024**2} MB{when}: split it.")
 
 
-def unpack(data: bytes) -> Iterator[Part]:
-    check_size(len(data))
+def members(data: bytes, name: str = "") -> list[tuple[str, bytes]]:
+    """An archive's files, each with its path there, in order; any other file, or a workbook, as it is."""
     try:
-        for name, content in members(decompressed(data)):
-            if content.startswith((ZIP, OLD_EXCEL)):
-                yield from (Part(sheet, text) for sheet, text in sheets(content))
-            else:
-                refuse_foreign(content)
-                yield Part(name, *decode(content))
+        check_size(len(data))
+        with refusing_damage():
+            files = archived(decompressed(data))
+    except UnreadableError as refusal:
+        raise refusal.about(name) from None
+    return [(name, data)] if files is None else sorted(files, key=lambda file: file[0])
+
+
+def unpack(data: bytes) -> Iterator[Part]:
+    """An archive's largest file comes first."""
+    check_size(len(data))
+    with refusing_damage():
+        data = decompressed(data)
+        files = archived(data)
+        if files is None:
+            yield from parts_of("", data)
+            return
+        room = LARGEST_FILE
+        for name, content in sorted(files, key=lambda file: -len(file[1])):
+            content = decompressed(content)
+            room -= len(content)
+            check_size(LARGEST_FILE - room, " once unpacked")
+            try:
+                yield from parts_of(name, content)
+            except UnreadableError:
+                if len(files) == 1:
+                    raise
+                yield Part(name, "", file=name)  # a photograph or manual does not spoil the rest
+
+
+def parts_of(name: str, data: bytes) -> Iterator[Part]:
+    if data.startswith((ZIP, OLD_EXCEL)):
+        yield from (Part(f"{name} {sheet}".strip(), text, file=name) for sheet, text in sheets(data))
+    else:
+        refuse_foreign(data)
+        yield Part(name, *decode(data), file=name)
+
+
+@contextmanager
+def refusing_damage() -> Iterator[None]:
+    try:
+        yield
     except DAMAGE:
         raise UnreadableError("The file is damaged, cut short or locked, and cannot be unpacked.") from None
 
@@ -68,21 +120,29 @@ def decompressed(data: bytes) -> bytes:
     return data
 
 
-def members(data: bytes) -> Iterator[tuple[str, bytes]]:
-    """An archive's files, largest first; anything else, a workbook included, as it is."""
+def archived(data: bytes) -> list[tuple[str, bytes]] | None:
+    """None if it is no archive."""
+    if data.startswith(TAR, TAR_AT):
+        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
+            entries = [m for m in tar if m.isfile() and m.size and not LITTER.search(m.name)]
+            check_members([entry.size for entry in entries])
+            return [(entry.name, file.read()) for entry in entries if (file := tar.extractfile(entry))]
     if not data.startswith(ZIP):
-        yield "", data
-        return
+        return None
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_size(sum(member.file_size for member in archive.infolist()), " once unpacked")
         if WORKBOOK_MEMBERS & set(archive.namelist()):
-            yield "", data
-            return
-        files = [m for m in archive.infolist() if m.file_size and not m.filename.startswith("__MACOSX")]
-        if len(files) > MOST_MEMBERS:
-            raise UnreadableError(f"The archive holds more than {MOST_MEMBERS} files: unpack it first.")
-        for member in sorted(files, key=lambda member: -member.file_size):
-            yield member.filename, archive.read(member)
+            return None
+        files = [m for m in archive.infolist() if m.file_size and not LITTER.search(m.filename)]
+        check_members([file.file_size for file in files])
+        return [(file.filename, archive.read(file)) for file in files]
+
+
+def check_members(sizes: list[int]) -> None:
+    check_size(sum(sizes), " once unpacked")
+    if not sizes:
+        raise UnreadableError("The archive is empty.")
+    if len(sizes) > MOST_MEMBERS:
+        raise UnreadableError(f"The archive holds more than {MOST_MEMBERS} files: unpack it first.")
 
 
 def refuse_foreign(data: bytes) -> None:

@@ -22,6 +22,7 @@ def add_reading_options(parser: ArgumentParser) -> None:
         help="a column to read, by name or position from 1; repeatable (default: all likely temperatures)",
     )
     add("--unit", metavar="C|F|K", help="the unit of the values (default: the file's, or else C)")
+    add("--scale", metavar="NUMBER", help="what to multiply the values by: 0.1 for a file in tenths")
     add("--utc-offset", metavar="±HH:MM", help="the fixed offset of the logger's clock; overrides the file")
     add("--timezone", metavar="NAME", help="the zone of a clock that follows daylight saving: Europe/Oslo")
     add("--date-order", metavar="dmy|mdy|ymd", help="how to read a date such as 03/04/05")

@@ -7,6 +7,7 @@ from stations.formats.types import ReadOptions
 RECOGNISERS = (
     lookout.recognise,
     campbell.recognise_table,
+    campbell.recognise_rows,
     smet.recognise,
     hobo.recognise,
     ibutton.recognise,

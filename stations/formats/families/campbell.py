@@ -6,7 +6,7 @@ import polars as pl
 
 from stations.formats.splitting import split_line
 from stations.formats.table import Field, Table, unnamed_fields
-from stations.formats.types import UnreadableError
+from stations.formats.types import Origin, UnreadableError
 
 TABLE_FORMATS = ("TOA5", "TOACI1")
 # The array's number, perhaps a station's, then year, day of the year, and hour and minute.
@@ -14,19 +14,38 @@ ARRAY_ROW = (
     r"^(\d{1,3}|10[0-2]\d),(\d{1,4},)??(19\d\d|20\d\d|\d\d?),"
     r"([12]?\d\d?|3[0-6]\d),(\d?[0-5]?\d|[12]\d[0-5]\d),"
 )
+BARE_ROW = re.compile(r'"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?",[^,]')
 LEADING_CELLS = 6
 YEARLESS_ROW = r"^\d{1,3},([12]?\d\d?|3[0-6]\d),\d{1,2}[0-5]\d,"
 
 
 def recognise_table(table: Table) -> bool:
     rows = [split_line(text, table.delimiter) for text in table.preamble]
-    kind = next((cell for row in rows for cell in row if cell in TABLE_FORMATS), None)
-    if kind is None:
+    found = next((row[at:] for row in rows for at, cell in enumerate(row) if cell in TABLE_FORMATS), None)
+    if found is None:
         return False
-    table.format = f"Campbell {kind}"
-    table.whole_rows = table.ends_every_line = True
+    table.format, table.origin = f"Campbell {found[0]}", origin_in(found)
+    table.whole_rows = table.ends_every_line = table.stamps_ends = True
     if stamp := table.find("TIMESTAMP|TMSTAMP"):
         table.time_fields = [stamp]
+    return True
+
+
+def origin_in(environment: list[str]) -> Origin:
+    kind, site, model, serial, _, _, _, name, *_ = [*environment, *[""] * 7]
+    if kind == "TOACI1":  # the station and the table, and no more
+        return Origin(table=model, site=site)
+    return Origin(serial if serial.strip("0") else "", name, site)
+
+
+def recognise_rows(table: Table) -> bool:
+    """A table's rows, as a logger sends them when it is told to leave out the header."""
+    if table.named or not BARE_ROW.match(table.rows["text"][0]):
+        return False
+    table.format, table.stamps_ends = "Campbell rows", True
+    records = table.sample(table.fields[1])
+    if len(table.fields) > 2 and records == sorted(filter(str.isdecimal, set(records)), key=int):
+        table.fields[1].wanted = False
     return True
 
 
@@ -56,8 +75,8 @@ def recognise_arrays(table: Table, wanted: str) -> bool:
     table.time_fields = table.fields[year : year + len(parts)]
     for field, part in zip(table.time_fields, parts, strict=False):
         field.name = part
-    table.format = "Campbell CR10X arrays"
-    table.whole_rows = table.ends_every_line = True
+    table.format, table.origin = "Campbell CR10X arrays", Origin(table=array)
+    table.whole_rows = table.ends_every_line = table.stamps_ends = True
     return True
 
 

@@ -2,16 +2,21 @@
 
 import re
 
+from stations.formats.statistics import INSTANT
 from stations.formats.table import Table
+from stations.formats.types import Origin
 
-SERIAL_NUMBERS = re.compile(r"\s*\(?LGR S/N.*")
+SERIAL_NUMBERS = re.compile(r"LGR S/N:? *(\d*)")
+TITLE = re.compile(r'"?(?:Plot Title|Plot-Titel|Titre de tracé|Título de trazado) ?: *([^",;\t]*)')
 
 
 def recognise(table: Table) -> bool:
-    serials = any(SERIAL_NUMBERS.search(field.name) for field in table.fields)
+    serials = {found[1] for field in table.fields if (found := SERIAL_NUMBERS.search(field.name))}
     if not serials and not (table.has("#") and table.has(r"Date.Time.*")):
         return False
-    table.format = "Onset HOBO"
+    title = next((found[1].strip() for line in table.preamble if (found := TITLE.match(line))), "")
+    table.format, table.statistic = "Onset HOBO", INSTANT
+    table.origin = Origin(serials.pop() if len(serials) == 1 else "", site=title)
     # Only the units survive translation, and every temperature has one.
     for field in table.fields:
         if not re.search("[°º*℃℉\ufffd]", field.name):

@@ -6,9 +6,12 @@ import polars as pl
 
 from stations.formats.dates import DATE, ORDERS, parse_date
 from stations.formats.splitting import split_lines
+from stations.formats.statistics import INSTANT
 from stations.formats.table import Field, Table
+from stations.formats.types import Origin
 
 MISSION_START = re.compile(r"Mission Start:\W*\w+ (\w+ \d+) .* (\d{4})")
+REGISTRATION = re.compile(r"Registration Number:\W*([0-9A-F]{16})\b", re.IGNORECASE)
 # Some locales put a comma after the date, and a decimal comma in the value, and quote neither.
 ROW = r"^(.*?)(?:,( ?\d+:[^,]*))?,([CF]|%RH),(-?\d+)(?:[.,](\d+))?,*$"
 
@@ -19,7 +22,9 @@ def recognise(table: Table) -> bool:
         or any("iButton Part Number" in line for line in table.preamble)
     ):
         return False
-    table.format = "iButton"
+    table.format, table.statistic = "iButton", INSTANT
+    if number := REGISTRATION.search("\n".join(table.preamble)):
+        table.origin = Origin(number[1].upper())
     if table.delimiter == "," and table.rows["text"].str.contains(ROW).any():
         texts = table.rows["text"].str.replace(ROW, "$1 $2,$3,$4.$5").str.strip_suffix(".")
         table.rows = table.rows.with_columns(cells=split_lines(texts, ","))

@@ -5,9 +5,12 @@ import re
 import polars as pl
 
 from stations.formats.splitting import split_line
+from stations.formats.statistics import INSTANT, MEAN
 from stations.formats.table import Table
+from stations.formats.types import Origin
 from stations.formats.zones import offset_name
 
+FLUX_SITE = re.compile(r"# ?Site: *([\w-]+)")
 USCRN_ROW = re.compile(r"\s*\d{5} \d{8} \d{4} \d{8} \d{4} ")
 USCRN_START = ["WBANNO", "UTC_DATE", "UTC_TIME", "LST_DATE", "LST_TIME", "CRX_VN", "LONGITUDE", "LATITUDE"]
 USCRN_SUBHOURLY_WIDTH = 23
@@ -19,7 +22,7 @@ def recognise_neon(table: Table) -> bool:
     mean = table.find("temp(Single|Triple|RH)Mean")
     if not (mean and table.has("endDateTime")):
         return False
-    table.format = "NEON"
+    table.format, table.origin = "NEON", Origin(site=table.sole_value("siteID"))
     table.want_only(mean.name)
     if flag := table.find("finalQF|tempRHFinalQF"):
         mean.faulty = flag.cells.replace_strict(
@@ -33,7 +36,8 @@ def recognise_neon(table: Table) -> bool:
 def recognise_ameriflux(table: Table) -> bool:
     if not table.has("TIMESTAMP_START", "TIMESTAMP_END"):
         return False
-    table.format = "AmeriFlux"
+    site = FLUX_SITE.search("\n".join(table.preamble))
+    table.format, table.origin = "AmeriFlux", Origin(site=site[1] if site else "")
     # The gap-filled column serves only when there is no measured one.
     for pattern in (r"TA(_\d+)*", r"TA_(PI_)?F(_\d+)*"):
         if table.has(pattern):
@@ -46,9 +50,10 @@ def recognise_uscrn(table: Table) -> bool:
     if table.named or not USCRN_ROW.match(table.rows["text"][0]):
         return False
     table.format = "USCRN"
-    table.name_fields(
-        USCRN_START + (USCRN_SUBHOURLY if len(table.fields) == USCRN_SUBHOURLY_WIDTH else USCRN_HOURLY)
-    )
+    subhourly = len(table.fields) == USCRN_SUBHOURLY_WIDTH
+    table.name_fields(USCRN_START + (USCRN_SUBHOURLY if subhourly else USCRN_HOURLY))
+    table.statistic, table.interval = MEAN, 300 if subhourly else 3600
+    table.origin = Origin(table.sole_value("WBANNO"))
     table.want_only("AIR_TEMPERATURE|T_HR_AVG")
     return True
 
@@ -58,6 +63,10 @@ def recognise_isd(table: Table) -> bool:
     if not (air and table.has("STATION", "DATE", "WND", "DEW")):
         return False
     table.format, table.zone = "NOAA ISD", "UTC"
+    table.statistic, table.origin = (
+        INSTANT,
+        Origin(table.sole_value("STATION"), site=table.sole_value("NAME")),
+    )
     table.want_only("TMP")
     air.unit, air.scale, air.packed = "C", 0.1, r"^([-+]\d{4}),\w$"  # tenths, then a quality code
     return True

@@ -3,7 +3,7 @@
 import re
 
 from stations.formats.table import Field, Table
-from stations.formats.types import UnreadableError
+from stations.formats.types import Origin, UnreadableError
 from stations.formats.zones import offset_minutes, offset_name
 
 SETTING = re.compile(r"\s*(\w+)\s*=\s*([^#;]*)")
@@ -24,8 +24,10 @@ def recognise(table: Table) -> bool:
         field.scale = number(settings, "units_multiplier", field.index, 1)
         field.shift = number(settings, "units_offset", field.index, 0)
     table.missing = number(settings, "nodata", 0, -999)
-    minutes = offset_minutes("".join(settings.get("tz", [])))
+    minutes = offset_minutes("".join(settings.get("tz", ["0"])))
     table.zone = "" if minutes is None else offset_name(minutes)
+    identity, site = (" ".join(settings.get(key, [])) for key in ("station_id", "station_name"))
+    table.origin = Origin(identity, site=site)
     return True
 
 

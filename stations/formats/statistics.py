@@ -1,0 +1,37 @@
+"""Whether a column holds instants, or the means or extremes of intervals."""
+
+import re
+
+from stations.formats.vocabulary import BRACKETED, any_word, words
+
+INSTANT, MEAN, MINIMUM, MAXIMUM = "instant", "mean", "minimum", "maximum"
+EXTREMES = (MINIMUM, MAXIMUM)
+PROCESSING = {"smp": INSTANT, "avg": MEAN, "min": MINIMUM, "max": MAXIMUM}
+NAMED = {
+    MAXIMUM: any_word(r"t?max(im[ua]\w*)? maxtemp\w* tx txk highest \w*最高\w*"),
+    MINIMUM: any_word(r"t?min(im[ua]\w*)? mintemp\w* tn tnk lowest \w*最低\w*"),
+    MEAN: any_word(r"t?avg t?mean ave aver(age)? mittel(wert)? moy(enne)? promedio \w*平均\w*"),
+    INSTANT: any_word(r"smp inst(ant\w*)?"),
+}
+MINUTES = re.compile(r"\d[ -]?min|\d(?:Min|MIN)")
+
+
+def plain_words(name: str) -> str:
+    return words(MINUTES.sub(" ", name))
+
+
+def statistic_in(name: str, notes: list[str]) -> str:
+    """A logger's row of processing comes before the name, which its programmer chose."""
+    if stated := next(filter(None, (PROCESSING.get(note.lower()) for note in notes)), None):
+        return stated
+    # Brackets also hold places and makers, so there the word must stand alone.
+    text = plain_words(BRACKETED.sub(lambda found: f" {found[1]} " if found[1].isalpha() else " ", name))
+    return next((statistic for statistic, pattern in NAMED.items() if pattern.search(text)), "")
+
+
+def probe_name(name: str) -> str:
+    """What `AirT_Avg(2)` and `AirT_Max(2)` have in common."""
+    text = re.sub(r"\b(t)(?=(?:max|min|avg|mean)\b)|\b(max|min)(?=temp)", r"\1\2 ", plain_words(name))
+    for pattern in NAMED.values():
+        text = pattern.sub("", text)
+    return " ".join(text.split())
