@@ -7,6 +7,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.mail import send_mail
+from django.urls import reverse
 
 from cleaning.jobs.claims import finishing
 from cleaning.models import Alert, Job, Webhook
@@ -38,13 +39,15 @@ def headline(alert: Alert) -> str:
         Alert.Event.OPENED: f"fault at {alert.sensor}",
         Alert.Event.ENDED: f"fault at {alert.sensor} has ended",
         Alert.Event.SILENT: "the station is silent",
+        Alert.Event.HELD: "files of another logger or table are held",
     }[Alert.Event(alert.event)]
     simulated = " (simulated)" if alert.station.simulated else ""
     return " ".join(f"[{settings.SITE_NAME}] {alert.station.name}{simulated}: {what}".split())
 
 
 def link(alert: Alert) -> str:
-    return settings.SITE_URL + alert.station.get_absolute_url() if settings.SITE_URL else ""
+    path = reverse("upload") if alert.event == Alert.Event.HELD else alert.station.get_absolute_url()
+    return settings.SITE_URL + path if settings.SITE_URL else ""
 
 
 def post(webhook: Webhook, alert: Alert) -> None:

@@ -36,6 +36,7 @@ class Alert(models.Model):
         OPENED = "fault_opened"
         ENDED = "fault_ended"
         SILENT = "station_silent"
+        HELD = "stream_held"
 
     station = models.ForeignKey(Station, models.CASCADE, related_name="alerts")
     sensor = models.ForeignKey(Sensor, models.CASCADE, null=True, blank=True)

@@ -1,6 +1,21 @@
+from stations.models.campaigns import Campaign, CampaignFile
 from stations.models.readings import Conflict, Reading
 from stations.models.stations import Sensor, Station
+from stations.models.streams import Feed, Stream
 from stations.models.tokens import LoggerToken
 from stations.models.uploads import Upload, UploadPart, WatchedFile
 
-__all__ = ["Conflict", "LoggerToken", "Reading", "Sensor", "Station", "Upload", "UploadPart", "WatchedFile"]
+__all__ = [
+    "Campaign",
+    "CampaignFile",
+    "Conflict",
+    "Feed",
+    "LoggerToken",
+    "Reading",
+    "Sensor",
+    "Station",
+    "Stream",
+    "Upload",
+    "UploadPart",
+    "WatchedFile",
+]

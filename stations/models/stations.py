@@ -42,7 +42,7 @@ class Station(models.Model):
     step = models.PositiveIntegerField(
         default=grid.DEFAULT_STEP,
         validators=[*between(grid.SHORTEST_STEP, grid.DAY), StepValueValidator(grid.SHORTEST_STEP)],
-        help_text="Seconds between readings.",
+        help_text="Seconds between the times that the model judges: the finest of its sensors' steps.",
     )
     phase = models.PositiveIntegerField(
         default=0, help_text="Seconds past a multiple of the step: 1800 for hourly readings at half past."
@@ -62,6 +62,8 @@ class Station(models.Model):
     remembered_orders = models.JSONField(default=dict, blank=True, editable=False)
     remembered_units = models.JSONField(default=dict, blank=True, editable=False)
     remembered_columns = models.JSONField(default=dict, blank=True, editable=False)
+    remembered_scales = models.JSONField(default=dict, blank=True, editable=False)
+    former_codes = models.JSONField(default=dict, blank=True, editable=False)
 
     class Meta:
         ordering = ["name", "code"]
@@ -84,6 +86,12 @@ class Station(models.Model):
 class Sensor(models.Model):
     LONGEST_CODE = 200
 
+    class Statistic(models.TextChoices):
+        INSTANT = "instant"
+        MEAN = "mean"
+        MINIMUM = "minimum"
+        MAXIMUM = "maximum"
+
     station = models.ForeignKey(Station, models.CASCADE, related_name="sensors")
     code = models.CharField(max_length=LONGEST_CODE)
     height = models.FloatField(null=True, blank=True, help_text="Metres above the ground.")
@@ -94,6 +102,27 @@ class Sensor(models.Model):
         blank=True,
         validators=[validate_sentinels],
         help_text="Error codes that lie inside the limits, such as [-53.3].",
+    )
+    statistic = models.CharField(
+        max_length=10,
+        choices=Statistic,
+        blank=True,
+        help_text="What a reading is; empty if unknown. All but an instant are stamped at their interval's end.",
+    )
+    interval = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        validators=between(1, grid.DAY),
+        help_text="Seconds that a mean covers; empty if it is the sensor's step.",
+    )
+    step = models.PositiveIntegerField(
+        null=True, editable=False, help_text="Seconds between its latest readings."
+    )
+    phase = models.PositiveIntegerField(
+        null=True, editable=False, help_text="Seconds past a multiple of its step."
+    )
+    finest_step = models.PositiveIntegerField(
+        null=True, editable=False, help_text="The finest that it has kept for long enough to matter."
     )
 
     class Meta:
@@ -109,3 +138,8 @@ class Sensor(models.Model):
 
     def __str__(self) -> str:
         return self.code
+
+    @property
+    def covers_interval(self) -> bool:
+        """Whether a reading stands for the time before its stamp."""
+        return self.statistic not in ("", self.Statistic.INSTANT)

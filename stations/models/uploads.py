@@ -17,6 +17,10 @@ class Upload(models.Model):
         NOTHING_NEW = "nothing_new", "Nothing new"
         REFUSED = "refused", "Refused"
         WITHDRAWN = "withdrawn", "Withdrawn"
+        HELD = "held", "Held"
+        IGNORED = "ignored", "Ignored"
+
+    IN_USE = (Status.STORED, Status.NOTHING_NEW)
 
     station = models.ForeignKey("Station", models.CASCADE, related_name="uploads")
     name = models.CharField(max_length=255)
@@ -26,6 +30,11 @@ class Upload(models.Model):
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     status = models.CharField(max_length=12, choices=Status, default=Status.WAITING)
+    campaign = models.ForeignKey("Campaign", models.SET_NULL, null=True, blank=True, related_name="uploads")
+    attended = models.BooleanField(default=False, help_text="A person chose its station, so it is not held.")
+    stream = models.ForeignKey("Stream", models.SET_NULL, null=True, blank=True, related_name="uploads")
+    stream_was_sought = models.BooleanField(default=False, help_text="Not so for what release 0.1 stored.")
+    heading = models.BinaryField(default=b"", help_text="Its stream's, if it came without one.")
 
     options = models.JSONField(default=dict, blank=True, help_text="How it is read, its clock included.")
     columns = models.JSONField(default=dict, blank=True, help_text="The sensor code for each column.")
@@ -53,7 +62,7 @@ class Upload(models.Model):
 
     @property
     def can_be_withdrawn(self) -> bool:
-        return self.status in (self.Status.STORED, self.Status.NOTHING_NEW)
+        return self.status in self.IN_USE
 
 
 class UploadPart(models.Model):
