@@ -40,6 +40,9 @@ class Cleaner(models.Model):
     withdrawals = models.JSONField(default=list, help_text="Each as its revision and its upload's id.")
     first = models.DateTimeField(null=True, blank=True)
     last = models.DateTimeField(null=True, blank=True)
+    published_sensors = models.JSONField(
+        default=dict, blank=True, help_text="By id, each one's first reading, step and phase."
+    )
     changed_at = models.DateTimeField(null=True, blank=True, help_text="Of the results or the labels.")
     digest = models.JSONField(default=dict, blank=True, help_text="The last days, for the overview.")
 
@@ -94,6 +97,8 @@ class Block(models.Model):
     start = models.BigIntegerField()
     step = models.PositiveIntegerField()
     length = models.PositiveIntegerField()
+    rows = models.PositiveIntegerField(null=True, help_text="The sensor's own, unless they are the grid's.")
+    unevaluated = models.PositiveIntegerField(default=0, help_text="Readings that had only the checks.")
     usable = models.PositiveIntegerField(help_text="Readings that pass the sentinel and range checks.")
     model = models.ForeignKey(TrainedModel, models.SET_NULL, null=True)
     data = models.BinaryField()

@@ -107,7 +107,7 @@ class Sensor(models.Model):
         max_length=10,
         choices=Statistic,
         blank=True,
-        help_text="What a reading is; empty if unknown. All but an instant are stamped at their interval's end.",
+        help_text="What a reading is; empty if unknown. A mean is stamped at the end of its interval.",
     )
     interval = models.PositiveIntegerField(
         null=True,
