@@ -89,7 +89,7 @@ BY_NEIGHBOURS = {
         "clock {has been} {lag} its neighbours",
         "clock {has been} slipping against its neighbours",
     ),
-    Reason.DISAGREE: 2 * ("{disagrees} with the only station that can check it",),
+    Reason.DISAGREE: 2 * ("{disagrees} with a neighbouring station",),
 }
 PAST_TENSE = {
     "has been": "was",

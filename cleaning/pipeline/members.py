@@ -31,7 +31,7 @@ def members_of(
     known: Codes,
     regimes: Sequence[Regime],
 ) -> list[Member]:
-    """`regimes` are the station's own. Its guesses are left for the network to judge."""
+    """`regimes` are the station's own."""
     sure = [one for one in regimes if not is_weak(one, len(sensors) == 1) and one.reason != Reason.DISAGREE]
     return [
         Member(
@@ -41,6 +41,7 @@ def members_of(
             track.thinned(FINEST),
             [regime for regime in sure if regime.sensor == column],
             Labels(*(_spans(series, known[:, column] == said) for said in (Known.SOUND, Known.FAULTY))),
+            [regime for regime in regimes if regime.sensor == column and regime not in sure],
         )
         for column, (sensor, track) in enumerate(zip(sensors, tracks_of(series, sensors), strict=True))
     ]

@@ -48,7 +48,7 @@ class Kinship(NamedTuple):
     def of(cls, tracks: Sequence[Track]) -> Self:
         count, product, square = np.zeros((3, len(tracks), len(tracks)))
         pieces = np.unique(np.concatenate([np.unique(track.times // PIECE) for track in tracks]))
-        present = []
+        present = [np.zeros((len(tracks), 0), bool)]
         for piece in pieces.tolist():
             times = np.arange(piece * PIECE - DAY, (piece + 1) * PIECE, SAMPLING)
             air = np.stack([track.at(times) for track in tracks])

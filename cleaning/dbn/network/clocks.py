@@ -7,7 +7,7 @@ fault is unknown.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -22,20 +22,39 @@ from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.survey.spells import likeliest_edge, student
 from stations.clock import DAY, HOUR
 
+LONGEST_STEP = 4 * HOUR  # a longer one hides the gusts that time a clock
 EDGE_DAYS = 3  # on either side of where the path changes lag
 LEAST_SD = 0.1  # °C
 SHIFT_SD = 0.1  # hours
 SHIFTED, LOST = 0.99, 0.9  # the probability of a fault, where a shift stands out and where none does
 
 
-def find_clocks(own: Track, references: Sequence[Track], labels: Labels) -> list[Finding]:
+def find_clocks(
+    own: Track, references: Sequence[Track], labels: Labels, confirm: Callable[[Regime], bool]
+) -> list[Finding]:
+    """A shift that `confirm` rejects is taken for none."""
     references = [other for other in references if len(other.times)]
-    if not references or len(own.times) < 2 or own.times[-1] - own.times[0] < 2 * DAY:
+    if (
+        not references
+        or len(own.times) < 2
+        or own.times[-1] - own.times[0] < 2 * DAY
+        or own.step > LONGEST_STEP
+    ):
         return []
     changes = Changes.of(own, references)
     path = LagPath.of(changes)
     home = home_of(path.spells, changes, labels)
-    spells = _joined([spell._replace(lag=shift_of(spell, home, changes)) for spell in path.spells])
+
+    def shifted(spell: Spell) -> Spell:
+        hours, rows = shift_of(spell, home, changes), changes.days.slices(spell.days.start, spell.days.stop)
+        if not abs(hours) * HOUR >= own.step / 2:
+            return spell._replace(lag=0 * hours)
+        regime = Regime.over(changes.times, 0, rows, Reason.CLOCK, SHIFTED)._replace(
+            shift=round(hours * HOUR)
+        )
+        return spell._replace(lag=hours if confirm(regime) else math.nan)
+
+    spells = _joined(list(map(shifted, path.spells)))
     spells = _joined(_without_blanks(spells, home, changes))
     rows = [0, *(_edge(*pair, changes) for pair in pairwise(spells)), len(changes.times)]
     findings = []
@@ -49,7 +68,9 @@ def find_clocks(own: Track, references: Sequence[Track], labels: Labels) -> list
             sd = _repair_sd(spell.lag, own.step, changes)
             regime = regime._replace(probability=SHIFTED, shift=round(spell.lag * HOUR), sd=sd)
         elif not any(map(_is_far, spells[max(place - 1, 0) : place + 2])):
-            regime = regime._replace(reason=Reason.UNKNOWN, is_kept=True)
+            regime = regime._replace(
+                reason=Reason.UNKNOWN, sd=float(np.nanstd(changes.daily.own)), is_kept=True
+            )
         findings.append(Finding(regime, path.evidence_against(home.lag, spell.days)))
     return findings
 

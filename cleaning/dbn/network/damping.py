@@ -44,7 +44,7 @@ DAMPING = Damping()
 
 
 def find_damped(own: Track, references: Sequence[Track], are_strangers: bool) -> list[Finding]:
-    """Strangers may have another climate, beside which only a room is known for what it is."""
+    """Strangers may have another climate, beside which only a room or deep snow can be told."""
     own = own.thinned(STRIDE)
     if len(own.times) < 2:
         return []
@@ -67,7 +67,8 @@ def find_damped(own: Track, references: Sequence[Track], are_strangers: bool) ->
         share, rows = np.exp(np.nanmedian(ratio[spell]) - usual), days.slices(spell.start, spell.stop)
         reason = _name(own.values[1:][rows], share)
         is_room = reason == Reason.INDOORS and np.nanmedian(mine[rows]) < INDOORS.room_change
-        if share < DAMPING.shallowest and (is_room or not are_strangers):
+        is_deep = reason == Reason.SNOW and share < DAMPING.covered
+        if share < DAMPING.shallowest and (is_room or is_deep or not are_strangers):
             rows = _dated(mine, np.exp(usual) * middle(theirs) + DAMPING.floor, share, rows, DAY // own.step)
             regime = Regime.over(own.times, 0, rows, reason, probability)
             findings.append(Finding(regime, float(np.nansum(log_ratio[spell]))))

@@ -52,12 +52,12 @@ def settle(
         anew = search(sensor, theirs)
         return unwitnessed + [one for one in anew if not any(overlap(one.span, o.span) for o in unwitnessed)]
 
-    rounds = [held]
+    rounds, last = [held], max((int(track.times[-1]) for track in tracks if len(track.times)), default=0)
     while due and len(rounds) <= MOST_ROUNDS:
         for sensor, findings in zip(due, list(mapper(search_again, due)), strict=True):
             found[sensor] = findings
         held = [
-            _unexplained(sensor, found, rounds[-1], references, tracks) if is_mutual else findings
+            _unexplained(sensor, found, rounds[-1], references, last) if is_mutual else findings
             for sensor, findings in enumerate(found)
         ]
         changed = set()
@@ -86,12 +86,10 @@ def _unexplained(
     found: list[list[Finding]],
     held: list[list[Finding]],
     references: Sequence[list[int]],
-    tracks: Sequence[Track],
+    last: int,
 ) -> list[Finding]:
-    last = int(tracks[sensor].times[-1]) if found[sensor] else 0
-
     def is_explained(one: Finding, other: int) -> bool:
-        span = one.regime.start, min(one.regime.end, last)
+        span = one.regime.start, max(min(one.regime.end, last), one.regime.start)
         shared = sum(
             overlap(span, rival.span)
             for rival in found[other]

@@ -14,7 +14,9 @@ from cleaning.dbn.tower.outlook import Outlook
 from cleaning.dbn.tower.readings import ABSENT
 from cleaning.dbn.tower.survey.regime import Survey
 from cleaning.dbn.tower.tables import Singles
-from stations.clock import HOUR
+from stations.clock import DAY, HOUR
+
+STALE_AFTER = 120 * DAY  # by when the errors' scale has doubled
 
 
 class Lender(NamedTuple):
@@ -40,7 +42,14 @@ class Guide(NamedTuple):
         ]
         borrowed = Borrowed.of(lent, times, live)
         mean, scale = expectation.expect(expectation.setting(borrowed))
-        return mean[lead:], scale[lead:], np.isfinite(borrowed.values[:, lead:]).sum(axis=0) > 1
+        present, stations = (
+            np.isfinite(borrowed.values),
+            np.array([one.station for one in self.standing.references]),
+        )
+        witnesses = sum(present[stations == station].any(axis=0) * 1 for station in np.unique(stations))
+        # Past its survey it meets seasons, and references' faults, that it has not seen.
+        ageing = 1 + np.clip((times - self.standing.survey.until) / STALE_AFTER, 0, 1).astype(np.float32)
+        return mean[lead:], (scale * ageing)[lead:], np.greater(witnesses, 1)[lead:]
 
 
 class Guides(NamedTuple):
@@ -72,10 +81,7 @@ class Guides(NamedTuple):
 
     def survey(self, own: Survey, live: bool) -> Survey:
         standings = [guide.standing for guide in self.by_column]
-        surveys = [
-            one.survey._replace(regimes=tuple(r._replace(sensor=sensor) for r in one.survey.regimes))
-            for sensor, one in enumerate(standings)
-        ]
-        surveys.append(own._replace(regimes=still_standing(own, standings)))
+        own = own._replace(regimes=still_standing(own, standings))
+        surveys = [*(one.beside(own, sensor) for sensor, one in enumerate(standings)), own]
         regimes = (regime for one in surveys for regime in (one.in_advance() if live else one).regimes)
         return Survey(tuple(regimes), (own.in_advance() if live else own).until)

@@ -5,10 +5,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cleaning.dbn.interface import Floats, Mask
+from cleaning.dbn.interface import Floats, Mask, Reason
 from cleaning.dbn.network.choosing import CHOICE, Kinship
 from cleaning.dbn.network.expectation import Level
 from cleaning.dbn.network.places import Place, distances
+from cleaning.dbn.network.rooms import roomlike_spells
 from cleaning.dbn.network.tracks import Labels, Span, Track
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.tables import Integers
@@ -26,6 +27,7 @@ class Member(NamedTuple):
     track: Track  # range-checked
     regimes: Sequence[Regime] = ()  # those that its station found by itself, and is sure of
     labels: Labels = Labels()
+    guesses: Sequence[Regime] = ()  # the rest, which are for the network to judge
     excluded: frozenset[int] = frozenset()  # stations that it must not borrow from
     lends: bool = True
     borrows: bool = True
@@ -36,47 +38,43 @@ class Member(NamedTuple):
     def screened(self) -> Track:
         return self.track.without((regime.start, regime.end) for regime in self.regimes)
 
-    def unsound(self, found: Sequence[Regime]) -> tuple[Span, ...]:
-        """What it does not lend."""
-        return tuple(
-            sorted([*((one.start, one.end) for one in (*self.regimes, *found)), *self.labels.faulty])
-        )
+    def guessed(self, reason: Reason) -> list[Span]:
+        return [(regime.start, regime.end) for regime in self.guesses if regime.reason == reason]
+
+    def doubted(self) -> list[Span]:
+        """What it never lends. Stations whose clocks all jumped together must not vouch for one another."""
+        own = [(regime.start, regime.end) for regime in self.regimes]
+        return [*own, *self.labels.faulty, *self.guessed(Reason.CLOCK), *roomlike_spells(self.track)]
 
 
 class Network(NamedTuple):
     stations: Integers  # each sensor's
     elevations: Floats
     distances: Floats  # (sensor, sensor)
-    allowed: Mask  # (sensor, its reference)
+    possible: Mask  # (sensor, its reference)
+    allowed: Mask  # the same, by its station's own choice too
 
     @classmethod
     def of(cls, members: Sequence[Member]) -> Self:
         stations, places = np.array([one.station for one in members]), [one.place for one in members]
-        apart = distances(places)
-        allowed = np.array([~np.isin(stations, [one.station, *one.excluded]) for one in members])
-        allowed &= ~(apart > CHOICE.farthest) & np.outer(
-            *np.array([[one.borrows, one.lends] for one in members]).T
+        apart, lends = distances(places), np.array([one.lends for one in members])
+        possible = (stations[:, None] != stations) & ~(apart > CHOICE.farthest) & lends
+        wanted = np.array([~np.isin(stations, list(one.excluded)) & one.borrows for one in members])
+        return cls(
+            stations,
+            np.array([place.elevation for place in places], float),
+            apart,
+            possible,
+            possible & wanted,
         )
-        return cls(stations, np.array([place.elevation for place in places], float), apart, allowed)
 
-    def company(self, kinship: Kinship) -> list[list[int]]:
-        return [
-            kinship.company(sensor, allowed, self.stations, self.distances[sensor])
-            for sensor, allowed in enumerate(self.allowed)
-        ]
+    def company(self, sensor: int, kinship: Kinship, among: Mask) -> list[int]:
+        return kinship.company(sensor, among, self.stations, self.distances[sensor])
 
-    def references(self, kinship: Kinship) -> list[list[int]]:
+    def references(self, sensor: int, kinship: Kinship, among: Mask) -> list[int]:
         """Those that agree with it; or for a sensor too young to tell, those that stand close by."""
-        return [
-            kinship.references(sensor, allowed, self.stations)
-            or kinship.company(
-                sensor,
-                allowed & self._is_close(sensor) & kinship.is_young(sensor),
-                self.stations,
-                self.distances[sensor],
-            )
-            for sensor, allowed in enumerate(self.allowed)
-        ]
+        close = among & self._is_close(sensor) & kinship.is_young(sensor)
+        return kinship.references(sensor, among, self.stations) or self.company(sensor, kinship, close)
 
     def are_near(self, sensor: int, others: list[int], kinship: Kinship) -> bool:
         """Whether most of them are known to share its weather."""

@@ -29,6 +29,16 @@ class Standing(NamedTuple):
         findings = [(regime.start, regime.end, regime.shift) for regime in self.survey.regimes]
         return Testimony(len({reference.station for reference in self.references}), findings)
 
+    def beside(self, own: Survey, sensor: int) -> Survey:
+        """Its survey, less the disagreements that are settled by a clock that its station found."""
+        clocks = [(r.start, r.end) for r in own.regimes if (r.sensor, r.reason) == (sensor, Reason.CLOCK)]
+        regimes = (
+            regime._replace(sensor=sensor)
+            for regime in self.survey.regimes
+            if regime.reason != Reason.DISAGREE or not _is_mostly_in(regime, clocks, self.survey.until)
+        )
+        return self.survey._replace(regimes=tuple(regimes))
+
     def withheld(self, live: bool) -> Sequence[Span]:
         """As readings arrive, it is known only that the faults still open at the survey go on."""
         return (
@@ -71,14 +81,15 @@ def still_standing(own: Survey, standings: Sequence[Standing]) -> tuple[Regime, 
         if regime.reason != Reason.DISAGREE
     ]
 
-    def is_mostly_in(regime: Regime, spans: Sequence[Span]) -> bool:
-        span = regime.start, min(regime.end, own.until)
-        return 2 * sum(overlap(span, other) for other in spans) > span[1] - span[0]
-
     def stands(regime: Regime) -> bool:
         if is_weak(regime, len(standings) == 1):
-            return not is_mostly_in(regime, standings[regime.sensor].watched)
+            return not _is_mostly_in(regime, standings[regime.sensor].watched, own.until)
         # The neighbours say which of two sensors is wrong.
-        return regime.reason != Reason.DISAGREE or not is_mostly_in(regime, verdicts)
+        return regime.reason != Reason.DISAGREE or not _is_mostly_in(regime, verdicts, own.until)
 
     return tuple(filter(stands, own.regimes))
+
+
+def _is_mostly_in(regime: Regime, spans: Sequence[Span], until: int) -> bool:
+    span = regime.start, min(regime.end, until)
+    return 2 * sum(overlap(span, other) for other in spans) > span[1] - span[0]

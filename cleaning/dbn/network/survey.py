@@ -4,28 +4,28 @@ It uses range-checked readings and what each station found by itself, and nothin
 neighbours, so its result does not depend on the order in which stations were cleaned.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cleaning.dbn.interface import Reason
+from cleaning.dbn.interface import Mask, Reason
 from cleaning.dbn.network.choosing import Kinship
 from cleaning.dbn.network.clocks import find_clocks, with_clocks_undone
 from cleaning.dbn.network.comparison import Comparison
 from cleaning.dbn.network.damping import find_damped
-from cleaning.dbn.network.findings import Finding, Mapper, Search, settle, witnesses
+from cleaning.dbn.network.findings import Finding, Mapper, Search, settle
 from cleaning.dbn.network.lasting import find_lasting
 from cleaning.dbn.network.members import Member, Network
 from cleaning.dbn.network.places import Reference
 from cleaning.dbn.network.standing import Standing
 from cleaning.dbn.network.tracks import Span, Track
+from cleaning.dbn.network.witnessing import Witnesses, has_stood_still
 from cleaning.dbn.tower.readings import runs
 from cleaning.dbn.tower.survey.regime import Regime, Survey
-from cleaning.dbn.tower.tables import Integers
 from stations.clock import DAY
 
-# Against a single other station, each of these looks the same whichever of the two has it.
-MUTUAL = (Reason.CLOCK, Reason.OFFSET, Reason.DRIFT, Reason.GAIN, Reason.UNKNOWN)
+Rule = Callable[[int, Kinship, Mask], list[int]]
 
 
 def survey_network(members: Sequence[Member], mapper: Mapper = map) -> list[Standing]:
@@ -36,6 +36,7 @@ def survey_network(members: Sequence[Member], mapper: Mapper = map) -> list[Stan
     survey.choose(survey.network.company)
     survey.settle(survey.damped, is_mutual=False)
     survey.settle(survey.clocks)
+    survey.drop_unwatched_clocks()
     # A sensor whose clock was wrong throughout finds its references only now.
     survey.choose(survey.network.references)
     survey.settle(survey.lasting)
@@ -46,40 +47,61 @@ class NetworkSurvey:
     def __init__(self, members: Sequence[Member], mapper: Mapper) -> None:
         self.members, self.mapper, self.network = members, mapper, Network.of(members)
         self.tracks = [member.screened() for member in members]
+        self.doubted = [member.doubted() for member in members]
         self.regimes: list[list[Regime]] = [[] for _ in members]
 
-    def choose(self, rule: Callable[[Kinship], list[list[int]]]) -> None:
-        self.kinship = Kinship.of(self.tracks)
-        self.chosen = rule(self.kinship)
+    def choose(self, rule: Rule) -> None:
+        """A sensor whose station leaves it too few references is searched all the same, but only to
+        learn what it must not lend."""
+        network, self.kinship = self.network, Kinship.of(self.tracks)
+        self.own_choice = [rule(sensor, self.kinship, row) for sensor, row in enumerate(network.allowed)]
+        self.chosen = [
+            rule(sensor, self.kinship, network.possible[sensor])
+            if len(set(network.stations[own])) < 2
+            else own
+            for sensor, own in enumerate(self.own_choice)
+        ]
 
     def damped(self, sensor: int, theirs: list[Track]) -> list[Finding]:
         are_near = self.network.are_near(sensor, self.chosen[sensor], self.kinship)
         return find_damped(self.tracks[sensor], theirs, are_strangers=not are_near)
 
     def clocks(self, sensor: int, theirs: list[Track]) -> list[Finding]:
-        return find_clocks(self.tracks[sensor], theirs, self.members[sensor].labels)
+        own, witnesses = self.tracks[sensor], Witnesses(theirs, self.network.stations[self.chosen[sensor]])
+        return find_clocks(own, theirs, self.members[sensor].labels, lambda one: witnesses.confirm(own, one))
 
     def lasting(self, sensor: int, theirs: list[Track]) -> list[Finding]:
         level = self.network.level(sensor, self.chosen[sensor])
         return find_lasting(self.tracks[sensor], theirs, self.members[sensor].labels, level)
 
     def settle(self, search: Search, is_mutual: bool = True) -> None:
-        pairs = zip(self.tracks, self.members, strict=True)
-        lent = [track.without(member.labels.faulty) for track, member in pairs]
+        lent = [track.without(spans) for track, spans in zip(self.tracks, self.doubted, strict=True)]
         settled = settle(search, lent, self.chosen, self.mapper, is_mutual)
         lent = [track.without(one.span for one in own) for track, own in zip(lent, settled, strict=True)]
         for sensor, findings in enumerate(settled):
-            found = [self._unless_unwitnessed(sensor, one.regime, lent) for one in findings]
+            found = [self._as_far_as_known(sensor, one.regime, lent, settled) for one in findings]
             self.regimes[sensor][:0] = found  # where two overlap, the last in the list names the fault
             self.tracks[sensor] = with_clocks_undone(self.tracks[sensor], found)
 
+    def drop_unwatched_clocks(self) -> None:
+        """Where too few neighbours could judge, a station's own finding of a wrong clock stands."""
+        lent = [track.without(spans) for track, spans in zip(self.tracks, self.doubted, strict=True)]
+        for sensor, (member, others) in enumerate(zip(self.members, self.chosen, strict=True)):
+            witnesses = Witnesses([lent[other] for other in others], self.network.stations[others])
+            clocks = [one for one in member.guesses if one.reason == Reason.CLOCK]
+            standing = [one for one in clocks if not (others and witnesses.can_blame(member.track, one, ()))]
+            self.tracks[sensor] = self.tracks[sensor].without((one.start, one.end) for one in standing)
+
     def standings(self) -> list[Standing]:
-        unsound = [member.unsound(found) for member, found in zip(self.members, self.regimes, strict=True)]
+        unsound = [
+            tuple(sorted([*spans, *((regime.start, regime.end) for regime in found)]))
+            for spans, found in zip(self.doubted, self.regimes, strict=True)
+        ]
         lent = [member.track.without(spans) for member, spans in zip(self.members, unsound, strict=True)]
         return list(self.mapper(lambda sensor: self._standing(sensor, lent, unsound), range(len(lent))))
 
     def _standing(self, sensor: int, lent: list[Track], unsound: list[tuple[Span, ...]]) -> Standing:
-        member, others = self.members[sensor], self.chosen[sensor]
+        member, others = self.members[sensor], self.own_choice[sensor]
         if not len(member.track.times):
             return Standing()
         named = tuple(regime for regime in self.regimes[sensor] if regime.reason != Reason.NONE)
@@ -101,21 +123,28 @@ class NetworkSurvey:
             for other, values in zip(others, comparison.borrowed.values, strict=True)
         )
         days = member.track.thinned(DAY).times
-        is_watched = self._stations_present(sensor, member.track, lent) > 1
+        is_watched = Witnesses(theirs, self.network.stations[others]).stations_present(member.track) > 1
         watched = tuple((int(days[first]), int(days[stop - 1]) + DAY) for first, stop in runs(is_watched))
         return Standing(found, unsound[sensor], references, comparison.expectation, watched)
 
-    def _stations_present(self, sensor: int, own: Track, lent: list[Track]) -> Integers:
-        """On each of its days."""
-        others = self.chosen[sensor]
-        present, stations = witnesses(own, [lent[other] for other in others]), self.network.stations[others]
-        return np.sum([present[stations == station].any(axis=0) for station in np.unique(stations)], axis=0)
-
-    def _unless_unwitnessed(self, sensor: int, regime: Regime, lent: list[Track]) -> Regime:
-        present = self._stations_present(sensor, self.tracks[sensor].between(regime.start, regime.end), lent)
-        if regime.reason in MUTUAL and 2 * (present > 1).sum() < len(present):
-            return regime._replace(reason=Reason.DISAGREE, probability=regime.probability / 2, is_kept=True)
-        return regime
+    def _as_far_as_known(
+        self, sensor: int, regime: Regime, lent: list[Track], settled: list[list[Finding]]
+    ) -> Regime:
+        own, others = self.tracks[sensor], self.chosen[sensor]
+        if others != self.own_choice[sensor]:
+            return regime._replace(reason=Reason.NONE)
+        witnesses = Witnesses([lent[other] for other in others], self.network.stations[others])
+        # Where several have one shift, they may be the ones that kept time.
+        is_split = regime.shift and any(
+            one.regime.shift == regime.shift for other in others for one in settled[other]
+        )
+        if witnesses.can_blame(own, regime, self.members[sensor].guessed(Reason.DISAGREE)) and not (
+            is_split and has_stood_still(own, regime)
+        ):
+            return regime
+        return regime._replace(
+            reason=Reason.DISAGREE, probability=regime.probability / 2, sd=math.inf, is_kept=True
+        )
 
 
 def _scatter(differences: np.ndarray) -> float:

@@ -38,7 +38,9 @@ def check_gross(
     findings = repairs.findings.otherwise(Findings.of(odds / (1 + odds), Reason.UNKNOWN))
     is_repaired, sd = ~np.isnan(repairs.air), ALLOWANCE.interval * scale
     mean, sd = np.where(is_repaired, repairs.air, mean), np.where(is_repaired, repairs.sd, sd)
-    is_kept = repairs.kept & unjudged
+    # A single station that contradicts it may itself be the one that is wrong.
+    is_alone = ~repairs.findings.faulty & ~outlook.vouched if outlook else False
+    is_kept = (repairs.kept | is_alone) & unjudged
     sd, mean = (
         np.where(is_kept, np.hypot(readings.values - mean, sd), sd),
         np.where(is_kept, readings.values, mean),

@@ -47,6 +47,8 @@ class Surveyed(NamedTuple):
         reason = repairs.findings.reason
         trusted = np.where(reason == Reason.SUN, ABSENT, repairs.air)
         readings = logged._replace(values=np.where(repairs.findings.faulty, trusted, usable))
+        if outlook:  # a reading whose repair is in doubt cannot be held against what is expected
+            outlook = outlook._replace(vouched=outlook.vouched & (reason != Reason.DISAGREE))
         return cls(
             raw,
             obvious,
@@ -67,8 +69,8 @@ def judge(
     mean[swapped], sd[swapped] = sound.values[swapped], LEAST_SD
     _use_repairs(surveyed.repairs, ~quick.faulty, mean, sd)
     lasting = surveyed.repairs.findings
-    # A fault that the quick scale can pin on one of two sensors that disagree is still that one's.
-    lasting = lasting.without((lasting.reason == Reason.DISAGREE) & quick.faulty)
+    # A fault that the quick scale can name, or pin on one of two sensors that disagree, is still that one's.
+    lasting = lasting.without(np.isin(lasting.reason, (Reason.DISAGREE, Reason.UNKNOWN)) & quick.faulty)
     findings = judge_saturated(surveyed.raw, detector.reach, mean, sd).otherwise(lasting).otherwise(quick)
     undecided = (findings.reason == Reason.DISAGREE) | surveyed.repairs.kept & ~quick.faulty
     _leave_as_they_are(surveyed.raw, undecided & ~np.isnan(surveyed.raw), mean, sd)

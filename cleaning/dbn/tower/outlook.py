@@ -40,7 +40,7 @@ def start_outlook(sensors: int) -> Arrays:
 class Outlook(NamedTuple):
     mean: Singles  # NaN where no reference has a reading
     scale: Singles
-    vouched: Mask  # two references or more have. A single one that contradicts us may itself be wrong
+    vouched: Mask  # two other stations or more have. A single one that contradicts us may itself be wrong
     persistence: Floats  # (sensor,): the errors' correlation from one row to the next
 
     def at(self, rows: Integers) -> "Outlook":

@@ -171,3 +171,19 @@ def test_a_young_logger_is_checked_on_arrival():
     station = put_in(loggers)[0]
     assert Cleaner.of(station).model is None
     assert results(station)["flag"].to_list() == 100 * [2] + 4 * [4] + 96 * [2]
+
+
+@pytest.mark.parametrize("choice", ["the paper's model", "excluding the others"])
+def test_a_station_that_borrows_nothing_still_does_not_lend_its_faults(choice):
+    loggers = valley(3, 90)
+    loggers[0] = plus(loggers[0], 5, slice(50 * 24, None))
+    faulty, *sound = put_in(loggers)
+    if choice == "the paper's model":
+        Cleaner.objects.filter(station=faulty).update(model_name="paper")
+    else:
+        for other in sound:
+            faulty.exclusions.create(lender=other, author_name="an expert")
+    compare_on_schedule()
+    work()
+    assert not lenders_of(faulty)
+    assert max(results(station)["flag"].is_in([3, 4]).mean() for station in sound) < 0.01
