@@ -1,40 +1,109 @@
-"""Following the step at which a station's readings come."""
+"""Following the step of each sensor, and keeping the station's at the finest that matters."""
 
+import numpy as np
 import polars as pl
 
 from stations import grid, rows
 from stations.clock import EARLIEST, LATEST, to_seconds
-from stations.models import Station, Upload
+from stations.models import Reading, Sensor, Station, Upload
 from stations.report import ImportReport
+from stations.schedule import (
+    SHORTEST_RUN,
+    Schedule,
+    Seconds,
+    finest_grid,
+    most_cells,
+    schedule_beside,
+    schedule_of,
+)
 
 READINGS_TO_FIX_STEP = 500
+LATEST_READINGS = 100  # which show a sensor's present step
+# A new step has the station trained and cleaned again: not for a short trial, nor for a slight difference.
+READINGS_TO_REFINE = 100
+WORTH_REFINING = 0.8
+EVER = (to_seconds(EARLIEST) * 1000, to_seconds(LATEST) * 1000)
 
 
 def follow_step(upload: Upload, readings: pl.DataFrame, report: ImportReport) -> None:
+    station, before = upload.station, upload.station.step
+    if not station.step_is_fixed:
+        upload.shaped_step = True
+        is_enough = readings["time"].n_unique() >= READINGS_TO_FIX_STEP
+        derive_step(station, readings if is_enough else all_times(station))
+        before = station.step
+    arrived = _stamps_by_sensor(readings.with_columns(pl.col("sensor").replace(upload.columns)))
+    for sensor in station.sensors.all():
+        if sensor.code in arrived or sensor.step is None:
+            follow_sensor(station, sensor, arrived.get(sensor.code))
+    if station.step != before:
+        upload.shaped_step = True
+        report.warnings.append(
+            f"The station is now cleaned every {station.step // 60} minutes, and no longer every"
+            f" {before // 60}. Each sensor keeps its own step."
+        )
+
+
+def follow_sensor(station: Station, sensor: Sensor, arrived: Seconds | None = None) -> None:
+    """Its whole record is read only when its latest readings, or those that arrived, are finer than known."""
+    latest = Reading.objects.filter(sensor=sensor).order_by("-time").values_list("time", flat=True)
+    seconds = np.unique(np.array(latest[:LATEST_READINGS], np.int64) // 1000)
+    sensor.step = sensor.phase = None
+    if len(seconds):
+        sensor.step = int(schedule_beside(seconds, station.step).steps[-1])
+        sensor.phase = grid.phase_of(seconds[-SHORTEST_RUN:], sensor.step)
+        seen = [sensor.step]
+        if arrived is not None and len(arrived) > SHORTEST_RUN:
+            seen.append(schedule_of(arrived, sensor.step).finest_step)
+        if len(seconds) >= READINGS_TO_REFINE and min(seen) < (sensor.finest_step or np.inf):
+            # Nothing is finer than the station's step, or the whole record must say how much is.
+            known = min(seen) > WORTH_REFINING * station.step and arrived is not None
+            sensor.finest_step = min(seen) if known else _refine(station, sensor)
+    sensor.save(update_fields=["step", "phase", "finest_step"])
+
+
+def _refine(station: Station, sensor: Sensor) -> int:
+    """Returns the sensor's finest step. Only a new one refines, so a step chosen in the admin stands."""
+    schedule = schedule_of(np.unique(rows.stored(sensor, *EVER)["time"] // 1000), station.step)
+    step = schedule.finest_step
+    if step != sensor.finest_step and step <= WORTH_REFINING * station.step and _fits(station, schedule):
+        station.step, station.phase = step, schedule.phase_at(step)
+        station.save(update_fields=["step", "phase"])
+    return step
+
+
+def _fits(station: Station, schedule: Schedule) -> bool:
+    sensors = list(station.sensors.all())
+    first, last = rows.extent(sensors) or (0, 0)
+    return (last - first) // 1000 // schedule.finest_step * len(sensors) <= most_cells(len(schedule.readings))
+
+
+def follow_withdrawal(upload: Upload) -> None:
     station = upload.station
-    if station.step_is_fixed:
-        if (step := grid.usual_step(readings)) and step < station.step:
-            report.warnings.append(
-                f"These readings are {step // 60} minutes apart, and the station's step is"
-                f" {station.step // 60}. All are stored; to have all cleaned, change the step in the admin."
-            )
-        return
-    upload.shaped_step = True
-    is_enough = readings["time"].n_unique() >= READINGS_TO_FIX_STEP
-    derive_step(station, readings if is_enough else all_times(station))
+    if upload.shaped_step:
+        derive_step(station, all_times(station))
+        station.sensors.update(finest_step=None)
+    for sensor in station.sensors.all():
+        follow_sensor(station, sensor)
 
 
 def derive_step(station: Station, readings: pl.DataFrame) -> None:
-    station.step = grid.usual_step(readings) or station.step
-    station.phase = grid.usual_phase(readings, station.step)
+    schedules = [schedule_of(seconds, station.step) for seconds in _stamps_by_sensor(readings).values()]
+    station.step, station.phase = finest_grid(schedules)
     station.step_is_fixed = readings["time"].n_unique() >= READINGS_TO_FIX_STEP
     station.save(update_fields=["step", "phase", "step_is_fixed"])
 
 
+def _stamps_by_sensor(readings: pl.DataFrame) -> dict[str, Seconds]:
+    stamps = readings.group_by("sensor", maintain_order=True).agg(
+        pl.col("time").dt.epoch("s").unique().sort()
+    )
+    return {code: own.to_numpy() for code, own in zip(stamps["sensor"], stamps["time"], strict=True)}
+
+
 def all_times(station: Station) -> pl.DataFrame:
-    ever = (to_seconds(EARLIEST) * 1000, to_seconds(LATEST) * 1000)
     return pl.concat(
-        pl.DataFrame({"time": rows.stored(sensor, *ever)["time"]}).select(
+        pl.DataFrame({"time": rows.stored(sensor, *EVER)["time"]}).select(
             pl.col("time").cast(pl.Datetime("ms", "UTC")), sensor=pl.lit(sensor.code)
         )
         for sensor in station.sensors.all()

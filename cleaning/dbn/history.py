@@ -3,9 +3,15 @@
 import numpy as np
 
 from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Floats
-from stations.clock import DAY
+from stations.clock import DAY, HOUR
 
 LEAST_COVERAGE = 0.8  # of the minimum history, so that gaps do not count against it
+TOO_SLOW = 8 * HOUR
+
+
+def is_too_slow(own_step: int, step: int) -> bool:
+    """Among faster sensors the models mistake such a one's daily cycle for faults, so it is not evaluated."""
+    return own_step >= TOO_SLOW and own_step > step
 
 
 def readings_needed(step: int) -> float:
@@ -23,4 +29,4 @@ def has_history(readings: Floats, usable: int, step: int) -> bool:
     if len(rows) < 2:
         return False
     spacing = min(int(np.bincount(np.diff(rows)).argmax()) * step, DAY)
-    return is_enough(int(rows[-1] - rows[0]) * step, usable, spacing)
+    return not is_too_slow(spacing, step) and is_enough(int(rows[-1] - rows[0]) * step, usable, spacing)

@@ -7,10 +7,11 @@ from cleaning.jobs.claims import finishing
 from cleaning.models import Block, Checkpoint, Cleaner, Episode, Job, TrainedModel
 from cleaning.results import episodes
 from cleaning.results.digest import refresh_digest
-from cleaning.results.inference import CleanedMonth, Record, clean_months, record_of
+from cleaning.results.inference import CleanedMonth, clean_months
 from cleaning.results.judgements import judgements_of
 from cleaning.results.months import consecutive, month_of
-from cleaning.results.staleness import stale_months
+from cleaning.results.record import Record, record_of
+from cleaning.results.staleness import sensors_as_published, stale_months
 from cleaning.scores.requests import rescore_if_reviewed
 from cleaning.training.comparisons import compare_if_needed
 from cleaning.training.policy import train_if_needed
@@ -42,7 +43,7 @@ def clean_station(job: Job) -> None:
 
 
 def recompute(job: Job, cleaner: Cleaner, record: Record, trained: TrainedModel | None) -> list[CleanedMonth]:
-    stale, months = stale_months(cleaner, record.first, record.last), []
+    stale, months = stale_months(cleaner, record), []
     judgements = judgements_of(cleaner.station_id)
     for run in consecutive(stale):
         checkpoint = resuming_point(cleaner, record, run[0])
@@ -57,7 +58,7 @@ def recompute(job: Job, cleaner: Cleaner, record: Record, trained: TrainedModel 
 
 def resuming_point(cleaner: Cleaner, record: Record, month: int | None = None) -> Checkpoint:
     """For this month, or the first stale one. If it has no checkpoint, the month before will make one."""
-    month = stale_months(cleaner, record.first, record.last)[0] if month is None else month
+    month = stale_months(cleaner, record)[0] if month is None else month
     before = max(month_of(month, -1), month_of(record.first))
     afresh = Checkpoint(station_id=cleaner.station_id, month=before, own=b"", informed=b"")
     stored = Checkpoint.objects.filter(station=cleaner.station_id, month=month).first()
@@ -84,7 +85,8 @@ def publish(
         station.checkpoints.filter(Q(month__gt=start, month__lte=stop) | outside).delete()
     Block.objects.bulk_create((block for month in months for block in month.blocks), batch_size=50)
     Checkpoint.objects.bulk_create((month.checkpoint for month in months), batch_size=50)
-    cleaner.first, cleaner.last = from_seconds(record.first), from_seconds(record.last)
+    cleaner.first, cleaner.last = map(from_seconds, record.stamps)
+    cleaner.published_sensors = sensors_as_published(record)
     cleaner.published_model = trained
     for start, stop in periods:
         episodes.refresh(station, record, start, stop)
@@ -98,4 +100,5 @@ def clear(cleaner: Cleaner) -> None:
     Episode.objects.filter(sensor__station=cleaner.station).delete()
     cleaner.station.checkpoints.all().delete()
     cleaner.first = cleaner.last = cleaner.published_model = None
+    cleaner.published_sensors = {}
     rescore_if_reviewed(cleaner.station)

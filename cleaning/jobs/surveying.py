@@ -38,7 +38,8 @@ def search(cleaner: Cleaner, trained: TrainedModel) -> tuple[Resurvey, int] | No
     applied = StationModel.of(trained, span.sensors, bytes(cleaner.survey))
     if not (isinstance(applied.model, Surveying) and span.series.values.size):
         return None
-    series, judgements = applied.arranged(span.series), judgements_of(cleaner.station_id, with_simulated=True)
+    series = applied.arranged(span.series)
+    judgements = span.on_grid(judgements_of(cleaner.station_id, with_simulated=True))
     known = prepare(series, applied.own_sensors, judgements, trained.held_out).known
     counts = zip(usable_counts(series, applied.own_sensors), trained.usable, strict=True)
     resurvey = applied.model.resurvey(series, applied.own_limits, known, to_seconds(trained.last))

@@ -52,7 +52,7 @@ def train_candidate(job: Job) -> None:
 
 def fit(job: Job, cleaner: Cleaner) -> TrainedModel:
     span = own_results(list(job.station.sensors.all()))
-    judgements = judgements_of(job.station_id, with_simulated=True)
+    judgements = span.on_grid(judgements_of(job.station_id, with_simulated=True))
     training_set = prepare(span.series, span.sensors, judgements)
     job.progress = 0.1
     model = training_set.train_for(cleaner.model_name, span.series, judgements)

@@ -12,8 +12,9 @@ from cleaning import queue
 from cleaning.labels import editing
 from cleaning.models import Cleaner, Job, Label, Review
 from cleaning.pipeline.label_kinds import LATE
-from cleaning.results.inference import record_of
-from stations.clock import from_seconds
+from cleaning.results.record import record_of
+from stations import rows
+from stations.clock import from_seconds, to_seconds
 from stations.models import Sensor, Station
 from stations.storing import Added
 
@@ -38,7 +39,8 @@ def within_record(station: Station, period: Period) -> Period | None:
     record = record_of(station)
     if record is None:
         return None
-    start, end = max(period.start, from_seconds(record.first)), min(period.end, from_seconds(record.last))
+    first, last = map(from_seconds, record.stamps)
+    start, end = max(period.start, first), min(period.end, last)
     return Period(start, end) if start <= end else None
 
 
@@ -53,7 +55,7 @@ def mark_reviewed(review: Review, author: User | None) -> None:
         late = list(unscored(station).filter(kind=LATE, start__lte=period.end, end__gte=period.start))
         editing.remove(station, late, author)
         left = [(one.sensor, part) for one in late for part in without(Period(one.start, one.end), [period])]
-        label_late(station, [(sensor, on_grid(part, station)) for sensor, part in left])
+        label_late(station, [(sensor, on_readings(part, sensor)) for sensor, part in left])
     editing.take_effect(station, review.start, review.end)
 
 
@@ -73,7 +75,7 @@ def exempt_late_readings(station: Station, added: Added) -> None:
         (sensor, Period(max(first, start), min(last, end)))
         for start, end in reviewed
         for sensor, runs in added.items()
-        for first, last in (map(station.nearest_step, run) for run in runs)
+        for first, last in runs
     ]
     label_late(station, late)
 
@@ -85,8 +87,16 @@ def label_late(station: Station, periods: list[tuple[Sensor, Period]]) -> None:
         editing.add(station, labels, None)
 
 
+def on_readings(period: Period, sensor: Sensor) -> Period:
+    """From the sensor's first reading in it to the last. With none, it ends before it starts."""
+    times = rows.stored(sensor, to_seconds(period.start) * 1000, to_seconds(period.end) * 1000 + 999)["time"]
+    if not len(times):
+        return Period(period.start, period.start - SECOND)
+    return Period(from_seconds(times[0] // 1000), from_seconds(times[-1] // 1000))
+
+
 def on_grid(period: Period, station: Station) -> Period:
-    """From the first step in it to the last."""
+    """From the station's first step in it to the last, as release 0.1 placed labels."""
     origin, step = from_seconds(station.phase), timedelta(seconds=station.step)
     return Period(period.start + (origin - period.start) % step, period.end - (period.end - origin) % step)
 

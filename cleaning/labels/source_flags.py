@@ -22,9 +22,8 @@ def label_flags(upload: Upload, file: LoggerFile) -> None:
     )
     sensors = {sensor.code: sensor for sensor in station.sensors.all()}
     shared = {"grade": Label.Grade.BAD, "source": upload.flag_credit, "upload": upload}
-    periods = [(column, *map(station.nearest_step, ends)) for column, _, *ends in runs.rows()]
     labels = [
         Label(sensor=sensors[upload.columns[column]], start=start, end=end, kind="source flag", **shared)
-        for column, start, end in periods
+        for column, _, start, end in runs.rows()
     ]
     editing.add(station, not_yet_stored(station, labels), None)

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from cleaning.labels.reviews import SECOND, Period, merged, on_grid, without
+from cleaning.labels.reviews import SECOND, Period, merged, on_readings, without
 from cleaning.models import Episode, Label
 from cleaning.pipeline.label_kinds import DISAGREE, TRIVIAL
 from cleaning.results.judgements import judgements_of
@@ -38,7 +38,7 @@ def confirming(episode: Episode, start: datetime, end: datetime, note: str = "")
     fault = on(episode, Period(start, end), Label.Grade.VERY_BAD if is_severe else Label.Grade.BAD)
     fault.kind, fault.note = episode.kind, note
     cut = without(Period(episode.start, episode.end), [Period(start, end)])
-    sound = [on_grid(part, episode.sensor.station) for part in cut]
+    sound = [on_readings(part, episode.sensor) for part in cut]
     return [fault, *(on(episode, part, Label.Grade.GOOD) for part in sound if part.start <= part.end)]
 
 
@@ -66,7 +66,7 @@ def bulk_labels(episodes: list[Episode], *, confirm: bool) -> list[Label]:
             label = (confirming(episode, episode.start, episode.end) if confirm else rejecting(episode))[0]
             if confirm and episode.kind == DISAGREE:  # only someone who looks can say which is wrong
                 label.grade = Label.Grade.UNSCORED
-            label.start, label.end = on_grid(part, station)
+            label.start, label.end = on_readings(part, episode.sensor)
             label.note = IN_BULK
             if label.start <= label.end:
                 labels.append(label)

@@ -1,7 +1,8 @@
 """Laying labels and reviews on the grid."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,24 +46,34 @@ def label_rows(series: Series, start: datetime, end: datetime) -> slice:
 
 
 def label_masks(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> LabelMasks:
-    """Where labels overlap, the most recently changed one is in force."""
-    shape = series.values.shape
+    since = from_seconds(series.start - series.step)
+    until = from_seconds(series.start + len(series.values) * series.step)
+    locate = partial(label_rows, series), partial(rows_between, series)
+    return masks_by(*locate, (since, until), len(series.values), sensors, judgements)
+
+
+def masks_by(
+    labelled: Callable[[datetime, datetime], slice],
+    reviewed: Callable[[datetime, datetime], slice],
+    period: tuple[datetime, datetime],
+    length: int,
+    sensors: Sequence[AnySensor],
+    judgements: Judgements,
+) -> LabelMasks:
+    """From the rows that each label and review takes. Where labels overlap, the newest is in force."""
+    shape, (since, until) = (length, len(sensors)), period
     masks = LabelMasks(
         np.full(shape, NO_LABEL, np.int32, order="F"),
         np.zeros(shape, bool, order="F"),
         np.zeros(shape, bool, order="F"),
     )
     for start, end in judgements.reviews:
-        masks.reviewed[rows_between(series, start, end)] = True
+        masks.reviewed[reviewed(start, end)] = True
     columns = {sensor.pk: column for column, sensor in enumerate(sensors)}
-    since, until = (
-        from_seconds(series.start - series.step),
-        from_seconds(series.start + shape[0] * series.step),
-    )
     for position, label in enumerate(judgements.labels):
         if label.end < since or label.start > until:
             continue
-        rows = label_rows(series, label.start, label.end)
+        rows = labelled(label.start, label.end)
         for column in (columns[pk] for pk in (label.sensor_id, label.partner_id) if pk in columns):
             if label.grade == UNSCORED:
                 masks.unscored[rows, column] = True

@@ -63,25 +63,27 @@ def table_of_cells(
     by_expert: Mask | None = None,
 ) -> pl.DataFrame:
     """From a time, a sensor, a reading and a verdict for each row."""
-    estimate = _rounded(verdicts.estimate)
-    replaced = (
-        verdicts.refused & (verdicts.reason != Reason.DISAGREE) | (verdicts.flag == Flag.MISSING)
-    ).ravel()
     deciders = np.zeros(raw.size, np.uint8) if by_expert is None else by_expert.ravel().astype(np.uint8)
     columns = {
         "time": pl.Series(seconds * 1000).cast(SCHEMA["time"]),
         "sensor": sensors,
         "raw": raw,
-        "cleaned": np.where(replaced, estimate, raw),
+        "cleaned": cleaned_values(raw, verdicts),
         "flag": verdicts.flag.ravel(),
         "state": _named("state", State, verdicts.state),
         "fault_probability": _rounded(verdicts.fault_probability),
-        "estimate": estimate,
+        "estimate": _rounded(verdicts.estimate),
         "estimate_sd": _rounded(verdicts.estimate_sd),
         "reason": _named("reason", Reason, verdicts.reason),
         "decided_by": pl.Series(["model", "expert"], dtype=SCHEMA["decided_by"]).gather(deciders),
     }
     return pl.DataFrame(columns, schema=SCHEMA, nan_to_null=True)
+
+
+def cleaned_values(raw: Floats, verdicts: Verdicts) -> Floats:
+    """The `cleaned` column. Where two sensors disagree and neither is blamed, each keeps its reading."""
+    replaced = verdicts.refused & (verdicts.reason != Reason.DISAGREE) | (verdicts.flag == Flag.MISSING)
+    return np.where(replaced.ravel(), _rounded(verdicts.estimate), raw)
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from django.utils import timezone
 from cleaning.dbn.interface import Flag
 from cleaning.models import Cleaner
 from cleaning.results.reading import published
-from cleaning.results.span import Span
+from cleaning.results.span import SensorResults, Span
 from stations.clock import DAY
 from stations.models import Station
 
@@ -30,27 +30,36 @@ def refresh_digest(station: Station) -> None:
     cleaner.digest, cleaner.changed_at = {}, timezone.now()
     if cleaner.last:
         span = published(list(station.sensors.all()), cleaner.last - timedelta(days=DAYS))
-        cleaner.digest = digest(span) if span.series.values.size else {}
+        cleaner.digest = {} if span.is_empty else digest(span)
     cleaner.save(update_fields=["digest", "changed_at"])
 
 
 def digest(span: Span) -> dict[str, Any]:
     """`temperature` and `sparkline` are the lowest sensor's that has a latest value; a measured one first."""
-    cleaned, flags = span.cleaned, span.verdicts.flag
-    estimated = flags[-1] > Flag.NOT_EVALUATED
-    lead = int(np.argmin(2 * np.isnan(cleaned[-1]) + estimated))
+    results = span.by_sensor()
+    shown = [(sensor, own) for sensor, own in zip(span.sensors, results, strict=True) if len(own.rows.raw)]
+    sensor, lead = min(shown, key=lambda pair: 2 * np.isnan(pair[1].cleaned[-1]) + is_estimated(pair[1]))
+    cleaned = lead.cleaned
     stride = max(1, len(cleaned) // SPARKLINE_POINTS)
-    last_day = flags[-max(2, DAY // span.series.step) :]
     return {
-        "sensor": span.sensors[lead].code,
-        "temperature": rounded(cleaned[-1, lead]),
-        "estimated": bool(estimated[lead] and np.isfinite(cleaned[-1, lead])),
-        "sparkline": [rounded(value) for value in cleaned[::-stride, lead][::-1]],
+        "sensor": sensor.code,
+        "temperature": rounded(cleaned[-1]),
+        "estimated": bool(is_estimated(lead) and np.isfinite(cleaned[-1])),
+        "sparkline": [rounded(value) for value in cleaned[::-stride][::-1]],
         "health": [
-            {"sensor": sensor.code, "state": HEALTH[latest_flag(recent)]}
-            for sensor, recent in zip(span.sensors, last_day.T, strict=True)
+            {"sensor": one.code, "state": HEALTH[latest_flag(last_day(own))]}
+            for one, own in zip(span.sensors, results, strict=True)
         ],
     }
+
+
+def is_estimated(own: SensorResults) -> bool:
+    return bool(own.verdicts.flag[-1] > Flag.NOT_EVALUATED)
+
+
+def last_day(own: SensorResults) -> np.ndarray:
+    flags = own.verdicts.flag
+    return flags[-max(2, DAY // own.rows.steps[-1]) :] if len(flags) else flags
 
 
 def latest_flag(flags: np.ndarray) -> Flag:

@@ -8,8 +8,7 @@ import numpy as np
 from cleaning.dbn.interface import Codes, Known, Series
 from cleaning.models import Episode
 from cleaning.pipeline.label_kinds import DISAGREE
-from cleaning.pipeline.label_masks import known_codes
-from cleaning.pipeline.rows import rows_between
+from cleaning.pipeline.label_masks import known_codes, label_rows
 from cleaning.results.judgements import judgements_of
 from stations.clock import to_seconds
 from stations.models import Station
@@ -24,13 +23,13 @@ def update_verdicts(station: Station, start: datetime, end: datetime) -> None:
     if not episodes:
         return
     first, last = min(e.start for e in episodes), max(e.end for e in episodes)
-    length = (to_seconds(last) - to_seconds(first)) // station.step + 1
-    blank = Series(to_seconds(first), station.step, np.empty((length, len(sensors))))
+    origin, final = (to_seconds(station.nearest_step(moment)) for moment in (first, last))
+    blank = Series(origin, station.step, np.empty(((final - origin) // station.step + 1, len(sensors))))
     known = known_codes(blank, sensors, judgements_of(station.pk, first, last))
     columns = {sensor.pk: column for column, sensor in enumerate(sensors)}
     changed = defaultdict(list)
     for episode in episodes:
-        said = known[rows_between(blank, episode.start, episode.end)]
+        said = known[label_rows(blank, episode.start, episode.end)]
         # A label that faults either of two sensors settles their disagreement.
         other = episode.partner_id if episode.kind == DISAGREE and episode.partner_id else episode.sensor_id
         verdict = verdict_on(np.maximum(said[:, columns[episode.sensor_id]], said[:, columns[other]]))

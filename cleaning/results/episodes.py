@@ -9,9 +9,10 @@ from cleaning.dbn import episodes as detection
 from cleaning.dbn.interface import Reason
 from cleaning.dbn.sentences import explain
 from cleaning.models import Episode
+from cleaning.pipeline.own_verdicts import on_own_stamps
 from cleaning.results.episode_verdicts import update_verdicts
-from cleaning.results.inference import Record
 from cleaning.results.reading import own_results
+from cleaning.results.record import Record
 from stations.clock import DAY, EARLIEST, HOUR, LATEST, from_seconds
 from stations.models import Station
 
@@ -38,10 +39,15 @@ def refresh(station: Station, record: Record, start: int, stop: int) -> None:
         from_seconds(start) if start > record.first else EARLIEST,
         from_seconds(stop) if stop <= record.last else LATEST,
     )
+    # An episode's ends are stamps, which lie up to half a step from their slots.
+    since, until = since - timedelta(seconds=record.step // 2), until + timedelta(seconds=record.step // 2)
     span = own_results(record.sensors, since, until)
     testimonies = [one.testimony for one in standings_of(sensor.pk for sensor in record.sensors).values()]
     detected = detection.find_episodes(span.series, span.verdicts, testimonies)
-    found = [to_row(episode, station, record) for episode in detected]
+    stamped = (
+        on_own_stamps(one, *span.own[one.sensor][:2]) if one.sensor in span.own else one for one in detected
+    )
+    found = [to_row(episode, station, record) for episode in stamped]
     kept = {(episode.sensor_id, episode.start) for episode in found}
     earlier = Episode.objects.filter(sensor__in=record.sensors, start__range=(since, until))
     gone = [pk for pk, *key in earlier.values_list("pk", "sensor_id", "start") if tuple(key) not in kept]
@@ -64,7 +70,8 @@ def widened(record: Record, since: datetime, until: datetime) -> tuple[datetime,
 
 
 def to_row(episode: detection.Episode, station: Station, record: Record) -> Episode:
-    is_open = record.last - episode.end < max(LULLS.get(episode.reason, USUAL_LULL), record.step)
+    step = record.sensors[episode.sensor].step or record.step
+    is_open = record.stamps[1] - episode.end < max(LULLS.get(episode.reason, USUAL_LULL), step)
     size = None if math.isnan(episode.size) else round(episode.size, 2)
     # Among its neighbours, a lone logger goes by its station's name.
     is_lone = episode.is_by_neighbours and len(record.sensors) == 1
@@ -78,7 +85,7 @@ def to_row(episode: detection.Episode, station: Station, record: Record) -> Epis
         size=size,
         confidence=round(episode.confidence, 3),
         readings=episode.readings,
-        consequence=max(abs(size or 0), NOMINAL_SIZE) * episode.readings * record.step / HOUR,
+        consequence=max(abs(size or 0), NOMINAL_SIZE) * episode.readings * step / HOUR,
         is_open=is_open,
         explanation=explain(episode, names, station.zone, is_open),
     )

@@ -5,50 +5,25 @@ readings up to the end of the next month. So they depend on three months' readin
 or the batches in which those came.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import Mask, Model, Series, Verdicts
+from cleaning.dbn.interface import Flag, Mask, Model, Series, Verdicts
 from cleaning.dbn.registry import model_class
 from cleaning.models import Block, Checkpoint, TrainedModel
 from cleaning.pipeline.judging import AFRESH, AppliedModel, SavedStates
 from cleaning.pipeline.label_masks import Judgements
-from cleaning.pipeline.sensors import usable_counts
+from cleaning.pipeline.layout import OwnRows
+from cleaning.pipeline.own_labels import on_slots
+from cleaning.pipeline.own_verdicts import drop_early_estimates, own_verdicts
+from cleaning.pipeline.sensors import limits_of, usable_counts
 from cleaning.results.months import month_of
 from cleaning.results.packing import pack_arrays, pack_block, unpack_arrays
-from stations import grid, rows
-from stations.models import Sensor, Station
-
-
-class Record(NamedTuple):
-    """A station's grid, from its first reading's slot to its last's, in epoch seconds."""
-
-    sensors: list[Sensor]
-    first: int
-    last: int
-    step: int
-
-    def month(self, month: int) -> Series:
-        start = max(self.first, month + (self.first - month) % self.step)
-        stop = min(self.last + 1, month_of(month, 1))
-        length = max(0, -((start - stop) // self.step))
-        reach = ((start - self.step) * 1000, (stop + self.step) * 1000)
-        stored = (rows.stored(sensor, *reach) for sensor in self.sensors)
-        columns = [grid.lay_column(s["time"], s["value"], start, self.step, length) for s in stored]
-        return Series(start, self.step, np.column_stack(columns))
-
-
-def record_of(station: Station, sensors: list[Sensor] | None = None) -> Record | None:
-    sensors = sensors or list(station.sensors.all())
-    if (extent := rows.extent(sensors)) is None:
-        return None
-    first, last = station.phase + station.step * grid.nearest_slot(
-        np.array(extent), station.phase, station.step
-    )
-    return Record(sensors, int(first), int(last), station.step)
+from cleaning.results.record import MonthLayouts, Record
+from stations.models import Sensor
 
 
 def load(trained: TrainedModel, survey: bytes = b"") -> Model:
@@ -92,14 +67,22 @@ def clean_months(
         return model.beside(guides) if guides else model
 
     saved = SavedStates(unpack_arrays(checkpoint.own), unpack_arrays(checkpoint.informed))
-    month, series = checkpoint.month, record.month(checkpoint.month)
+    month, layouts = checkpoint.month, MonthLayouts(record)
     while month <= record.last:
-        length, following = len(series.values), record.month(month_of(month, 1))
-        window = series._replace(values=np.vstack([series.values, following.values]))
-        verdicts, refused = guided(month, has_lead=True).judge(window, judgements, saved)
+        (series, rows), following = layouts.of(month), layouts.of(month_of(month, 1), reach=0)
+        length = len(series.values)
+        window = series._replace(values=np.vstack([series.values, following.series.values]))
+        off_grid = {
+            sensor.pk: OwnRows._make(map(np.concatenate, zip(own, later, strict=True)))
+            for sensor, own, later in zip(record.sensors, rows, following.rows, strict=True)
+            if not (own.are_grid(series) and later.are_grid(following.series))
+        }
+        verdicts, refused = guided(month, has_lead=True).judge(window, on_slots(judgements, off_grid), saved)
+        drop_early_estimates(window, verdicts, record.first_slots)
         saved = guided(month, has_lead=False).states_after(series, refused[:length], AFRESH)
-        blocks = to_blocks(record.sensors, month, series, verdicts.rows(0, length), refused[:length], trained)
-        month, series = month_of(month, 1), following
+        verdicts, refused = verdicts.rows(0, length), refused[:length]
+        blocks = to_blocks(record.sensors, month, series, verdicts, refused, trained, rows)
+        month = month_of(month, 1)
         states = {"own": pack_arrays(saved.own), "informed": pack_arrays(saved.informed)}
         yield CleanedMonth(blocks, Checkpoint(station_id=checkpoint.station_id, month=month, **states))
 
@@ -111,10 +94,11 @@ def to_blocks(
     verdicts: Verdicts,
     withheld: Mask,
     trained: TrainedModel | None,
+    rows: Sequence[OwnRows] = (),
 ) -> list[Block]:
-    usable = usable_counts(series, sensors)
-    return [
-        Block(
+    usable, limits, blocks = usable_counts(series, sensors), limits_of(sensors), []
+    for column, sensor in enumerate(sensors):
+        block = Block(
             sensor=sensor,
             month=month,
             start=series.start,
@@ -122,7 +106,13 @@ def to_blocks(
             length=len(series.values),
             usable=usable[column],
             model=trained,
-            data=pack_block([array[:, column] for array in (series.values, *verdicts, withheld)]),
         )
-        for column, sensor in enumerate(sensors)
-    ]
+        columns: list[Any] = [array[:, column] for array in (series.values, *verdicts, withheld)]
+        flags = verdicts.flag[:, column]
+        if rows and not (own := rows[column]).are_grid(series):
+            judged = own_verdicts(own, series, verdicts, column, limits[column])
+            columns += [*own, *judged, withheld[own.positions(series), column] | ~own.is_laid]
+            block.rows, flags = len(own.seconds), judged.flag
+        block.unevaluated, block.data = int((flags == Flag.NOT_EVALUATED).sum()), pack_block(columns)
+        blocks.append(block)
+    return blocks

@@ -1,13 +1,17 @@
 """The experts' verdicts over the model's."""
 
+from functools import partial
+
 import numpy as np
 
 from cleaning.dbn.checks import obvious_faults
-from cleaning.dbn.interface import Flag, Known, Reason, State, Verdicts
+from cleaning.dbn.interface import Flag, Known, Reason, Series, State, Verdicts
 from cleaning.pipeline.label_kinds import reason_for
-from cleaning.pipeline.label_masks import Judgements, known_from, label_masks, lookup
+from cleaning.pipeline.label_masks import Judgements, LabelMasks, known_from, label_masks, lookup, masks_by
+from cleaning.pipeline.own_labels import rows_labelled, rows_stamped
 from cleaning.pipeline.sensors import limits_of
-from cleaning.results.span import Span
+from cleaning.results.span import SensorResults, Span
+from stations.clock import from_seconds
 
 FLAG_OF_STATE = np.array([Flag.NOT_EVALUATED, Flag.GOOD, Flag.GOOD, Flag.SUSPECT, Flag.FAIL], np.uint8)
 
@@ -15,7 +19,26 @@ FLAG_OF_STATE = np.array([Flag.NOT_EVALUATED, Flag.GOOD, Flag.GOOD, Flag.SUSPECT
 def overlay(span: Span, judgements: Judgements) -> Span:
     if not (judgements.labels or judgements.reviews):
         return span
-    own, masks = span.verdicts, label_masks(span.series, span.sensors, judgements)
+    own = {column: _overlay_own(span, column, judgements) for column in span.own}
+    on_grid = span.on_grid(judgements)
+    return _overlay(span, label_masks(span.series, span.sensors, on_grid), on_grid)._replace(own=own)
+
+
+def _overlay_own(span: Span, column: int, judgements: Judgements) -> SensorResults:
+    rows, verdicts, withheld, by_expert = span.own[column]
+    if not len(rows.seconds):
+        return span.own[column]
+    sensors, step = [span.sensors[column]], span.series.step
+    period = from_seconds(rows.seconds[0] - step), from_seconds(rows.seconds[-1] + step)
+    locate = partial(rows_labelled, rows, step=step), partial(rows_stamped, rows)
+    masks = masks_by(*locate, period, len(rows.seconds), sensors, judgements)
+    as_column = Verdicts._make(array[:, None] for array in verdicts)
+    by_row = Span(sensors, Series(0, 1, rows.raw[:, None]), as_column, withheld[:, None], by_expert[:, None])
+    return _overlay(by_row, masks, judgements).of(0)._replace(rows=rows)
+
+
+def _overlay(span: Span, masks: LabelMasks, judgements: Judgements) -> Span:
+    own = span.verdicts
     known = known_from(masks, judgements)
     # A wide "good" label must not publish a -6999 as a temperature.
     obvious = obvious_faults(span.series.values, limits_of(span.sensors)) != Reason.NONE

@@ -11,13 +11,14 @@ from django.db.models import QuerySet
 from cleaning.dbn.interface import Flag, Series, Verdicts
 from cleaning.models import Block
 from cleaning.pipeline.label_masks import Judgements
+from cleaning.pipeline.layout import OwnRows
 from cleaning.pipeline.rows import rows_between
 from cleaning.results.judgements import judgements_of
 from cleaning.results.months import month_of
 from cleaning.results.overlay import overlay
 from cleaning.results.packing import BLOCK_COLUMNS, unpack_block
-from cleaning.results.span import Span
-from stations.clock import EARLIEST, LATEST, to_seconds
+from cleaning.results.span import SensorResults, Span
+from stations.clock import DAY, EARLIEST, LATEST, to_seconds
 from stations.grid import DEFAULT_STEP
 from stations.models import Sensor
 
@@ -44,7 +45,7 @@ def published_by_month(
     rows = blocks(sensors, start, end).iterator(BLOCKS_A_FETCH)
     for _, month in groupby(rows, key=lambda block: block.month):
         span = assemble(sensors, list(month), start, end)
-        if len(span.series.values):
+        if not span.is_empty:
             yield overlay(span, judgements)
 
 
@@ -53,10 +54,12 @@ def overriding(sensors: Sequence[Sensor], start: datetime, end: datetime) -> Jud
 
 
 def blocks(sensors: Sequence[Sensor], start: datetime, end: datetime) -> QuerySet[Block, Any]:
+    # A reading is in its slot's block, which may be of the month before or after.
+    since, until = to_seconds(start), to_seconds(end)
     within = Block.objects.filter(
-        sensor__in=sensors, month__range=(month_of(to_seconds(start)), to_seconds(end))
+        sensor__in=sensors, month__range=(month_of(since - DAY // 2), until + DAY // 2)
     )
-    fields = ("sensor_id", "month", "start", "step", "length", "data")
+    fields = ("sensor_id", "month", "start", "step", "length", "rows", "data")
     return within.order_by("month").values_list(*fields, named=True)
 
 
@@ -68,11 +71,28 @@ def assemble(sensors: Sequence[Sensor], stored: list[Any], start: datetime, end:
         for blank, dtype in zip(BLANKS, BLOCK_COLUMNS, strict=True)
     ]
     columns = {sensor.pk: column for column, sensor in enumerate(sensors)}
+    pieces: dict[int, list[list[np.ndarray]]] = {
+        columns[block.sensor_id]: [] for block in stored if block.rows is not None
+    }
     for block in stored:
-        row = (block.start - origin) // step
-        for array, values in zip(arrays, unpack_block(block.data, block.length), strict=True):
-            array[row : row + block.length, columns[block.sensor_id]] = values
+        row, column = (block.start - origin) // step, columns[block.sensor_id]
+        unpacked = unpack_block(block.data, block.length, block.rows)
+        for array, values in zip(arrays, unpacked, strict=False):
+            array[row : row + block.length, column] = values
+        if column in pieces:
+            pieces[column].append(unpacked[len(arrays) :] or grid_as_rows(block, unpacked))
     rows = rows_between(Series(origin, step, arrays[0]), start, end)
     raw, *verdicts, withheld = (array[rows] for array in arrays)
     series = Series(origin + rows.start * step, step, raw)
-    return Span(list(sensors), series, Verdicts(*verdicts), withheld, np.zeros_like(withheld))
+    own = {column: joined(parts, start, end) for column, parts in pieces.items()}
+    return Span(list(sensors), series, Verdicts(*verdicts), withheld, np.zeros_like(withheld), own)
+
+
+def grid_as_rows(block: Any, columns: list[np.ndarray]) -> list[np.ndarray]:
+    return [*OwnRows.on_grid(Series(block.start, block.step, columns[0][:, None]), 0), *columns[1:]]
+
+
+def joined(pieces: list[list[np.ndarray]], start: datetime, end: datetime) -> SensorResults:
+    columns = [np.concatenate(parts) for parts in zip(*pieces, strict=True)]
+    rows = slice(*columns[0].searchsorted([to_seconds(start), to_seconds(end) + 1]))
+    return SensorResults.from_columns([column[rows] for column in columns])

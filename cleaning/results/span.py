@@ -1,27 +1,81 @@
-"""A stretch of a station's results, as arrays by time and sensor."""
+"""A stretch of a station's results: arrays by time and sensor, and the rows that each sensor publishes."""
 
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from cleaning.dbn.interface import Flag, Floats, Mask, Series, Verdicts
+from cleaning.pipeline.label_masks import Judgements
+from cleaning.pipeline.layout import OwnRows
+from cleaning.pipeline.own_labels import on_slots
+from cleaning.pipeline.own_verdicts import table_of_rows
 from cleaning.pipeline.table import cleaned_table
 from stations.models import Sensor
 
 
+class SensorResults(NamedTuple):
+    """At the sensor's own stamps. Every array has one dimension."""
+
+    rows: OwnRows
+    verdicts: Verdicts
+    withheld: Mask
+    by_expert: Mask
+
+    @classmethod
+    def from_columns(cls, columns: Sequence[np.ndarray]) -> "SensorResults":
+        """In the order of packing.ROW_COLUMNS."""
+        width, withheld = len(OwnRows._fields), columns[-1]
+        return cls(OwnRows(*columns[:width]), Verdicts(*columns[width:-1]), withheld, np.zeros_like(withheld))
+
+    @property
+    def cleaned(self) -> Floats:
+        return cleaned_from(self.rows.raw, self.verdicts)
+
+
 class Span(NamedTuple):
+    """The arrays lie on the model's grid. What is shown or published comes from `of` and `table`."""
+
     sensors: list[Sensor]
     series: Series
     verdicts: Verdicts
     withheld: Mask  # the estimate was made without this reading, because a label refused it
     by_expert: Mask  # all False until labels are laid over
+    own: Mapping[int, SensorResults] = MappingProxyType({})  # by column, where its rows are not the grid's
 
     @property
     def cleaned(self) -> Floats:
-        replaced = self.verdicts.refused | (self.verdicts.flag == Flag.MISSING)
-        return np.where(replaced, self.verdicts.estimate, self.series.values)
+        return cleaned_from(self.series.values, self.verdicts)
+
+    @property
+    def is_empty(self) -> bool:
+        has_grid_rows = len(self.series.values) > 0 and len(self.own) < len(self.sensors)
+        return not (has_grid_rows or any(len(own.rows.seconds) for own in self.own.values()))
+
+    def of(self, column: int) -> SensorResults:
+        return self.own.get(column) or SensorResults(
+            OwnRows.on_grid(self.series, column),
+            Verdicts._make(array[:, column] for array in self.verdicts),
+            self.withheld[:, column],
+            self.by_expert[:, column],
+        )
+
+    def by_sensor(self) -> list[SensorResults]:
+        return [self.of(column) for column in range(len(self.sensors))]
+
+    def on_grid(self, judgements: Judgements) -> Judgements:
+        return on_slots(judgements, {self.sensors[column].pk: own.rows for column, own in self.own.items()})
 
     def table(self) -> pl.DataFrame:
         """The cleaned table, by time and then sensor."""
-        return cleaned_table(self.series, self.verdicts, [s.code for s in self.sensors], self.by_expert)
+        codes = [sensor.code for sensor in self.sensors]
+        if not self.own:
+            return cleaned_table(self.series, self.verdicts, codes, self.by_expert)
+        rows, verdicts, _, by_expert = zip(*self.by_sensor(), strict=True)
+        return table_of_rows(codes, rows, verdicts, by_expert)
+
+
+def cleaned_from(raw: Floats, verdicts: Verdicts) -> Floats:
+    return np.where(verdicts.refused | (verdicts.flag == Flag.MISSING), verdicts.estimate, raw)

@@ -10,11 +10,13 @@ from datetime import datetime
 from django.db import transaction
 
 from cleaning import queue
-from cleaning.models import Cleaner, Job, Reference
+from cleaning.models import Block, Cleaner, Job, Reference
 from cleaning.results.months import month_of, months_between
+from cleaning.results.record import Record
 from stations import rows
-from stations.clock import EARLIEST, LATEST, from_seconds, to_seconds
+from stations.clock import EARLIEST, LATEST, to_seconds
 from stations.models import Station
+from stations.schedule import SHORTEST_RUN
 
 MOST_LIVE_STEPS = 40_000
 
@@ -53,14 +55,39 @@ def tell_borrowers(station: Station, start: datetime = EARLIEST, end: datetime =
         queue.enqueue(Job.Kind.LEND, station, start=to_seconds(start), end=to_seconds(end))
 
 
-def stale_months(cleaner: Cleaner, first: int, last: int) -> list[int]:
-    """Of a record from `first` to `last`, which may have grown or shrunk since it was published."""
-    periods = [(start, end) for start, end, _ in cleaner.stale]
+def sensors_as_published(record: Record) -> dict[str, list]:
+    """All that a sensor's rows depend on beyond three months of readings."""
+    return {
+        str(sensor.pk): [first if own else None, sensor.step, sensor.phase]
+        for sensor, own, first in zip(record.sensors, record.ends, record.first_slots, strict=True)
+    }
+
+
+def changes_of_sensors(cleaner: Cleaner, record: Record) -> list[Period]:
+    """Estimates begin at a sensor's first reading, and months with hardly any take its present step."""
+    periods = []
+    for pk, (first, *schedule) in sensors_as_published(record).items():
+        if pk not in cleaner.published_sensors:
+            return [ALL_TIME]
+        was_first, *was_schedule = cleaner.published_sensors[pk]
+        if first != was_first:
+            ends = [record.last if end is None else end for end in (first, was_first)]
+            periods.append((min(ends), max(ends)))
+        if schedule != was_schedule:
+            sparse = Block.objects.filter(sensor=int(pk), usable__lte=SHORTEST_RUN)
+            periods += [(month, month) for month in sparse.values_list("month", flat=True)]
+    return periods
+
+
+def stale_months(cleaner: Cleaner, record: Record) -> list[int]:
+    """The record may have grown or shrunk since it was published."""
+    first, last = record.first, record.last
+    periods = [(start, end) for start, end, _ in cleaner.stale] + changes_of_sensors(cleaner, record)
     for published, now in ((cleaner.first, first), (cleaner.last, last)):
         if published is None:
             periods.append((first, last))
-        elif published != from_seconds(now):
-            periods.append((min(to_seconds(published), now), max(to_seconds(published), now)))
+        elif (slot := record.slot(to_seconds(published))) != now:
+            periods.append((min(slot, now), max(slot, now)))
     reached = ((max(month_of(start, -1), first), min(month_of(end, 1), last)) for start, end in periods)
     return sorted(
         {month for start, end in reached if month_of(start) <= end for month in months_between(start, end)}

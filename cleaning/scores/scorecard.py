@@ -25,6 +25,7 @@ REACHES = range(0, 801, 100)  # the paper's λ, in steps
 def make_card(trained: TrainedModel, judgements: Judgements) -> Scorecard:
     station = trained.station
     span = own_results(list(station.sensors.all()))
+    judgements = span.on_grid(judgements)
     rival_name = next(name for name in MODEL_NAMES if name != trained.name)
     earlier = Scorecard.objects.filter(model=trained).first()
     rival = bytes(earlier.rival) if earlier else train_rival(rival_name, trained, judgements)

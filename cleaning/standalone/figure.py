@@ -54,7 +54,11 @@ def draw(outcome: Outcome | NetworkOutcome, names: Sequence[str] = ()) -> Figure
     series, episodes = outcome.series, outcome.longest(MOST_EPISODES)
     return _panels(
         [
-            Panel(outcome.sensors[at], series.times, sensor_traces(series, outcome.verdicts, at, episodes))
+            Panel(
+                outcome.sensors[at],
+                series.times,
+                sensor_traces(series, outcome.verdicts, at, episodes, outcome.rows(at)[0]),
+            )
             for at in _chosen([(name,) for name in outcome.sensors], names)
         ]
     )

@@ -6,38 +6,43 @@ import numpy as np
 import polars as pl
 
 from cleaning.dbn.interface import Series
+from cleaning.pipeline.layout import Layout, lay_record
 from stations.clock import from_seconds, stamp, to_seconds
 from stations.formats.types import LoggerFile, UnreadableError
-from stations.grid import DEFAULT_STEP, SHORTEST_STEP, lay_table, usual_step
-
-# A table beyond both of these comes of a wrong date, and would exhaust memory.
-MOST_CELLS = 30_000_000
-MOST_CELLS_A_READING = 10
+from stations.grid import DEFAULT_STEP
+from stations.schedule import finest_grid, most_cells, schedule_beside, schedule_of
 
 
 def lay_file(file: LoggerFile) -> tuple[Series, list[str]]:
     """The file's series, and its sensors' names in the file's order."""
+    layout, sensors = layout_of(file)
+    return layout.series, sensors
+
+
+def layout_of(file: LoggerFile) -> tuple[Layout, list[str]]:
+    """Of a sensor's readings with one stamp, it has the first."""
     if file.readings.is_empty():
         raise UnreadableError("The file holds no readings.")
-    found = file.readings["sensor"].unique(maintain_order=True).to_list()
+    stamped = file.readings.select("sensor", pl.col("time").dt.epoch("s"), "value")
+    found = {name: own for (name,), own in stamped.partition_by("sensor", as_dict=True).items()}
     listed = [column.name for column in file.columns if column.name in found]
-    sensors = list(dict.fromkeys(listed + found))
-    _refuse_stray_dates(file.readings, len(sensors))
-    return Series(*lay_table(file.readings, sensors)), sensors
+    sensors = list(dict.fromkeys([*listed, *found]))
+    stamps, values = [], []
+    for name in sensors:
+        seconds, firsts = np.unique(found[name]["time"].to_numpy(), return_index=True)
+        stamps.append(seconds)
+        values.append(found[name]["value"].to_numpy()[firsts])
+    step, phase = finest_grid([schedule_of(seconds, DEFAULT_STEP) for seconds in stamps])
+    _refuse_stray_dates(file.readings, len(sensors), step)
+    schedules = [schedule_beside(seconds, step) for seconds in stamps]
+    return lay_record(schedules, values, step, phase), sensors
 
 
-def _refuse_stray_dates(readings: pl.DataFrame, sensors: int) -> None:
+def _refuse_stray_dates(readings: pl.DataFrame, sensors: int, step: int) -> None:
     seconds = readings["time"].dt.epoch("s").to_numpy()
-    sensor_seconds = int(np.ptp(seconds)) * sensors
-    if sensor_seconds // SHORTEST_STEP > most_cells(len(readings)):
-        cells = sensor_seconds // (usual_step(readings) or DEFAULT_STEP)
-        if cells > most_cells(len(readings)):
-            stray = int(np.abs(seconds - np.median(seconds)).argmax())
-            raise stray_date(readings["line"][stray], seconds[stray], cells)
-
-
-def most_cells(readings: int) -> int:
-    return max(MOST_CELLS, MOST_CELLS_A_READING * readings)
+    if (cells := int(np.ptp(seconds)) * sensors // step) > most_cells(len(readings)):
+        stray = int(np.abs(seconds - np.median(seconds)).argmax())
+        raise stray_date(readings["line"][stray], seconds[stray], cells)
 
 
 def stray_date(line: int, seconds: int, cells: int) -> UnreadableError:

@@ -2,15 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import UTC
 from functools import cached_property
 
 import numpy as np
+import polars as pl
 
 from cleaning.dbn.episodes import Episode, find_episodes
 from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Flag, Series, Verdicts
 from cleaning.dbn.sentences import explain
+from cleaning.pipeline.layout import OwnRows
+from cleaning.pipeline.own_verdicts import on_own_stamps, table_of_rows
 from cleaning.pipeline.table import DISCLAIMER, cleaned_table, csv_rows, note_lines
 
 CELLS_AT_A_TIME = 250_000  # bounds the memory that writing takes
@@ -24,15 +27,25 @@ class Outcome:
     sensors: list[str]
     series: Series
     verdicts: Verdicts
+    # By column, for the sensors whose rows are not the grid's.
+    own: dict[int, tuple[OwnRows, Verdicts]] = field(default_factory=dict)
+
+    def rows(self, sensor: int) -> tuple[OwnRows, Verdicts]:
+        return self.own.get(sensor) or (
+            OwnRows.on_grid(self.series, sensor),
+            Verdicts._make(array[:, sensor] for array in self.verdicts),
+        )
 
     @cached_property
     def episodes(self) -> list[Episode]:
-        return find_episodes(self.series, self.verdicts)
+        found = find_episodes(self.series, self.verdicts)
+        return [on_own_stamps(one, *self.own[one.sensor]) if one.sensor in self.own else one for one in found]
 
     @cached_property
     def flag_counts(self) -> np.ndarray:
         """By sensor and flag."""
-        return np.array([np.bincount(flags, minlength=max(Flag) + 1) for flags in self.verdicts.flag.T])
+        flags = (self.rows(sensor)[1].flag for sensor in range(len(self.sensors)))
+        return np.array([np.bincount(own, minlength=max(Flag) + 1) for own in flags])
 
     def readings(self, sensor: int) -> int:
         return readings_of(self.flag_counts[sensor])
@@ -41,7 +54,10 @@ class Outcome:
         return flagged_in(self.flag_counts[sensor])
 
     def sentence(self, episode: Episode) -> str:
-        ongoing = episode.end == self.series.start + (len(self.series.values) - 1) * self.series.step
+        last = self.series.start + (len(self.series.values) - 1) * self.series.step
+        ongoing = episode.end == (
+            self.own[episode.sensor][0].seconds[-1] if episode.sensor in self.own else last
+        )
         return explain(episode, self.sensors, UTC, ongoing)
 
     def tally(self, sensor: int) -> str:
@@ -53,7 +69,8 @@ class Outcome:
         if self.flag_counts[:, Flag.NOT_EVALUATED].any():
             yield (
                 "Readings that were not evaluated had only the sentinel and range checks: the model needs "
-                f"{MINIMUM_HISTORY_DAYS} days of a sensor's usable readings, and to have seen the season."
+                f"{MINIMUM_HISTORY_DAYS} days of a sensor's usable readings and to have seen the season, "
+                "and judges one reading a time step."
             )
         if not self.episodes:
             yield "Nothing was flagged."
@@ -69,9 +86,21 @@ class Outcome:
         yield note_lines([DISCLAIMER, *self.notes]).encode()
         length = max(CELLS_AT_A_TIME // len(self.sensors), 1)
         for first in range(0, len(self.series.values), length):
-            rows = first, first + length
-            table = cleaned_table(self.series.rows(*rows), self.verdicts.rows(*rows), self.sensors)
-            yield csv_rows(table, header=first == 0)
+            yield csv_rows(self.table(first, first + length), header=first == 0)
+
+    def table(self, first: int = 0, stop: int | None = None) -> pl.DataFrame:
+        """The rows that lie nearest to these rows of the grid."""
+        series, verdicts = self.series.rows(first, stop), self.verdicts.rows(first, stop)
+        if not self.own:
+            return cleaned_table(series, verdicts, self.sensors)
+        ends = [series.start, series.start + len(series.values) * series.step]
+        own = {}
+        for sensor, (rows, judged) in self.own.items():
+            low, high = rows.slots.searchsorted(ends)
+            own[sensor] = rows.take(slice(low, high)), judged.rows(low, high)
+        piece = replace(self, series=series, verdicts=verdicts, own=own)
+        parts = [piece.rows(sensor) for sensor in range(len(self.sensors))]
+        return table_of_rows(self.sensors, [rows for rows, _ in parts], [judged for _, judged in parts])
 
 
 def readings_of(flag_counts: np.ndarray) -> int:

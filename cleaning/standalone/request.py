@@ -6,12 +6,14 @@ from datetime import datetime
 
 import numpy as np
 
-from cleaning.dbn.interface import Series
 from cleaning.pipeline.judging import AppliedModel
 from cleaning.pipeline.label_masks import Judgements
+from cleaning.pipeline.layout import Layout
+from cleaning.pipeline.own_labels import on_slots
+from cleaning.pipeline.own_verdicts import drop_early_estimates, own_verdicts
 from cleaning.pipeline.sensors import FileSensor
 from cleaning.pipeline.training_set import prepare
-from cleaning.standalone.inputs import lay_file, training_rows
+from cleaning.standalone.inputs import layout_of, training_rows
 from cleaning.standalone.label_files import judgements_from
 from cleaning.standalone.outcome import Outcome, counted
 from cleaning.standalone.sources import Source, labels_in, name_of, reading_warnings, readings_in
@@ -46,10 +48,10 @@ class Request:
 
 def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     progress(f"Reading {request.file.name}")
-    series, names, notes = _read(request, warn)
+    (series, rows), names, notes = _read(request, warn)
     sensors = [FileSensor(column, sentinels=request.sentinels) for column in range(len(names))]
     history = series.rows(0, training_rows(series, request.train_until))
-    judgements = _judgements(request, names, warn)
+    judgements = on_slots(_judgements(request, names, warn), dict(enumerate(rows)))
 
     progress(f"Training the {request.model} model on {counted(len(names), 'sensor')}")
     model = prepare(history, sensors, judgements).train_for(
@@ -58,22 +60,30 @@ def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     progress("Judging the readings")
     applied = AppliedModel(model, [sensor.pk for sensor in sensors], sensors)
     verdicts, _ = applied.judge(series, judgements, live=request.live)
-    return Outcome(name_of(request.file), notes + settings_notes(request), names, series, verdicts)
+    drop_early_estimates(series, verdicts)
+    own = {
+        column: (one, own_verdicts(one, series, verdicts, column, applied.limits[column]))
+        for column, one in enumerate(rows)
+        if not one.are_grid(series)
+    }
+    return Outcome(name_of(request.file), notes + settings_notes(request), names, series, verdicts, own)
 
 
-def _read(request: Request, warn: Say) -> tuple[Series, list[str], list[str]]:
+def _read(request: Request, warn: Say) -> tuple[Layout, list[str], list[str]]:
     file = readings_in(request.file, request.reading)
-    series, names = lay_file(file)
+    layout, names = layout_of(file)
     warnings = reading_warnings(file)
-    if crowded := len(file.readings) - int(np.count_nonzero(~np.isnan(series.values))):
+    if repeated := len(file.readings) - sum(int(np.isfinite(own.raw).sum()) for own in layout.rows):
         warnings.append(
-            f"The table leaves out {counted(crowded, 'reading')} that shared a time step with another: "
-            "of those in one step it has the nearest, then the first."
+            f"The table leaves out {counted(repeated, 'reading')} that shared a stamp with another: "
+            "of a sensor's readings at one time it has the first."
         )
     for warning in warnings:
         warn(warning)
-    source = f"{name_of(request.file)} ({file.format}), clock {file.zone}, step {series.step // 60} min"
-    return series, names, [f"Source: {source}.", *warnings]
+    source = (
+        f"{name_of(request.file)} ({file.format}), clock {file.zone}, step {layout.series.step // 60} min"
+    )
+    return layout, names, [f"Source: {source}.", *warnings]
 
 
 def _judgements(request: Request, names: list[str], warn: Say) -> Judgements:

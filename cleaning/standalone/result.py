@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 import polars as pl
 
 from cleaning.dbn.episodes import Episode
-from cleaning.pipeline.table import DECIMALS, DISCLAIMER, SCHEMA, cleaned_table
+from cleaning.pipeline.table import DECIMALS, DISCLAIMER, SCHEMA
 from cleaning.standalone.network.outcome import NetworkOutcome
 from cleaning.standalone.outcome import Outcome
 from cleaning.standalone.output import written_whole
@@ -49,10 +49,7 @@ class Result(Generic[Table]):
     @cached_property
     def table(self) -> Table:
         """The cleaned table: one row for each sensor and time step, gaps included."""
-        outcome = self._outcome
-        if isinstance(outcome, NetworkOutcome):
-            return self._convert(outcome.table())
-        return self._convert(cleaned_table(outcome.series, outcome.verdicts, outcome.sensors))
+        return self._convert(self._outcome.table())
 
     @cached_property
     def episodes(self) -> Table:

@@ -8,7 +8,7 @@ from django.db.models import Max
 from cleaning import queue
 from cleaning.models import Cleaner, Job, LabelChange, Reference
 from cleaning.results.inference import StationModel
-from cleaning.training.policy import has_failed_lately, usable_readings
+from cleaning.training.policy import has_failed_lately, readings_a_day, usable_readings
 from stations.clock import DAY
 from stations.models import Station
 
@@ -41,7 +41,7 @@ def needs_comparison(cleaner: Cleaner) -> bool:
     )
     if not cleaner.compared:
         return readings > 0 and others.exists()
-    a_day = station.sensors.count() * DAY / station.step
+    a_day = readings_a_day(station, station.sensors.all())
     return abs(readings - cleaner.compared[0]) >= max(a_day, 1) or cleaner.compared[1:] != [
         checksum,
         references,

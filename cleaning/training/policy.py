@@ -1,5 +1,6 @@
 """When a station is trained, and which version it uses."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 
 from django.conf import settings
@@ -8,11 +9,14 @@ from django.db.models import Q, Sum
 from django.utils import timezone
 
 from cleaning import queue
-from cleaning.dbn.history import is_enough, readings_needed
+from cleaning.dbn.history import is_enough, is_too_slow, readings_needed
 from cleaning.models import Block, Cleaner, Job, LabelChange, TrainedModel
-from cleaning.results.inference import record_of
+from cleaning.pipeline.sensors import history_counts
+from cleaning.results.reading import own_results
 from cleaning.results.staleness import mark_stale
-from stations.models import Station
+from stations import rows, steps
+from stations.clock import DAY
+from stations.models import Sensor, Station
 
 GROWTH_WORTH_TRAINING = 1.25
 # A model of under a year cannot see much further than this beyond its record.
@@ -26,31 +30,40 @@ def usable_readings(station: Station) -> dict[int, int]:
     return dict(blocks.annotate(total=Sum("usable")).values_list("sensor", "total"))
 
 
-def sensors_with_history(station: Station, usable: dict[int, int]) -> list[int]:
-    records = {sensor.pk: record_of(station, [sensor]) for sensor in station.sensors.all()}
-    return [
-        pk
-        for pk, record in records.items()
-        if record and is_enough(record.last - record.first, usable.get(pk, 0), station.step)
-    ]
+def readings_a_day(station: Station, sensors: Iterable[Sensor]) -> float:
+    """That the model's grid has room for."""
+    return sum(DAY / max(sensor.step or 0, station.step) for sensor in sensors)
+
+
+def has_history(station: Station, sensor: Sensor, usable: int) -> bool:
+    """By the model's own test, or a sensor that it will not learn would be trained without end."""
+    first, last = rows.extent([sensor]) or (0, 0)
+    if not is_enough((last - first) // 1000, usable, DAY):  # not even for the slowest of loggers
+        return False
+    return history_counts(own_results([sensor]).series, [sensor])[0] > 0
+
+
+def learned_by(model: TrainedModel) -> set[int]:
+    # Release 0.1 also counted the readings of sensors that had too few.
+    least = readings_needed(model.step) if model.format == 1 else 1
+    return {pk for pk, count in zip(model.sensor_ids, model.usable, strict=True) if count >= least}
 
 
 def needs_training(cleaner: Cleaner) -> bool:
     station, model = cleaner.station, cleaner.model
-    usable, needed = usable_readings(station), readings_needed(station.step)
-    ready = sensors_with_history(station, usable)
-    if not ready:
-        return False
+    usable, sensors = usable_readings(station), list(station.sensors.all())
     if (
         not model
         or (model.name, model.step) != (cleaner.model_name, station.step)
         or cleaner.is_tainted(model)
     ):
+        return any(has_history(station, sensor, usable.get(sensor.pk, 0)) for sensor in sensors)
+    learned = learned_by(model)
+    if any(has_history(station, one, usable.get(one.pk, 0)) for one in sensors if one.pk not in learned):
         return True
-    learned = dict(zip(model.sensor_ids, model.usable, strict=True))
-    if any(learned.get(sensor, 0) < needed for sensor in ready):
-        return True
-    has_grown = sum(usable[sensor] for sensor in ready) >= GROWTH_WORTH_TRAINING * sum(model.usable)
+    if not learned:
+        return False
+    has_grown = sum(usable.get(pk, 0) for pk in learned) >= GROWTH_WORTH_TRAINING * sum(model.usable)
     has_new_season = (
         model.last - model.first < ALL_SEASONS and (cleaner.last or model.last) - model.last >= NEW_SEASON
     )
@@ -85,8 +98,24 @@ def put_to_use(station: Station, model: TrainedModel | None, *, pinned: bool) ->
 
 def retrain_older_formats() -> None:
     """So that a station which gets no new readings still gains by an upgrade."""
+    for station in Station.objects.filter(cleaner__last__isnull=False, cleaner__published_sensors={}):
+        publish_own_rows(station)
     for cleaner in Cleaner.objects.filter(model__format__lt=TrainedModel.FORMAT, model_is_pinned=False):
         train_if_needed(cleaner)
+
+
+@transaction.atomic
+def publish_own_rows(station: Station) -> None:
+    """For results in the first format of blocks, which held only the grid's rows."""
+    cleaner = Cleaner.locked(station)
+    station.refresh_from_db()
+    for sensor in station.sensors.filter(step=None):
+        steps.follow_sensor(station, sensor)
+    learned = station.sensors.filter(pk__in=learned_by(cleaner.model) if cleaner.model else [])
+    if any(is_too_slow(sensor.step or 0, station.step) for sensor in learned):
+        cleaner.is_contradicted = True
+        cleaner.save(update_fields=["is_contradicted"])
+    mark_stale(station)
 
 
 def retrain_on_schedule() -> None:

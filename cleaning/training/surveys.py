@@ -2,8 +2,7 @@
 
 from cleaning import queue
 from cleaning.models import Cleaner, Job, LabelChange
-from cleaning.training.policy import has_failed_lately, usable_readings
-from stations.clock import DAY
+from cleaning.training.policy import has_failed_lately, readings_a_day, usable_readings
 
 
 def needs_survey(cleaner: Cleaner) -> bool:
@@ -14,7 +13,8 @@ def needs_survey(cleaner: Cleaner) -> bool:
     usable = usable_readings(station)
     seen = cleaner.surveyed_readings if cleaner.surveyed_at else sum(model.usable)
     learned = [sensor for sensor, count in zip(model.sensor_ids, model.usable, strict=True) if count]
-    if abs(sum(usable.get(sensor, 0) for sensor in learned) - seen) >= len(learned) * DAY / station.step > 0:
+    a_day = readings_a_day(station, station.sensors.filter(pk__in=learned))
+    if abs(sum(usable.get(sensor, 0) for sensor in learned) - seen) >= a_day > 0:
         return True
     since = cleaner.surveyed_at or model.created_at
     return LabelChange.objects.filter(label__sensor__station=station, made_at__gt=since).exists()

@@ -71,14 +71,18 @@ class SeriesView(StationView):
 
 
 def page_of(selection: Selection, cursor: Cursor, limit: int) -> tuple[pl.DataFrame, Cursor | None]:
-    rows, width = empty_table(selection), len(selection.sensors)
-    skipped = min(cursor.rank, width)
+    rows = empty_table(selection)
     for table in tables(replace(selection, start=max(selection.start, cursor.time))):
         rows = pl.concat([rows, table])
-        if rows.height > skipped + limit:
-            following = Cursor(rows["time"][skipped + limit], (skipped + limit) % width)
-            return rows.slice(skipped, limit), following
-    return rows.slice(skipped), None
+        if rows.height > (stop := given_before(rows, cursor) + limit):
+            time = rows["time"][stop]
+            return rows[stop - limit : stop], Cursor(time, int((rows["time"][:stop] == time).sum()))
+    return rows.slice(given_before(rows, cursor)), None
+
+
+def given_before(rows: pl.DataFrame, cursor: Cursor) -> int:
+    """Sensors keep their own stamps, so the number of rows differs from one time to the next."""
+    return min(cursor.rank, int((rows["time"] == cursor.time).sum()))
 
 
 def download_view(extension: str) -> type[StationView]:

@@ -14,9 +14,16 @@ from stations.models import Sensor, Station
 
 
 class SensorSerializer(serializers.ModelSerializer):
+    statistic = serializers.SerializerMethodField(
+        help_text="instant, mean, minimum or maximum; null if unknown. A mean is stamped at its end."
+    )
+
+    def get_statistic(self, sensor: Sensor) -> str | None:
+        return sensor.statistic or None
+
     class Meta:
         model = Sensor
-        fields = read_only_fields = ("code", "height")
+        fields = read_only_fields = ("code", "height", "step", "phase", "statistic", "interval")
 
 
 class StationSerializer(serializers.ModelSerializer):

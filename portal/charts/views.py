@@ -1,7 +1,6 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-import numpy as np
 from django.db.models import F, Q
 from django.http import HttpRequest, JsonResponse
 from django.shortcuts import get_object_or_404
@@ -36,10 +35,11 @@ def series(request: HttpRequest, code: str) -> JsonResponse:
         {"id": sensor.pk, "code": sensor.code, "position": mast.index(sensor), **chart.lines(column)}
         for column, sensor in enumerate(sensors)
     ]
-    if request.GET.get("baseline") and cleaner.published_model and len(chart.seconds):
+    if request.GET.get("baseline") and cleaner.published_model and len(chart.span.series.values):
         baselines = baseline_at(cleaner.published_model, sensors, chart.span.series.times)
-        for line, baseline in zip(lines, baselines.T, strict=True):
-            line["baseline"] = chart.line(baseline)
+        for column, (line, own) in enumerate(zip(lines, chart.results, strict=True)):
+            rows = own.rows.positions(chart.span.series).clip(0, len(baselines) - 1)
+            line["baseline"] = chart.line(column, baselines[rows, column])
         chart.include(baselines)
     periods = {
         "episodes": episodes(station, sensors, start, end),
@@ -102,7 +102,7 @@ def as_period(row: Episode | Label, station: Station, text: str) -> dict[str, An
 
 
 def note(chart: SeriesChart, periods: dict[str, list]) -> str:
-    if np.isnan(chart.span.series.values).all():
+    if not chart.has_readings:
         return "There are no readings in this period."
     cut = [
         f"Only the {MOST_PERIODS} largest {name} are shown."

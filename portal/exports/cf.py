@@ -6,9 +6,11 @@ import numpy as np
 from django.conf import settings
 
 from portal.exports.columns import CELSIUS, Column
+from portal.exports.intervals import usual_length
 from portal.exports.metadata import Metadata
 from portal.exports.selection import MEANING_OF_VALUES, Selection
 from stations.clock import stamp
+from stations.models import Sensor
 
 NAMES = {"value": "air_temperature", "mean": "air_temperature"}
 TIME = {
@@ -25,6 +27,12 @@ PLACES = {
     "elevation": {"standard_name": "surface_altitude", "long_name": "ground elevation", "units": "m"},
     "height": {"standard_name": "height", "long_name": "height above ground", "units": "m", "positive": "up"},
 }
+SCHEDULE = {
+    "statistic": {"long_name": "what each reading is: instant, mean, minimum or maximum; empty if unknown"},
+    "step": {"long_name": "present time between the sensor's readings", "units": "s"},
+    "interval": {"long_name": "time that each reading covers, up to its stamp", "units": "s"},
+}
+OF_READINGS = ("value", "raw", "cleaned", "estimate")
 SHARES = "steps share_measured share_estimated share_missing"
 SPECIAL: dict[str, dict[str, str]] = {
     "value": {"ancillary_variables": "flag state reason decided_by fault_probability estimate_sd"},
@@ -67,7 +75,16 @@ def attributes(column: Column, selection: Selection) -> dict[str, Any]:
             "standard_name": "air_temperature",
             "comment": f"From {MEANING_OF_VALUES[selection.values]}.",
         }
+    if column.name in OF_READINGS and (method := cell_method(selection)):
+        found["cell_methods"] = f"time: {method}"
     return found | SPECIAL.get(column.name, {})
+
+
+def cell_method(selection: Selection) -> str:
+    """Sensors share the time axis and its bounds, so there is one only if their readings are alike."""
+    kinds = {(sensor.statistic, usual_length(sensor)) for sensor in selection.sensors}
+    statistic = kinds.pop()[0] if len(kinds) == 1 else ""
+    return "point" if statistic == Sensor.Statistic.INSTANT else statistic
 
 
 def global_attributes(metadata: Metadata) -> dict[str, str]:

@@ -63,7 +63,7 @@ DECIDERS = (
 
 SENSOR = Column("sensor", "The sensor's code")
 NATIVE = (
-    Column("time", "UTC; where the logger gave both ends of an interval, its end"),
+    Column("time", "UTC; for a mean, or where the logger gave both ends of an interval, the interval's end"),
     SENSOR,
     Column("raw", "As logged, error codes such as -6999 kept; empty in a gap", CELSIUS, may_be_empty=True),
     Column("cleaned", "raw where it is accepted, otherwise estimate", CELSIUS, may_be_empty=True),
@@ -85,7 +85,7 @@ SUMMARY = (
     Column("mean", "Mean of the chosen values", CELSIUS, may_be_empty=True),
     Column("minimum", "Lowest of the chosen values", CELSIUS, may_be_empty=True),
     Column("maximum", "Highest of the chosen values", CELSIUS, may_be_empty=True),
-    Column("steps", "Time steps in the whole period", COUNT),
+    Column("steps", "The sensor's own time steps in the whole period", COUNT),
     Column("share_measured", "Share of the steps that gave a measured value", FRACTION),
     Column("share_estimated", "Share of the steps that gave an estimate", FRACTION),
     Column("share_missing", "Share of the steps that gave no value", FRACTION),

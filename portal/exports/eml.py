@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 from django.conf import settings
 
 from portal.exports.columns import CELSIUS, COUNT, Column, columns_of
+from portal.exports.intervals import described
 from portal.exports.metadata import Metadata
 from stations.formats.cells import spreadsheet_safe
 from stations.models import Sensor, Station
@@ -14,7 +15,7 @@ from stations.models import Sensor, Station
 NAMESPACE = "https://eml.ecoinformatics.org/eml-2.2.0"
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 METHOD = (
-    "Lookout laid the readings on a regular time step, checked them for logger error codes and impossible"
+    "Lookout kept each reading at its own time, checked the readings for logger error codes and impossible"
     " values and, where the model version names one, judged each with a dynamic Bayesian network after"
     " Dereszynski and Dietterich (2007), which also gives the estimates. Experts' labels and reviews"
     " override the model. Raw readings are unaltered."
@@ -160,9 +161,8 @@ def scale(column: Column, sensors: list[Sensor]) -> Element:
 
 def sensor_legend(sensors: list[Sensor]) -> dict[int | str, str]:
     """By the codes as the CSV writes them."""
-    return {
-        spreadsheet_safe(sensor.code): "Height not recorded"
-        if sensor.height is None
-        else f"{sensor.height:g} m above the ground"
-        for sensor in sensors
-    }
+    return {spreadsheet_safe(sensor.code): f"{height_of(sensor)}; {described(sensor)}" for sensor in sensors}
+
+
+def height_of(sensor: Sensor) -> str:
+    return "Height not recorded" if sensor.height is None else f"{sensor.height:g} m above the ground"

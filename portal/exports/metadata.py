@@ -1,7 +1,8 @@
 """What travels with data in every format: the disclaimer, the model, the time and what is provisional."""
 
+from collections import defaultdict
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
@@ -11,6 +12,7 @@ from cleaning.labels.reviews import Period, coverage
 from cleaning.models import Cleaner
 from portal import notices
 from portal.exports.citation import citation, model_version, title
+from portal.exports.intervals import described, usual_length
 from portal.exports.selection import MEANING_OF_VALUES, Selection
 from stations.clock import stamp
 
@@ -39,8 +41,20 @@ class Metadata:
         chosen = self.selection
         meaning = MEANING_OF_VALUES[chosen.values]
         if chosen.is_native:
-            return f"Every {chosen.station.step} seconds, in degrees Celsius. The value is from {meaning}."
-        return f"By {chosen.resolution} in {chosen.station.timezone}, in degrees Celsius, from {meaning}."
+            return f"{self.schedule}, in degrees Celsius. The value is from {meaning}."
+        text = f"By {chosen.resolution} in {chosen.station.timezone}, in degrees Celsius, from {meaning}."
+        return f"{text} A logged mean counts at the middle of its interval." if chosen.lag else text
+
+    @property
+    def schedule(self) -> str:
+        """The sensors' present steps, and what their readings are."""
+        codes = defaultdict(list)
+        for sensor in self.selection.sensors:
+            codes[described(sensor)].append(sensor.code)
+        if len(codes) <= 1:
+            return next(iter(codes), f"every {self.selection.station.step} seconds").capitalize()
+        steps = "; ".join(f"{', '.join(alike)} {text}" for text, alike in codes.items())
+        return f"Each sensor at its own stamps ({steps})"
 
     def notes(self) -> list[str]:
         """For people."""
@@ -83,13 +97,18 @@ def describe(selection: Selection, site_url: str = "") -> Metadata:
         model_version(station),
         timezone.now(),
         covered,
-        coverage(station, *covered).provisional if covered else [],
+        coverage(station, covered.start, covered.end + selection.lag).provisional if covered else [],
         citation(station, site_url),
     )
 
 
 def covered_by(selection: Selection) -> Period | None:
     cleaner, (start, end) = Cleaner.of(selection.station), selection.bounds
-    if not (cleaner.first and cleaner.last) or start > cleaner.last or end < cleaner.first:
+    if not (cleaner.first and cleaner.last):
         return None
-    return Period(max(start, cleaner.first), min(end, cleaner.last))
+    # In a summary, the first mean belongs to the time before its stamp.
+    lead = 0 if selection.is_native else max(map(usual_length, selection.sensors), default=0)
+    first = cleaner.first - timedelta(seconds=lead)
+    return (
+        Period(max(start, first), min(end, cleaner.last)) if start <= cleaner.last and end >= first else None
+    )

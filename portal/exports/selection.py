@@ -1,11 +1,11 @@
 """What a user asks for."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 
 from portal.exports.periods import Resolution, whole_periods
-from stations.clock import EARLIEST, LATEST
+from stations.clock import DAY, EARLIEST, LATEST
 from stations.models import Sensor, Station
 
 
@@ -41,3 +41,9 @@ class Selection:
         if self.is_native:
             return self.start, self.end
         return whole_periods(self.start, self.end, self.resolution, self.station.zone)
+
+    @property
+    def lag(self) -> timedelta:
+        """The longest that a summarised reading's stamp can come after the time that it belongs to."""
+        covered = [sensor.interval or DAY for sensor in self.sensors if sensor.covers_interval]
+        return timedelta(seconds=0 if self.is_native else (max(covered, default=0) + 1) // 2)

@@ -12,7 +12,7 @@ def calendar(request: HttpRequest, code: str) -> HttpResponse:
     station = get_object_or_404(Station, code=code)
     span = published(list(station.sensors.all()))
     context: dict[str, Any] = {"station": station, "tab": "calendar"}
-    if span.series.values.size:
+    if not span.is_empty:
         days = Calendar(station, span)
         year = next((year for year in days.years if str(year) == request.GET.get("year")), None)
         maps = days.by_hour(year) if year else days.by_day()

@@ -19,6 +19,7 @@ class Status(NamedTuple):
     busy: Job | None
     failed: Job | None
     days: int  # of usable history, while there is no model
+    minutes: list[int]  # the sensors' steps
     days_needed: int = MINIMUM_HISTORY_DAYS
 
 
@@ -26,12 +27,15 @@ def status_of(station: Station, is_expert: bool) -> Status:
     cleaner = Cleaner.of(station)
     jobs = station.jobs.exclude(kind=Job.Kind.ALERT)
     made_good = jobs.filter(kind=OuterRef("kind"), upload=None, status=Job.Status.DONE, pk__gt=OuterRef("pk"))
-    most_readings = 0 if cleaner.published_model_id else max(usable_readings(station).values(), default=0)
+    sensors = list(station.sensors.all())
+    usable = {} if cleaner.published_model_id else usable_readings(station)
+    seconds = (usable.get(one.pk, 0) * max(one.step or 0, station.step) for one in sensors)
     return Status(
         is_expert,
         cleaner,
         coverage(station),
         busy=jobs.filter(status__in=Job.UNFINISHED).order_by("status", "pk").first(),
         failed=jobs.filter(~Exists(made_good), status=Job.Status.FAILED).first(),
-        days=most_readings * station.step // DAY,
+        days=max(seconds, default=0) // DAY,
+        minutes=sorted({(sensor.step or station.step) // 60 for sensor in sensors}),
     )

@@ -68,7 +68,7 @@ def refuse_unless_ready(release: Release, metadata: Metadata, cleaner: Cleaner) 
         raise name_taken(release)
     if metadata.covered is None:
         raise NotPublishedError("The station has no cleaned readings in this period.")
-    if cleaner.stale_from and cleaner.stale_from <= metadata.selection.bounds[1]:
+    if cleaner.stale_from and cleaner.stale_from <= metadata.selection.bounds[1] + metadata.selection.lag:
         raise NotPublishedError("New readings or labels are still being cleaned. Publish when that is done.")
 
 

@@ -22,7 +22,12 @@ document.querySelectorAll(".calendar").forEach(async (element, position) => {
     ygap: year ? 0 : 2, hoverongaps: false, text: dates,
     hovertemplate: year ? "%{text}, %{y}<br>%{z:.1f} °C<extra></extra>" : "%{text}<br>%{z:.0f}% flagged<extra></extra>",
   };
-  await draw(element, [trace], {
+  const unevaluated = new Set(map.unevaluated);
+  const unjudged = {
+    ...trace, z: rows.map((_, row) => days.map((_, day) => (unevaluated.has(row * days.length + day) ? 0 : null))),
+    colorscale: [0, 1].map((end) => [end, colour("unjudged")]), hovertemplate: "%{text}<br>Not evaluated<extra></extra>",
+  };
+  await draw(element, unevaluated.size ? [trace, unjudged] : [trace], {
     height: 34 + (year ? 170 : 22 * rows.length), plot_bgcolor: colour("missing"), margin: { l: 44, r: 4, t: 4, b: 26 },
     xaxis: axis({ type: "date", tickformat: "%b", dtick: "M1", ticklabelmode: "period", showgrid: false, fixedrange: true }),
     yaxis: axis({ type: "category", autorange: "reversed", dtick: year ? 6 : 1, showgrid: false, fixedrange: true }),

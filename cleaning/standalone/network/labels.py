@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from cleaning.pipeline.label_masks import Judgements, LabelSpan
+from cleaning.pipeline.label_masks import Judgements
+from cleaning.pipeline.layout import Layout
+from cleaning.pipeline.own_labels import on_slots
 from cleaning.standalone.label_files import judgements_from
-from cleaning.standalone.network.layout import Layout
-from stations.clock import from_seconds
 from stations.formats import UnreadableError
 from stations.formats.channels import listing
 from stations.formats.labels import LabelRow
@@ -68,18 +68,7 @@ def network_judgements(
             sensor, partner, *_ = [*(names[position][column] for position, column in named), ""]
             own[named[0][0]].append(row._replace(sensor=sensor, other_sensor=partner))
     judgements = [
-        Judgements([_on_grid(label, layout) for label in judgements_from(labels, sensors).labels], [])
+        on_slots(Judgements(judgements_from(labels, sensors).labels, []), dict(enumerate(layout.rows)))
         for labels, sensors, layout in zip(own, names, layouts, strict=True)
     ]
     return judgements, strangers
-
-
-def _on_grid(label: LabelSpan, layout: Layout) -> LabelSpan:
-    """Widened to the slots of its readings, whose own stamps may lie to either side of them."""
-    rows, series = layout.rows[label.sensor_id], layout.series
-    first = rows.seconds.searchsorted(label.start.timestamp())
-    slots = rows.slots[first : rows.seconds.searchsorted(label.end.timestamp(), "right")]
-    if not len(slots):
-        return label
-    start, end = (from_seconds(series.start + slot * series.step) for slot in slots[[0, -1]])
-    return label._replace(start=min(start, label.start), end=max(end, label.end))

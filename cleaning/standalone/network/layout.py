@@ -1,70 +1,27 @@
-"""A station's readings on the one grid that the model takes, and each sensor's own rows beside it."""
+"""Laying out one station of a network."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cleaning.dbn.interface import Floats, Mask, Series
-from cleaning.standalone.inputs import most_cells, stray_date
-from cleaning.standalone.network.schedule import Schedule, Seconds, schedule_of
+from cleaning.pipeline.layout import Layout, lay_record
+from cleaning.standalone.inputs import stray_date
 from cleaning.standalone.outcome import counted
 from stations.formats.table import quoted
-from stations.grid import DEFAULT_STEP, nearest_slot, phase_of
+from stations.grid import DEFAULT_STEP
 from stations.network.assignment import NetworkStation
 from stations.network.loggers import NetworkSensor
 from stations.network.overlap import Readings
-
-
-class OwnRows(NamedTuple):
-    """One sensor's rows in the cleaned table: each reading at its own stamp, and its gaps."""
-
-    seconds: Seconds
-    raw: Floats
-    slots: NDArray[np.int64]  # the nearest row of the station's series
-    is_laid: Mask  # the series holds this very reading, or this gap
-
-
-class Layout(NamedTuple):
-    series: Series
-    rows: list[OwnRows]
+from stations.schedule import finest_grid, most_cells, schedule_of
 
 
 def lay_station(station: NetworkStation, warn: Callable[[str], None]) -> Layout:
     readings = [_one_a_time(sensor, warn) for sensor in station.sensors]
     schedules = [schedule_of(own.seconds, DEFAULT_STEP) for own in readings]
-    finest = min(schedules, key=lambda own: (len(own.readings) < 2, own.finest_step, -len(own.readings)))
-    step = finest.finest_step
+    step, phase = finest_grid(schedules)
     first, last = min(own.seconds[0] for own in readings), max(own.seconds[-1] for own in readings)
     _refuse_stray_dates(station, (last - first) // step * len(readings))
-    phase = phase_of(finest.readings[finest.steps == step], step)
-    first_slot, last_slot = nearest_slot(np.array([first, last]) * 1000, phase, step).tolist()
-    series = Series(
-        phase + first_slot * step, step, np.full((last_slot - first_slot + 1, len(readings)), np.nan)
-    )
-    rows = [
-        _lay(series, column, own.values, schedule, schedule.gaps(first, last))
-        for column, (own, schedule) in enumerate(zip(readings, schedules, strict=True))
-    ]
-    return Layout(series, rows)
-
-
-def _lay(series: Series, column: int, values: Floats, schedule: Schedule, gaps: Seconds) -> OwnRows:
-    """Fills the series' column. Of several readings in a slot the nearest wins, then the first."""
-    seconds = np.concatenate([schedule.readings, gaps])
-    slots = nearest_slot(seconds * 1000, series.start, series.step)
-    taken = slots[: len(values)]
-    winners = np.arange(len(values))
-    if not np.diff(taken).all():
-        order = np.lexsort([np.abs(schedule.readings - series.start - taken * series.step), taken])
-        winners = order[np.diff(taken[order], prepend=-1) > 0]
-    series.values[taken[winners], column] = values[winners]
-    is_laid = np.isnan(series.values[slots, column])
-    is_laid[winners] = True
-    order = seconds.argsort(kind="stable")
-    raw = np.concatenate([values, np.full(len(gaps), np.nan)])
-    return OwnRows(seconds[order], raw[order], slots[order], is_laid[order])
+    return lay_record(schedules, [own.values for own in readings], step, phase)
 
 
 def _one_a_time(sensor: NetworkSensor, warn: Callable[[str], None]) -> Readings:

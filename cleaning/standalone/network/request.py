@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-import numpy as np
-
 from cleaning.dbn.episodes import Episode
 from cleaning.dbn.network.places import Place
 from cleaning.dbn.sentences import explain
 from cleaning.pipeline.label_masks import Judgements
+from cleaning.pipeline.layout import Layout
 from cleaning.pipeline.network import Cleaned, StationRecord, clean_network
+from cleaning.pipeline.own_verdicts import drop_early_estimates, on_own_stamps, own_verdicts
 from cleaning.pipeline.sensors import FileSensor, limits_of
 from cleaning.standalone.inputs import rows_until, training_rows
 from cleaning.standalone.network.labels import network_judgements
-from cleaning.standalone.network.layout import Layout, OwnRows, lay_station
+from cleaning.standalone.network.layout import lay_station
 from cleaning.standalone.network.outcome import NetworkEpisode, NetworkOutcome, NetworkReference
 from cleaning.standalone.network.reading import read_network, source_name
-from cleaning.standalone.network.sensor import CleanedSensor, own_verdicts
+from cleaning.standalone.network.sensor import CleanedSensor
 from cleaning.standalone.network.titles import titles_of
 from cleaning.standalone.outcome import counted
 from cleaning.standalone.request import Request, Say, settings_notes
@@ -105,6 +105,7 @@ def _cleaned_sensors(
     station: NetworkStation, titles: list[str], layout: Layout, record: StationRecord, result: Cleaned
 ) -> list[CleanedSensor]:
     limits = limits_of(record.sensors)
+    drop_early_estimates(layout.series, result.verdicts)
     return [
         CleanedSensor(
             station.name,
@@ -113,24 +114,16 @@ def _cleaned_sensors(
             len(station.sensors[column].downloads),
             rows.seconds,
             rows.raw,
-            own_verdicts(rows, result.verdicts, column, limits[column]),
+            own_verdicts(rows, layout.series, result.verdicts, column, limits[column]),
         )
         for column, rows in enumerate(layout.rows)
     ]
 
 
 def _episode(episode: Episode, sensors: list[CleanedSensor], layout: Layout) -> NetworkEpisode:
-    sensor, rows, series = sensors[episode.sensor], layout.rows[episode.sensor], layout.series
-    slots = ((time - series.start) // series.step for time in (episode.start, episode.end))
-    if len(stamps := _flagged_stamps(sensor, rows, *slots)):
-        episode = episode._replace(start=int(stamps[0]), end=int(stamps[-1]))
+    sensor, rows = sensors[episode.sensor], layout.rows[episode.sensor]
+    episode = on_own_stamps(episode, rows, sensor.verdicts)
     sentence = explain(episode, [own.title for own in sensors], UTC, episode.end >= rows.seconds[-1])
     return NetworkEpisode(
         episode, sensor, None if episode.partner is None else sensors[episode.partner], sentence
     )
-
-
-def _flagged_stamps(sensor: CleanedSensor, rows: OwnRows, first_slot: int, last_slot: int) -> np.ndarray:
-    """The model knows only its grid, and an episode's ends must be found in the table."""
-    first, stop = rows.slots.searchsorted([first_slot, last_slot + 1]).tolist()
-    return rows.seconds[first:stop][sensor.verdicts.rows(first, stop).refused]

@@ -32,7 +32,7 @@ def render_report(outcome: Outcome | NetworkOutcome) -> str:
     listed = outcome.longest(MOST_EPISODES)
     colours = [colour for _, colour in zip(outcome.sensors, cycle(SENSOR_COLOURS))]
     sensors = [
-        {"colour": colour, **sensor_traces(series, outcome.verdicts, sensor, listed)}
+        {"colour": colour, **sensor_traces(series, outcome.verdicts, sensor, listed, outcome.rows(sensor)[0])}
         for sensor, colour in enumerate(colours)
     ]
     chart = {"start": series.start, "step": series.step, "length": len(series.values), "sensors": sensors}

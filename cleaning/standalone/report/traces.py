@@ -7,6 +7,7 @@ import numpy as np
 
 from cleaning.dbn.episodes import Episode
 from cleaning.dbn.interface import Flag, Floats, Series, Verdicts
+from cleaning.pipeline.layout import OwnRows
 from cleaning.pipeline.thinning import Rows, thin
 from stations.clock import DAY
 
@@ -27,14 +28,18 @@ def surroundings(episode: Episode, series: Series) -> tuple[int, int]:
 
 
 def sensor_traces(
-    series: Series, verdicts: Verdicts, sensor: int, episodes: Sequence[Episode]
+    series: Series, verdicts: Verdicts, sensor: int, episodes: Sequence[Episode], own: OwnRows | None = None
 ) -> dict[str, Points]:
-    """Thinned over the whole record, and in more detail around the sensor's `episodes`."""
-    raw, flag = series.values[:, sensor], verdicts.flag[:, sensor]
-    refused = verdicts.refused[:, sensor]
+    """Thinned over the whole record, and in more detail around the sensor's `episodes`.
+
+    With `own`, only those slots are drawn, so that nothing lies between a slow sensor's readings.
+    """
+    slots = np.unique(own.positions(series)) if own else np.arange(len(series.values))
+    raw, flag = series.values[slots, sensor], verdicts.flag[slots, sensor]
+    refused = verdicts.refused[slots, sensor]
     replaced = refused | (flag == Flag.MISSING)
-    estimate = verdicts.estimate[:, sensor].astype(np.float64)
-    windows = [surroundings(episode, series) for episode in episodes if episode.sensor == sensor]
+    estimate = verdicts.estimate[slots, sensor].astype(np.float64)
+    windows = [slots.searchsorted(surroundings(one, series)) for one in episodes if one.sensor == sensor]
 
     def drawn(values: Floats) -> Rows:
         details = (first + thin(values[first:stop], EPISODE_BUCKETS) for first, stop in windows)
@@ -43,12 +48,12 @@ def sensor_traces(
         return rows[~(blank & np.append(True, blank[:-1]))]  # one blank is enough to break a line
 
     def line(values: Floats) -> Points:
-        return _points(values, drawn(values))
+        return _points(values, drawn(values), slots)
 
     def markers(grade: Flag) -> Points:
         values = np.where(flag == grade, raw, np.nan)
         rows = drawn(values)
-        return _points(values, rows[flag[rows] == grade])
+        return _points(values, rows[flag[rows] == grade], slots)
 
     return {
         "accepted": line(np.where(replaced, np.nan, raw)),
@@ -64,9 +69,9 @@ def _with_neighbours(chosen: np.ndarray) -> np.ndarray:
     return chosen | np.append(chosen[1:], False) | np.append(False, chosen[:-1])
 
 
-def _points(values: Floats, rows: Rows) -> Points:
+def _points(values: Floats, rows: Rows, slots: Rows) -> Points:
     numbers = values[rows].round(DECIMALS)
     return {
-        "rows": rows.tolist(),
+        "rows": slots[rows].tolist(),
         "values": [number if math.isfinite(number) else None for number in numbers.tolist()],
     }

@@ -2,6 +2,7 @@ import gzip
 import os
 import subprocess
 import sys
+from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
@@ -9,6 +10,7 @@ import pytest
 
 from cleaning.pipeline.table import DISCLAIMER, SCHEMA
 from cleaning.standalone import outcome
+from tests.loggers import logged
 
 MANAGE = Path(__file__).parents[3] / "manage.py"
 
@@ -84,6 +86,20 @@ def test_one_reading_is_a_table_and_a_report(clean, tmp_path, model):
     assert "Nothing was flagged." in (tmp_path / "one.html").read_text()
 
 
-def test_a_reading_that_loses_its_time_step_is_reported(clean, logger_file):
-    logger_file.write_text(logger_file.read_text() + "2024-06-30T23:10:00Z,1,\n")
-    assert "leaves out 1 reading that shared a time step" in clean(logger_file)[1]
+def test_a_second_value_for_one_stamp_is_reported(clean, logger_file):
+    logger_file.write_text(logger_file.read_text() + "2024-06-30T22:00:00Z,1,\n")
+    assert "leaves out 1 reading that shared a stamp" in clean(logger_file)[1]
+
+
+def test_one_file_of_mixed_steps_loses_no_reading_and_invents_none(clean, tmp_path):
+    readings = pl.concat(
+        [*(logged(f"hourly {n}", 3600, days=35) for n in range(7)), logged("fast", 600, days=35, after=2)]
+    )
+    extra = readings.head(1).with_columns(pl.col("time") + timedelta(seconds=70))
+    readings = pl.concat([readings, extra])
+    readings.write_csv(file := tmp_path / "mixed.csv")
+    table, _ = clean(file, "--report", tmp_path / "mixed.html")
+    table = table.with_columns(pl.col("time").str.to_datetime(time_unit="ms", time_zone="UTC"))
+    assert set(table.drop_nulls("raw").select("time", "sensor", "raw").rows()) == set(readings.rows())
+    gaps = table.filter(flag=9)
+    assert (gaps.height, set(gaps["sensor"]), gaps["cleaned"].count()) == (2 * 144, {"fast"}, 0)

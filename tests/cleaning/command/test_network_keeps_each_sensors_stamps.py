@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from cleaning.standalone.network.schedule import schedule_of
+from stations.schedule import schedule_of
 from tests.logger_files import air, at, hours, write_lines, write_table
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cleaning.models import Block, Cleaner, Episode
-from cleaning.results import inference
+from cleaning.results.record import MonthLayouts
 from cleaning.results.staleness import mark_stale
 from stations.models import Reading
 from tests.network import (
@@ -60,8 +60,10 @@ def test_with_too_little_history_only_the_checks_apply(empty_station):
 
 
 def test_new_readings_are_cleaned_from_a_saved_state_and_not_from_the_start(station, monkeypatch):
-    months, read_month = [], inference.Record.month
-    monkeypatch.setattr(inference.Record, "month", lambda self, m: months.append(m) or read_month(self, m))
+    months, lay = [], MonthLayouts.of
+    monkeypatch.setattr(
+        MonthLayouts, "of", lambda self, m, **reach: months.append(m) or lay(self, m, **reach)
+    )
     send(station, as_csv(weather(DAYS + 1)[-24:], DAYS * 24))
     assert str(np.datetime64(min(months), "s")) == "2024-03-01T00:00:00"
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from stations.models import Station
-from tests.network import weather
+from tests.loggers import as_file, logged
+from tests.network import send, weather
 from tests.portal.exports.files import download, unzipped
 
 # The checkers' own warnings are not ours to mend.
@@ -17,11 +18,16 @@ def needs(module):
     return pytest.importorskip(module, reason=f'{module} comes with `pip install -e ".[conformance]"`')
 
 
-@pytest.fixture(params=["described", "bare"])
+@pytest.fixture(params=["described", "bare", "means", "mixed"])
 def details(request, station, settings):
     """A station made by `import_readings` has no coordinates or heights."""
     if request.param == "bare":
         Station.objects.update(latitude=None, longitude=None, elevation=None)
+    elif request.param == "means":
+        station.sensors.update(statistic="mean")
+    elif request.param == "mixed":
+        send(station, as_file(logged("slow", 7200, 3, phase=600, jitter=20)))
+        station.sensors.filter(code="low").update(statistic="mean")
     else:
         settings.CONTACT, settings.DATA_LICENCE = "data@example.org", "CC BY 4.0"
         Station.objects.update(description="A <mast> & its\x0b sensors", longitude=0.00001, simulated=True)

@@ -129,6 +129,7 @@ def test_netcdf_files_can_be_written_by_several_threads_at_once(station, monkeyp
     metadata = describe(Selection(station, list(station.sensors.all()), end=at(700)))
     pieces = list(tables(metadata.selection))
     monkeypatch.setattr(netcdf, "tables", lambda _: pieces)  # other threads cannot see this transaction
+    monkeypatch.setattr(netcdf, "has_own_rows", lambda _: False)
     with ThreadPoolExecutor(4) as pool:
         files = list(pool.map(lambda _: b"".join(netcdf.stream(metadata)), range(4)))
     assert [len(rows(file, "nc")) for file in files] == [701 * len(SENSORS)] * 4
