@@ -109,10 +109,12 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "portal.notices.site",
+                "portal.workbench.streams.held_streams",
             ]
         },
     }
 ]
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # a campaign's table has two for each column of each file
 TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en-gb"
 

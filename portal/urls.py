@@ -5,7 +5,19 @@ from django.views.generic import RedirectView
 
 from portal.charts import views as charts
 from portal.pages import calendar, download, health, labels, model, overview, scores, station
-from portal.workbench import jobs, labelling, references, review, subscriptions, training, upload
+from portal.workbench import (
+    campaign,
+    jobs,
+    label_files,
+    labelling,
+    periods,
+    references,
+    review,
+    streams,
+    subscriptions,
+    training,
+    upload,
+)
 
 admin.site.site_header = admin.site.site_title = f"{settings.SITE_NAME} administration"
 
@@ -22,14 +34,15 @@ station_urls = [
     path("labels/", labels.listing, name="labels"),
     path("labels.csv", labels.export, name="labels-export"),
     path("labels/add/", labelling.add, name="label-add"),
-    path("labels/import/", labelling.import_file, name="labels-import"),
+    path("labels/import/", label_files.import_file, name="labels-import"),
     path("labels/<int:pk>/", labelling.edit, name="label-edit"),
-    path("reviews/add/", labelling.mark_reviewed, name="review-add"),
-    path("reviews/<int:pk>/reopen/", labelling.reopen, name="review-reopen"),
+    path("reviews/add/", periods.mark_reviewed, name="review-add"),
+    path("reviews/<int:pk>/reopen/", periods.reopen, name="review-reopen"),
     path("settle/", review.settle_one, name="settle"),
     path("uploads/<int:pk>/", upload.detail, name="upload-detail"),
     path("uploads/<int:pk>/file/", upload.original, name="upload-file"),
     path("uploads/<int:pk>/withdraw/", upload.withdraw, name="upload-withdraw"),
+    path("streams/<int:pk>/", streams.detail, name="stream"),
     path("jobs/<int:pk>/retry/", jobs.retry, name="job-retry"),
 ]
 
@@ -49,6 +62,8 @@ urlpatterns = [
     path("review/bulk/", review.settle_small, name="settle-small"),
     path("review/undo/", review.undo, name="undo"),
     path("upload/", upload.start, name="upload"),
+    path("upload/<int:pk>/", campaign.detail, name="campaign"),
+    path("upload/loggers/", streams.listing, name="streams"),
     path("jobs/", jobs.listing, name="jobs"),
     path("accounts/", include(account_urls)),
     path("admin/", admin.site.urls),

@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib import admin, messages
 from django.http import HttpRequest
 
-from stations.models import LoggerToken, Upload
+from stations.models import LoggerToken, Stream, Upload
 
 
 class ReadOnlyAdmin(admin.ModelAdmin):
@@ -24,6 +24,13 @@ class UploadAdmin(ReadOnlyAdmin):
     list_display = ["name", "station", "status", "sender", "created_at", "first", "last"]
     list_filter = ["status", "station"]
     search_fields = ["name"]
+
+
+@admin.register(Stream)
+class StreamAdmin(ReadOnlyAdmin):
+    list_display = ["station", "serial", "table", "site", "status"]
+    list_filter = ["status", "station"]
+    search_fields = ["serial", "site"]
 
 
 @admin.register(LoggerToken)

@@ -9,10 +9,13 @@ from stations import rows
 from stations.clock import DAY
 from stations.formats.coordinates import differ
 from stations.formats.table import quoted
-from stations.models import Sensor, Station
-from stations.network.file_names import stem
+from stations.models import Sensor, Station, Stream
+from stations.network.file_names import stem, unused
 from stations.network.loggers import NetworkSensor
 from stations.network.overlap import Overlap, Readings, overlap
+from stations.streams import feeding
+from stations.streams.identity import find
+from stations.streams.seeding import seed
 
 Warn = Callable[[str], None]
 
@@ -29,14 +32,19 @@ class Evidence(NamedTuple):
 def sensor_codes(station: Station, loggers: list[NetworkSensor], entries: int, warn: Warn) -> list[str]:
     """A column's name is enough, unless several of the list's `entries` are this station's."""
     stored = {sensor.code: sensor for sensor in station.sensors.all()}
-    codes: dict[NetworkSensor, str] = {}
+    seed(station)
+    codes = {logger: code for logger in loggers if (code := fed_code(station, logger))}
     if entries > 1 and stored:
-        codes = recognised(
-            station, [own for own in loggers if own.downloads[0].is_listed_by_file], stored, warn
-        )
+        unknown = [own for own in loggers if own.downloads[0].is_listed_by_file and own not in codes]
+        free = {code: sensor for code, sensor in stored.items() if code not in codes.values()}
+        codes |= recognised(station, unknown, free, warn)
     for logger in (logger for logger in loggers if logger not in codes):
-        code = station.remembered_columns.get(logger.name) or logger.name
-        if code in stored and entries > 1 and logger.downloads[0].is_listed_by_file:
+        code, first = station.remembered_columns.get(logger.name) or logger.name, logger.downloads[0]
+        if rival := rivals(station, logger).get(code):
+            code = unused(
+                feeding.own_name(first.column, first.origin, rival.origin), {*stored, *codes.values()}
+            )
+        elif code in stored and entries > 1 and first.is_listed_by_file:
             code = unused(logger.file_based_name, {*stored, *codes.values()})
             warn(
                 f"{quoted(logger.downloads[0].column)} in {logger.downloads[0].file_name} is not shown to be"
@@ -52,6 +60,17 @@ def sensor_codes(station: Station, loggers: list[NetworkSensor], entries: int, w
     return [codes[logger] for logger in loggers]
 
 
+def fed_code(station: Station, logger: NetworkSensor) -> str | None:
+    known = (feeding.feeds_of(find(station, own.origin)).get(own.column) for own in logger.downloads)
+    return next(filter(None, known), None)
+
+
+def rivals(station: Station, logger: NetworkSensor) -> dict[str, Stream]:
+    """The codes of the sensors that are known to be other loggers' or tables'."""
+    origin = logger.downloads[0].origin
+    return feeding.fed_by_others(station, find(station, origin)) if any(origin) else {}
+
+
 def recognised(
     station: Station, loggers: list[NetworkSensor], stored: dict[str, Sensor], warn: Warn
 ) -> dict[NetworkSensor, str]:
@@ -60,7 +79,7 @@ def recognised(
         (evidence(logger, sensor), logger, code)
         for logger in loggers
         for code, sensor in stored.items()
-        if (logger.downloads[0].column, code) in fed
+        if (logger.downloads[0].column, code) in fed and code not in rivals(station, logger)
     ]
     codes: dict[NetworkSensor, str] = {}
     for found, logger, code in sorted(pairs, key=lambda pair: pair[0], reverse=True):
@@ -101,11 +120,6 @@ def evidence(logger: NetworkSensor, sensor: Sensor) -> Evidence:
         same_height=heights_differ is False,
         is_possible=not heights_differ and not (shared and shared.is_two_loggers),
     )
-
-
-def unused(name: str, taken: set[str]) -> str:
-    choices = (name, *(f"{name} ({number})" for number in range(2, len(taken) + 3)))
-    return next(choice for choice in choices if choice not in taken)
 
 
 def fill_heights(station: Station, heights: dict[str, float], warn: Warn) -> None:

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from stations.formats import ReadOptions
 from stations.formats.unpacking import check_size
-from stations.models import Station, Upload, UploadPart
+from stations.models import Campaign, Station, Upload, UploadPart
 
 KEEP_DRAFTS = timedelta(days=7)
 PART_SIZE = 8 * 1024**2
@@ -52,6 +52,12 @@ def content(upload: Upload) -> bytes:
     return b"".join(map(zstandard.decompress, parts.order_by("pk").values_list("data", flat=True)))
 
 
+def stations_sharing(upload: Upload) -> set[int]:
+    """Those whose columns are in the one copy of a network's file. Empty for a file of one station."""
+    same = Upload.objects.filter(sha256=upload.sha256)
+    return set(same.values_list("station", flat=True)) if same.filter(parts=None).exists() else set()
+
+
 def answers(options: ReadOptions) -> dict[str, Any]:
     return {name: value for name, value in asdict(options).items() if value}
 
@@ -63,3 +69,4 @@ def options_from(saved: dict[str, Any]) -> ReadOptions:
 def forget_drafts() -> None:
     """Files that were previewed and never imported."""
     Upload.objects.filter(status=Upload.Status.DRAFT, created_at__lt=timezone.now() - KEEP_DRAFTS).delete()
+    Campaign.objects.filter(created_at__lt=timezone.now() - KEEP_DRAFTS).delete()

@@ -10,6 +10,7 @@ from stations.clock import to_seconds
 from stations.formats import LoggerFile
 from stations.models import Conflict, Reading, Station, Upload
 from stations.report import ImportReport
+from stations.streams import feeding
 
 
 def withdraw(upload: Upload) -> list[Upload]:
@@ -24,13 +25,14 @@ def withdraw(upload: Upload) -> list[Upload]:
         rows_of(Reading, copy).delete()
         rows_of(Conflict, copy).delete()
     imported.filter(pk__in=[copy.pk for copy in copies]).update(status=Upload.Status.WITHDRAWN)
+    feeding.unlearn(upload)
     if any(copy.teaches for copy in copies):
         saved_options.discard_options(upload, imported)
     return copies
 
 
 def in_use(station: Station) -> QuerySet[Upload]:
-    return station.uploads.filter(status__in=[Upload.Status.STORED, Upload.Status.NOTHING_NEW])
+    return station.uploads.filter(status__in=Upload.IN_USE)
 
 
 def heirs(upload: Upload) -> list[Upload]:
@@ -47,7 +49,7 @@ def store_again(upload: Upload) -> tuple[LoggerFile, storing.Added]:
     report, added = storing.store(upload, file)
     # Its own readings were found stored already, and are no repeats.
     report.new, report.repeated = report.new + earlier.new, report.repeated - earlier.new
-    report.repeated_lines, report.new_sensors = "", earlier.new_sensors
+    report.repeated_lines, report.new_sensors, report.warnings = "", earlier.new_sensors, earlier.warnings
     upload.report = asdict(report)
     upload.status = Upload.Status.STORED if report.new else Upload.Status.NOTHING_NEW
     upload.save()
@@ -64,8 +66,8 @@ def tidy(upload: Upload) -> None:
     if not station.uploads.filter(status=Upload.Status.STORED).exists():
         station.step_is_fixed = False
         station.save(update_fields=["step_is_fixed"])
-    elif upload.shaped_step:
-        steps.derive_step(station, steps.all_times(station))
+    else:
+        steps.follow_withdrawal(upload)
 
 
 def rows_of(model: type[Model], upload: Upload) -> QuerySet:

@@ -1,6 +1,6 @@
 """The jobs that change a station's readings."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
 
@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from cleaning import queue
+from cleaning.jobs import deciding
 from cleaning.jobs.claims import claim, finishing, heartbeat
 from cleaning.labels import editing, reviews, source_flags
 from cleaning.models import Cleaner, Job
@@ -17,6 +18,7 @@ from stations import saved_options, storing, uploads, withdrawal
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.models import Station, Upload
 from stations.report import ImportReport
+from stations.streams import feeding, holding
 
 LARGEST_LIVE_UPLOAD = 256 * 1024
 # If a network's import dies, what it had stored is cleaned after this long.
@@ -29,9 +31,11 @@ def accept(station: Station, name: str, data: bytes, options: ReadOptions, **fie
     return start_import(uploads.keep(station, name, data, options, **fields))
 
 
-def start_import(upload: Upload, *, send: bool = True) -> Job:
+def start_import(upload: Upload, *, send: bool = True, more_follow: bool = False) -> Job:
+    """If `more_follow`, its cleaning waits for `release_cleaning`."""
     live = upload.size <= LARGEST_LIVE_UPLOAD
-    return queue.enqueue(Job.Kind.IMPORT, upload.station, upload=upload, live=live, send=send)
+    arguments = {"more_follow": True} if more_follow else {}
+    return queue.enqueue(Job.Kind.IMPORT, upload.station, upload=upload, live=live, send=send, **arguments)
 
 
 def run_with_file(file: LoggerFile, job_id: int) -> bool:
@@ -40,8 +44,12 @@ def run_with_file(file: LoggerFile, job_id: int) -> bool:
         return False
     with heartbeat(job), transaction.atomic():
         import_upload(job, file)
-        untried_cleaning().filter(station=job.station).update(due_at=timezone.now() + LONGEST_HOLD)
+        postpone_cleaning(job.station)
     return True
+
+
+def postpone_cleaning(station: Station) -> None:
+    untried_cleaning().filter(station=station).update(due_at=timezone.now() + LONGEST_HOLD)
 
 
 def release_cleaning(stations: list[Station]) -> None:
@@ -62,11 +70,12 @@ def import_upload(job: Job, file: LoggerFile | None = None) -> None:
         file = file or saved_options.read(upload)
         job.progress = 0.3
         with finishing(job):
-            report = store(upload, file)
-            Cleaner.locked(job.station)
-            saved_options.save_date_order(upload.station, file)
-            if upload.teaches:
-                saved_options.save_options(upload.station, upload)
+            if stream := holding.barred_stream(upload, file):
+                report = deciding.set_aside(upload, file, stream)
+            else:
+                report = admit(upload, file)
+            if upload.campaign_id or job.arguments.get("more_follow"):
+                postpone_cleaning(job.station)
             job.message = report.summary
             job.status = Job.Status.DONE if report.new else Job.Status.REFUSED
     except UnreadableError as refusal:
@@ -74,6 +83,25 @@ def import_upload(job: Job, file: LoggerFile | None = None) -> None:
             report = ImportReport(refusal=str(refusal))
             Upload.objects.filter(pk=upload.pk).update(status=Upload.Status.REFUSED, report=asdict(report))
             job.status, job.message = Job.Status.REFUSED, report.summary
+    # After the commit, or the last two imports could each see the other still waiting.
+    if upload.campaign_id:
+        brought = Upload.objects.filter(campaign=upload.campaign_id)
+        if not brought.filter(status=Upload.Status.WAITING).exists():
+            release_cleaning(list(Station.objects.filter(uploads__in=brought).distinct()))
+
+
+def admit(upload: Upload, file: LoggerFile) -> ImportReport:
+    """Store it, learn from it, and send after it the files of its stream that were held."""
+    file = replace(file, warnings=[*file.warnings, *feeding.remarks(upload.station, file, upload.columns)])
+    report = store(upload, file)
+    Cleaner.locked(upload.station)
+    saved_options.save_date_order(upload.station, file)
+    if upload.teaches:
+        saved_options.save_options(upload.station, upload)
+    feeding.learn(upload, file)
+    for held in deciding.reopened(upload.stream) if upload.stream else ():
+        start_import(held)
+    return report
 
 
 def store(upload: Upload, file: LoggerFile) -> ImportReport:

@@ -16,7 +16,11 @@ from stations import saved_options
 from stations.clock import HOUR
 from stations.formats import ReadOptions, UnreadableError
 from stations.formats.unpacking import check_size
-from stations.models import Station, WatchedFile
+from stations.models import Station, Upload, WatchedFile
+from stations.streams import holding
+from stations.streams.identity import accepted
+from stations.streams.probing import HEAD_BYTES, Source, probe, whole_lines
+from stations.streams.seeding import seed
 from stations.uploads import printable
 
 logger = logging.getLogger(__name__)
@@ -69,7 +73,8 @@ def take_news(station: Station, path: Path) -> None:
     check_size(status.st_size)
     data = path.read_bytes()
     is_text = b"\0" not in data[:SNIFFED_BYTES] and b"\n" in data
-    appended = watched.header_size is not None and sha256(data[: watched.taken]) == watched.taken_sha256
+    has_grown = sha256(data[: watched.taken]) == watched.taken_sha256
+    appended = has_grown and watched.header_size is not None
     # A line that is still being written waits for its end.
     complete = data[: data.rfind(b"\n") + 1] if is_text else data
     if appended:
@@ -77,13 +82,32 @@ def take_news(station: Station, path: Path) -> None:
         news = before + complete[watched.taken :] if len(complete) > watched.taken else b""
     else:
         news = data
+        if not watched.taken:
+            choose_first_table(station, path.parent)
         watched.header_size = header_size(station, data, name) if is_text else None
     watched.size, watched.modified = status.st_size, status.st_mtime
     watched.taken, watched.taken_sha256 = len(complete), sha256(complete)
     with transaction.atomic():
         watched.save()
+        if has_grown and not appended:  # a table that is never readable must not be kept again at each line
+            refused = station.uploads.filter(name=name, sender=SENDER, status=Upload.Status.REFUSED)
+            if (last := refused.first()) and last.sha256 == sha256(data[: last.size]):
+                last.delete()
         if news:
             importing.accept(station, name, news, ReadOptions(), sender=SENDER)
+
+
+def choose_first_table(station: Station, folder: Path) -> None:
+    """LoggerNet writes all of a logger's tables at once, and the first by name is often the daily one."""
+    seed(station)
+    if accepted(station).exists():
+        return
+    files = []
+    for path in sorted(filter(is_wanted, folder.iterdir())):
+        with suppress(OSError, UnreadableError), path.open("rb") as opened:
+            source = Source(whole_lines(opened.read(HEAD_BYTES + 1)), printable(path.name))
+            files.append(probe(source, ReadOptions(), station.remembered_options))
+    holding.choose_first(station, [file for file in files if file])
 
 
 def context(station: Station, taken: bytes) -> bytes:
@@ -97,7 +121,7 @@ def context(station: Station, taken: bytes) -> bytes:
 def header_size(station: Station, data: bytes, name: str) -> int | None:
     """The bytes before the first reading. None while the file is unreadable, so it is taken whole again."""
     with suppress(UnreadableError):
-        file, _ = saved_options.read_with_saved_options(station, data, name, ReadOptions())
+        file, _ = saved_options.read_with_saved_options(station, Source(data, name), ReadOptions())
         lines = data.split(b"\n", file.readings.select(pl.min("line")).item() - 1)
         return len(data) - len(lines[-1])
     return None

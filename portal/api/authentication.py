@@ -1,8 +1,9 @@
 """Who is writing: a logger by its token, or a person by password or session."""
 
+from base64 import b64decode
 from typing import Any
 
-from django.contrib.auth.models import AnonymousUser
+from django.contrib.auth.models import AnonymousUser, User
 from drf_spectacular.authentication import BasicScheme
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import authentication, exceptions
@@ -11,18 +12,32 @@ from rest_framework.request import Request
 from portal.access import is_expert_for
 from stations.models import LoggerToken, Station
 
+LOGGER_NAME = "logger"
+UNKNOWN_TOKEN = "This token is not known. It may have been revoked."
+
 
 class LoggerAuthentication(authentication.BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[AnonymousUser, LoggerToken] | None:
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() == "basic":  # if the password is no token, it may be a person's
+            token = LoggerToken.find(basic_password(secret))
+            return (AnonymousUser(), token) if token else None
         if scheme.lower() not in ("bearer", "token"):
             return None
         if token := LoggerToken.find(secret.strip()):
             return AnonymousUser(), token
-        raise exceptions.AuthenticationFailed("This token is not known. It may have been revoked.")
+        raise exceptions.AuthenticationFailed(UNKNOWN_TOKEN)
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
+
+
+def basic_password(credentials: str) -> str:
+    """Campbell's manual encodes the name and the password apart, on either side of a plain colon."""
+    try:
+        return b64decode(credentials.strip().rpartition(":")[2]).decode().split(":", 1)[-1]
+    except ValueError:
+        return ""
 
 
 class LoggerScheme(OpenApiAuthenticationExtension):
@@ -30,7 +45,9 @@ class LoggerScheme(OpenApiAuthenticationExtension):
     name = "loggerToken"
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
-        about = "For one station's readings, uploads and their jobs; never for labels."
+        about = (
+            "For one station's readings, uploads and their jobs; never for labels. Or as a Basic password."
+        )
         return {"type": "http", "scheme": "bearer", "description": about}
 
 
@@ -40,6 +57,9 @@ class PasswordAuthentication(authentication.BasicAuthentication):
     def authenticate_credentials(self, userid: str, password: str, request: Any = None) -> tuple[Any, None]:
         if "\0" in userid:
             raise exceptions.AuthenticationFailed
+        # A revoked token's hourly attempts must not lock people at its address out.
+        if userid == LOGGER_NAME and not User.objects.filter(username=userid).exists():
+            raise exceptions.AuthenticationFailed(UNKNOWN_TOKEN)
         try:
             return super().authenticate_credentials(userid, password, request)
         except exceptions.AuthenticationFailed:

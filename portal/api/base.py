@@ -49,7 +49,7 @@ class ApiView(APIView):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         # First of all, because a session's CSRF check reads the body.
-        if request.method == "POST":
+        if request.method in ("POST", "PUT"):
             self.check_length(request)
         super().initial(request, *args, **kwargs)
 

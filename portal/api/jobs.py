@@ -41,7 +41,7 @@ class ReportSerializer(serializers.Serializer):
     skipped_lines = SkippedLineSerializer(many=True, help_text="The first few.")
     new_sensors = serializers.ListField(child=serializers.CharField())
     warnings = serializers.ListField(child=serializers.CharField())
-    refusal = serializers.CharField(help_text="Why the file could not be read; otherwise empty.")
+    refusal = serializers.CharField(help_text="Why the file is refused or held; otherwise empty.")
 
 
 class UploadSerializer(serializers.ModelSerializer):

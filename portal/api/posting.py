@@ -1,12 +1,13 @@
 """Readings and files from loggers. Each is kept as an upload, and imported by a job."""
 
+import re
 from typing import IO, Any
 
 from django.core.files.base import ContentFile
 from django.http import QueryDict
 from django.utils.datastructures import MultiValueDict
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, inline_serializer
+from drf_spectacular.utils import extend_schema, extend_schema_view, inline_serializer
 from rest_framework import exceptions, parsers, serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -22,6 +23,7 @@ from stations.formats import LARGEST_FILE, ReadOptions, UnreadableError
 from stations.models.stations import validate_timezone
 
 ACCEPTED = {202: JobSerializer, **WRITE_REFUSALS}
+NUMBERED_OFFSET = re.compile(r"(.?\d\d:\d\d)\d+\.dat")
 
 
 class WholeBodyParser(parsers.BaseParser):
@@ -49,6 +51,7 @@ class ReadingOptions(serializers.Serializer):
     )
     date_order = choice(["dmy", "mdy", "ymd"], required=False)
     array = serializers.CharField(required=False, help_text="Of a CR10X file.")
+    scale = serializers.CharField(required=False, help_text="0.1 for a file in tenths.")
     trust_clock = serializers.BooleanField(default=False, help_text="Dates in 2000 are true, not a reset.")
     name = serializers.CharField(required=False, max_length=255, help_text="The file's name.")
 
@@ -75,6 +78,9 @@ class Posting(StationView):
             advice = "Send one file that is not empty, as the whole body or as the form field “file”."
             raise exceptions.ValidationError({"file": advice})
         given = self.request.query_params.copy()
+        # A Campbell logger adds a number and .dat to the address, even if that ends in a query.
+        if numbered := NUMBERED_OFFSET.fullmatch(given.get("utc_offset", "")):
+            given["utc_offset"] = numbered[1]
         given.update(self.request.POST)
         upload = self.parameters(ReadingOptions, given)
         return files[0].read(), upload | {"name": upload["name"] or files[0].name or usual_name}
@@ -115,19 +121,36 @@ class Readings(Posting):
         return self.accept(data, upload | {"uses_remembered": False})
 
 
+UPLOAD_BODY = {
+    "multipart/form-data": inline_serializer("UploadForm", {"file": serializers.FileField()}),
+    "application/octet-stream": OpenApiTypes.BINARY,
+}
+
+
+def upload_schema(operation_id: str) -> Any:
+    return extend_schema(
+        operation_id, tags=["loggers"], parameters=[ReadingOptions], request=UPLOAD_BODY, responses=ACCEPTED
+    )
+
+
+@extend_schema_view(post=upload_schema("post_upload"), put=upload_schema("put_upload"))
 class Uploads(Posting):
+    http_method_names = ["post", "put"]
     largest_body = LARGEST_FILE + MEGABYTE // 2  # with room for a form's other parts
 
-    @extend_schema(
-        operation_id="post_upload",
-        tags=["loggers"],
-        parameters=[ReadingOptions],
-        request={
-            "multipart/form-data": inline_serializer("UploadForm", {"file": serializers.FileField()}),
-            "application/octet-stream": OpenApiTypes.BINARY,
-        },
-        responses=ACCEPTED,
-    )
-    def post(self, request: Request, code: str) -> Response:
+    def get_authenticate_header(self, request: Request) -> str:
+        """A logger waits for this challenge. A browser would answer it with a password box."""
+        return "Bearer" if "Sec-Fetch-Site" in request.headers else 'Basic realm="Lookout"'
+
+    def post(self, request: Request, code: str, name: str = "upload") -> Response:
         """A logger's file in any format. The station's earlier answers fill what is left open."""
-        return self.accept(*self.receive("upload"))
+        return self.accept(*self.receive(name))
+
+    def put(self, request: Request, code: str, name: str = "upload") -> Response:
+        """The same as POST, for Campbell's HTTPPut. It never replaces an earlier file."""
+        return self.accept(*self.receive(name))
+
+
+@extend_schema_view(post=upload_schema("post_named_upload"), put=upload_schema("put_named_upload"))
+class NamedUploads(Uploads):
+    """With the file's name at the end of the address."""

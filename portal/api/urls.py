@@ -19,6 +19,7 @@ of_a_station = [
     path("releases/", releases.Releases.as_view(), name="releases"),
     path("readings/", posting.Readings.as_view(), name="readings"),
     path("uploads/", posting.Uploads.as_view(), name="uploads"),
+    path("uploads/<str:name>", posting.NamedUploads.as_view(), name="named-upload"),
 ]
 
 urlpatterns = [

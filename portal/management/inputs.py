@@ -2,7 +2,7 @@ from pathlib import Path
 
 from django.core.management.base import CommandError
 
-from stations.formats import UnreadableError
+from stations.formats import UnreadableError, members
 from stations.formats.unpacking import check_size
 
 
@@ -14,3 +14,18 @@ def read_bytes(path: Path) -> bytes:
         raise CommandError(f"{path} cannot be read: {error.strerror}.") from None
     except UnreadableError as refusal:
         raise CommandError(str(refusal.about(path.name))) from None
+
+
+def unpacked(path: Path) -> list[tuple[str, bytes]]:
+    """The files of an archive that holds several; any other file as it is."""
+    data = read_bytes(path)
+    try:
+        files = members(data, path.name)
+    except UnreadableError as refusal:
+        raise CommandError(str(refusal)) from None
+    return files if len(files) > 1 else [(path.name, data)]
+
+
+def is_mendable(refusal: UnreadableError) -> bool:
+    """Notes and photographs in an archive are no failure, but readings that await an answer are."""
+    return refusal.option not in ("", "columns")

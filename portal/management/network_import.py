@@ -11,7 +11,7 @@ from django.core.management.base import CommandError
 from django.db import transaction
 
 from cleaning.jobs import importing
-from portal.management.inputs import read_bytes
+from portal.management.inputs import is_mendable, unpacked
 from portal.management.waiting import see_through
 from stations import saved_options, uploads
 from stations.formats import LoggerFile, ReadOptions, UnreadableError, read_file
@@ -43,8 +43,12 @@ class NetworkImport:
 
     def run(self, paths: list[Path]) -> tuple[list[Station], list[str]]:
         """The stations that gained readings, and the names of the files that were not stored."""
-        read = {path: found for path in paths if (found := self.read(path))}
-        failed = [path.name for path in paths if path not in read]
+        read: dict[Path, tuple[bytes, LoggerFile]] = {}
+        failed = []
+        for path in paths:
+            found = self.read(path)
+            read |= {place: own for place, own in found.items() if own}
+            failed += [place.name for place, own in found.items() if not own]
         if not read:
             return [], failed
         files = [NetworkFile(path.absolute(), file) for path, (_, file) in read.items()]
@@ -67,13 +71,23 @@ class NetworkImport:
     def warn(self, warning: str) -> None:
         self.say(f"Warning: {warning}")
 
-    def read(self, path: Path) -> tuple[bytes, LoggerFile] | None:
+    def read(self, path: Path) -> dict[Path, tuple[bytes, LoggerFile] | None]:
+        """The file, or each file in an archive, as if that were a folder. None for one that is refused."""
         try:
-            data = read_bytes(path)
-            return data, read_file(data, self.options, path.name, self.listed)
-        except (CommandError, UnreadableError) as refusal:
+            files = unpacked(path)
+        except CommandError as refusal:
             self.say(str(refusal))
-            return None
+            return {path: None}
+        found: dict[Path, tuple[bytes, LoggerFile] | None] = {}
+        for name, data in files:
+            place = path / name.lstrip("/") if len(files) > 1 else path
+            try:
+                found[place] = data, read_file(data, self.options, place.name, self.listed)
+            except UnreadableError as refusal:
+                self.say(str(refusal))
+                if len(files) == 1 or is_mendable(refusal):
+                    found[place] = None
+        return found or {path: None}
 
     def destinations(self, found: list[NetworkStation]) -> dict[str, Destination]:
         stations = stations_named([own.name for own in found], list(self.listed.coordinates), self.warn)
@@ -131,11 +145,15 @@ class NetworkImport:
 
     def unit_doubt(self, station: Station, share: LoggerFile) -> str:
         """A file is read before its stations are known, so their earlier answers cannot be applied."""
+        remembered = saved_options.remembered_for(station, share.origin)
         try:
-            unit = "" if self.options.unit else saved_options.earlier_unit(station, share)
+            unit = "" if self.options.unit else saved_options.earlier_unit(remembered, share)
+            scale = "" if self.options.scale else saved_options.earlier_scale(remembered, share)
         except UnreadableError as refusal:
             return str(refusal)
         column = next(column.name for column in share.columns if column.chosen)
+        if scale:
+            return f"{quoted(column)} had the scale {scale} before. Give --scale."
         return unit and f"{quoted(column)} was in {unit} before, and the file gives no unit. Give --unit."
 
     def upload_fields(self, to: Destination, codes: dict[str, str], file: LoggerFile) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Showing how a file will be read, and taking the expert's answers."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -11,6 +13,8 @@ from stations import saved_options, uploads
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.formats.types import Column
 from stations.models import Sensor, Upload
+from stations.streams import feeding
+from stations.streams.probing import CLOCK_OPTIONS
 
 CHART_POINTS = 600
 CHARTED_SENSORS = 12
@@ -22,11 +26,15 @@ FIELD_FOR = {
     "--date-order": "the date order",
     "--array": "the array",
     "--column": "the columns below",
+    "--scale": "the scale",
+    " (--sensor)": "",
 }
 AS_SHOWN = ("", "As the file shows")
 
 
-class OptionsForm(forms.Form):
+class AnswersForm(forms.Form):
+    """It shows the questions that are open or were answered, and folds the rest away."""
+
     utc_offset = forms.CharField(
         required=False, label="Logger's UTC offset", help_text="Such as -08:00. Most keep one all year."
     )
@@ -39,6 +47,20 @@ class OptionsForm(forms.Form):
         choices=[AS_SHOWN, ("dmy", "Day first"), ("mdy", "Month first"), ("ymd", "Year first")],
     )
     array = forms.CharField(required=False, label="CR10X array")
+    scale = forms.CharField(required=False, help_text="0.1 for a file in tenths.")
+    asked: Collection[str] = ()
+
+    def answers(self) -> dict[str, str]:
+        return {name: value for name in AnswersForm.base_fields if (value := self.cleaned_data.get(name))}
+
+    def questions(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name in self.asked or field.value() or field.errors]
+
+    def others(self) -> list[forms.BoundField]:
+        return [field for field in self if field not in self.questions()]
+
+
+class OptionsForm(AnswersForm):
     extra = forms.CharField(required=False, label="Also read columns", help_text="Positions, such as 6, 10.")
     flag_credit = forms.CharField(
         required=False, max_length=200, label="Keep the file's flags as labels, crediting"
@@ -50,19 +72,30 @@ class OptionsForm(forms.Form):
         chosen = self.cleaned_data
         names, codes = posted.getlist("column"), posted.getlist("sensor")
         ticked = {
-            name: code.strip()[: Sensor.LONGEST_CODE] or name
+            name: sensor_code(code) or name
             for position, (name, code) in enumerate(zip(names, codes, strict=False))
             if str(position) in posted.getlist("read")
         }
         columns = (*ticked, *chosen["extra"].replace(",", " ").split())
-        answers = {name: chosen[name] for name in ("utc_offset", "timezone", "unit", "date_order", "array")}
-        upload.options = uploads.answers(ReadOptions(columns=columns, **answers))
-        upload.columns, upload.uses_remembered = ticked, not names
+        upload.options = uploads.answers(ReadOptions(columns=columns, **self.answers()))
+        # A column's own name, left as it was offered, is no decision to join a sensor made since.
+        untouched = {name for name in posted.getlist("offered") if ticked.get(name) == name}
+        upload.columns = {name: code for name, code in ticked.items() if name not in untouched}
+        upload.uses_remembered = not names
         upload.flag_credit, upload.trust_clock = chosen["flag_credit"], chosen["trust_clock"]
         if names and not columns:
             self.add_error(None, "Tick at least one column.")
         if len(set(ticked.values())) < len(ticked):
             self.add_error(None, "Two columns are matched to one sensor.")
+
+
+def sensor_code(typed: str) -> str:
+    return uploads.printable(typed.strip()[: Sensor.LONGEST_CODE])
+
+
+def fields_asking(refusal: UnreadableError | None) -> tuple[str, ...]:
+    option = refusal.option if refusal else ""
+    return CLOCK_OPTIONS if option in CLOCK_OPTIONS else ("extra" if option == "columns" else option,)
 
 
 class Preview(NamedTuple):
@@ -72,16 +105,24 @@ class Preview(NamedTuple):
     chart: list[dict[str, Any]]
     first: Any = None
     last: Any = None
+    asked: tuple[str, ...] = ()  # the fields that would mend the refusal
+    is_question: bool = False  # and not a wrong answer
 
 
 def preview(upload: Upload) -> Preview:
     try:
         file = saved_options.read(upload)
     except UnreadableError as refusal:
-        kept = [(Column(name, "", chosen=True), code) for name, code in upload.columns.items()]
-        return Preview(None, in_form_words(str(refusal)), kept, [])
-    columns = [(column, upload.columns.get(column.name, column.name)) for column in file.columns]
-    file.warnings[:] = map(in_form_words, file.warnings)
+        names = upload.options.get("columns", ()) if not upload.uses_remembered else upload.columns
+        kept = [(Column(name, "", chosen=True), upload.columns.get(name, name)) for name in names]
+        asked = fields_asking(refusal)
+        is_question = bool(refusal.option) and not upload.options.keys() & {refusal.option, *asked}
+        return Preview(None, in_form_words(str(refusal)), kept, [], asked=asked, is_question=is_question)
+    everything = replace(file, columns=[column._replace(chosen=True) for column in file.columns])
+    codes = feeding.sensor_codes(upload.station, everything, upload.columns, {})
+    columns = [(column, codes[column.name]) for column in file.columns]
+    remarks = feeding.remarks(upload.station, file, upload.columns)
+    file.warnings[:] = map(in_form_words, [*remarks, *file.warnings])
     times = file.readings["time"]
     return Preview(file, "", columns, sketch(upload, file), times.min(), times.max())
 

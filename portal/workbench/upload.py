@@ -1,10 +1,12 @@
 """Uploading a logger file: choose it, check the preview, import, and withdraw it if it was wrong."""
 
 from io import BytesIO
+from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import FileResponse, HttpResponse
@@ -16,21 +18,49 @@ from cleaning.jobs import importing
 from cleaning.labels.editing import name_of
 from cleaning.models import Job
 from portal.access import ExpertRequest, own_station, stations_of
+from portal.workbench import campaign
+from portal.workbench.campaign_table import may_add_stations
 from portal.workbench.preview import OptionsForm, preview
 from stations import uploads
-from stations.formats import LARGEST_FILE, ReadOptions, UnreadableError
+from stations.formats import LARGEST_FILE, ReadOptions, UnreadableError, members
 from stations.models import Station, Upload
 from stations.report import ImportReport
+from stations.streams.matching import station_knowing
 
 UPLOADS_A_PAGE = 25
+MOST_FILES = 100
+LIMITS = f"{MOST_FILES} files and {LARGEST_FILE // 1024**2} MB"
 OPEN_TO_ANSWERS = (Upload.Status.DRAFT, Upload.Status.REFUSED)
 
 
+class FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    def clean(self, data: Any, initial: Any = None) -> list[tuple[str, bytes]]:
+        """Each file's name and bytes, with archives of several files unpacked."""
+        files: list[tuple[str, bytes]] = []
+        for sent in data or [None]:
+            name, content = super().clean(sent, initial).name, sent.read()
+            try:
+                inside = members(content, name)
+            except UnreadableError as refusal:
+                raise forms.ValidationError(str(refusal)) from None
+            files += inside if len(inside) > 1 else [(name, content)]
+            if len(files) > MOST_FILES or sum(len(content) for _, content in files) > LARGEST_FILE:
+                raise forms.ValidationError(f"The limit is {LIMITS} at once, unpacked: split them.")
+        return files
+
+
 class FileForm(forms.Form):
-    station = forms.ModelChoiceField(Station.objects.none(), to_field_name="code", empty_label=None)
-    file = forms.FileField(
-        widget=forms.FileInput({"data-largest": LARGEST_FILE}),
-        help_text=f"As the logger or its software wrote it, up to {LARGEST_FILE // 1024**2} MB.",
+    file = FilesField(
+        label="Files",
+        widget=FilesInput({"data-largest": LARGEST_FILE, "data-most": MOST_FILES}),
+        help_text=f"Drop one, many or a zip here, as the loggers' software wrote them: up to {LIMITS}.",
+    )
+    station = forms.ModelChoiceField(
+        Station.objects.none(), required=False, to_field_name="code", empty_label="Find it from each file"
     )
 
 
@@ -44,16 +74,19 @@ def start(request: ExpertRequest) -> HttpResponse:
         label_suffix="",
     )
     form.fields["station"].queryset = stations  # type: ignore[attr-defined]
-    if form.is_valid():
-        station, file = form.cleaned_data["station"], form.cleaned_data["file"]
+    can_upload = stations.exists() or may_add_stations(request.user)
+    if can_upload and form.is_valid():
+        station, files = form.cleaned_data["station"], form.cleaned_data["file"]
+        if not station and not may_add_stations(request.user) and stations.count() == 1:
+            station = stations.get()
+        if not station or len(files) > 1:
+            return redirect(campaign.begin(request.user, station, files))
         fields = {"status": Upload.Status.DRAFT, "created_by": request.user, "sender": name_of(request.user)}
-        try:
-            return redirect(uploads.keep(station, file.name, file.read(), ReadOptions(), **fields))
-        except UnreadableError as refusal:
-            form.add_error("file", str(refusal))
+        name, data = files[0]
+        return redirect(uploads.keep(station, name, data, ReadOptions(), attended=True, **fields))
     recent = Upload.objects.filter(station__in=stations).select_related("station")
     page = Paginator(recent, UPLOADS_A_PAGE).get_page(request.GET.get("page"))
-    context = {"form": form, "page": page, "has_stations": stations.exists()}
+    context = {"form": form, "page": page, "can_upload": can_upload}
     return render(request, "workbench/upload.html", context)
 
 
@@ -61,6 +94,7 @@ def start(request: ExpertRequest) -> HttpResponse:
 def detail(request: ExpertRequest, code: str, pk: int) -> HttpResponse:
     upload = own_upload(request, code, pk)
     if upload.status in OPEN_TO_ANSWERS:
+        require_whole_file(request, upload)
         return answer(request, upload)
     following = upload.station.jobs.exclude(kind__in=[Job.Kind.ALERT, Job.Kind.SCORE, Job.Kind.LEND])
     context = {
@@ -74,6 +108,7 @@ def detail(request: ExpertRequest, code: str, pk: int) -> HttpResponse:
 
 def answer(request: ExpertRequest, upload: Upload) -> HttpResponse:
     form = OptionsForm(request.POST, label_suffix="")
+    upload.attended = True
     if request.method == "POST" and form.is_valid():
         form.apply(upload, request.POST)
     shown = preview(upload)
@@ -89,12 +124,17 @@ def answer(request: ExpertRequest, upload: Upload) -> HttpResponse:
         settled = {"flag_credit": upload.flag_credit, "trust_clock": upload.trust_clock}
         extra = {} if shown.file else {"extra": request.POST.get("extra", "")}
         form = OptionsForm(initial=upload.options | settled | extra, label_suffix="")
-    return render(request, "workbench/preview.html", {"upload": upload, "form": form, "preview": shown})
+    form.asked = shown.asked
+    others = list(stations_of(request.user))
+    home = shown.file and station_knowing(shown.file.origin, others, upload.station)
+    context = {"upload": upload, "form": form, "preview": shown, "home": home != upload.station and home}
+    return render(request, "workbench/preview.html", context)
 
 
 @login_required
 def original(request: ExpertRequest, code: str, pk: int) -> FileResponse:
     upload = own_upload(request, code, pk)
+    require_whole_file(request, upload)
     content = BytesIO(uploads.content(upload))
     return FileResponse(
         content, as_attachment=True, filename=upload.name, content_type="application/octet-stream"
@@ -110,6 +150,12 @@ def withdraw(request: ExpertRequest, code: str, pk: int) -> HttpResponse:
     else:
         messages.error(request, "This upload has no readings in use.")
     return redirect(upload)
+
+
+def require_whole_file(request: ExpertRequest, upload: Upload) -> None:
+    foreign = uploads.stations_sharing(upload) - set(stations_of(request.user).values_list("pk", flat=True))
+    if foreign and upload.created_by != request.user:
+        raise PermissionDenied("This file also holds the readings of stations that you are not assigned to.")
 
 
 def own_upload(request: ExpertRequest, code: str, pk: int) -> Upload:

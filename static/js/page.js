@@ -65,7 +65,9 @@ for (const search of all("[data-filters]")) {
 for (const input of all("[data-largest]")) {
   input.addEventListener("change", () => {
     const largest = Number(input.dataset.largest);
-    input.setCustomValidity(input.files[0]?.size > largest ? `The limit is ${largest / 2 ** 20} MB: split the file.` : "");
+    const size = [...input.files].reduce((total, file) => total + file.size, 0);
+    const tooMany = input.files.length > input.dataset.most ? `The limit is ${input.dataset.most} files at once.` : "";
+    input.setCustomValidity(size > largest ? `The limit is ${largest / 2 ** 20} MB at once: split it.` : tooMany);
     input.reportValidity();
   });
 }

@@ -70,7 +70,9 @@ def listed_downloads(files: Sequence[NetworkFile], listed: SensorList, warn: War
             of_file = of_file._replace(height=None)  # one height cannot be that of several sensors
         for column, readings in columns.items():
             if row := rows.get(column, of_file):
-                downloads.append(Download(position, name, column, row, column not in rows, readings))
+                downloads.append(
+                    Download(position, name, column, row, column not in rows, readings, content.origin)
+                )
         if left := [column for column in columns if column not in rows and not of_file]:
             unlisted.append(f"{listing(left)} in {name}")
     if not downloads:

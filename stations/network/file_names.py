@@ -32,3 +32,8 @@ def distinct_names(paths: Sequence[PurePath], *, bare: bool) -> list[str]:
     choices = [[*(map(stem, endings(path)) if bare else ()), *endings(path)] for path in paths]
     uses = Counter(name for names in choices for name in set(names))
     return [next((name for name in names if uses[name] == 1), names[-1]) for names in choices]
+
+
+def unused(name: str, taken: set[str]) -> str:
+    choices = (name, *(f"{name} ({number})" for number in range(2, len(taken) + 3)))
+    return next(choice for choice in choices if choice not in taken)

@@ -8,7 +8,9 @@ from stations.clock import from_seconds, stamp
 from stations.formats import UnreadableError
 from stations.formats.sensor_list import SensorRow
 from stations.formats.table import quoted
+from stations.formats.types import Origin
 from stations.network.file_names import stem
+from stations.network.origins import identity
 from stations.network.overlap import Overlap, Readings, joined, overlap
 
 Warn = Callable[[str], None]
@@ -23,6 +25,7 @@ class Download(NamedTuple):
     row: SensorRow
     is_listed_by_file: bool
     readings: Readings
+    origin: Origin = Origin()
 
 
 @dataclass(eq=False)
@@ -58,7 +61,12 @@ def sensors_among(downloads: list[Download], warn: Warn) -> list[NetworkSensor]:
     for download in downloads:
         by_column.setdefault(download.column, []).append(download)
     groups = [
-        [sensor for level in by_height(namesakes) for sensor in loggers_among(level, warn)]
+        [
+            sensor
+            for own in by_origin(namesakes, warn)
+            for level in by_height(own)
+            for sensor in loggers_among(level, warn)
+        ]
         for namesakes in by_column.values()
     ]
     taken = {group[0].name for group in groups if len(group) == 1}
@@ -72,6 +80,18 @@ def sensors_among(downloads: list[Download], warn: Warn) -> list[NetworkSensor]:
             sensor.name = f"{first.file_name} {first.column}"
         taken.add(sensor.name)
     return [sensor for group in groups for sensor in group]
+
+
+def by_origin(downloads: list[Download], warn: Warn) -> list[list[Download]]:
+    """Two serial numbers, or two tables, are two sensors however well their readings follow on."""
+    origins = dict.fromkeys(identity(download.origin) for download in downloads)
+    if len(origins.keys() - {Origin()}) < 2:
+        return [downloads]
+    warn(
+        f"{quoted(downloads[0].column)} comes from {len(origins)} loggers or tables, which are kept as"
+        f" different sensors of {quoted(downloads[0].row.station)}."
+    )
+    return [[download for download in downloads if identity(download.origin) == own] for own in origins]
 
 
 def by_height(downloads: list[Download]) -> list[list[Download]]:

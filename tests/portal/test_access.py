@@ -14,9 +14,11 @@ ROLES = {"anonymous": ANYONE, "elsewhere": EXPERTS, "assigned": ASSIGNED, "admin
 ROUTES = {
     ANYONE: "overview station chart calendar model scores labels labels-export"
     " network-scores download health icon",
-    EXPERTS: "review settle-small undo upload jobs subscriptions password_change password_change_done",
+    EXPERTS: "review settle-small undo upload streams jobs subscriptions"
+    " password_change password_change_done",
     ASSIGNED: "retrain use-version label-add labels-import label-edit review-add review-reopen settle"
-    " upload-detail upload-file upload-withdraw job-retry exclude-reference allow-reference",
+    " upload-detail upload-file upload-withdraw job-retry exclude-reference allow-reference"
+    " stream campaign",
     ADMINISTRATORS: "admin:index admin:cleaning_webhook_add admin:stations_loggertoken_add"
     " admin:auth_user_add admin:stations_station_add",
 }
@@ -50,6 +52,8 @@ def test_each_route_admits_only_its_roles(station, client, role):
         "label": label(station, "low", slice(1, 2)).pk,
         "review": review(station, slice(1, 2)).pk,
         "upload": station.uploads.get().pk,
+        "stream": station.streams.create(serial="1001").pk,
+        "campaign": users["assigned"].campaigns.create().pk,
         "job": queue.enqueue(Job.Kind.CLEAN, station).pk,
     }
     arguments = dict(patterns(get_resolver()))
@@ -68,6 +72,9 @@ def test_an_expert_cannot_reach_another_stations_things_through_their_own(statio
     theirs = label(station, "low", slice(1, 2))
     assert client.get(f"/stations/other/labels/{theirs.pk}/").status_code == 404
     assert client.get(f"/stations/other/uploads/{station.uploads.get().pk}/file/").status_code == 404
+    stream = station.streams.create(serial="1001")
+    assert client.post(f"/stations/other/streams/{stream.pk}/", {"action": "ignore"}).status_code == 404
+    assert "1001" not in client.get("/upload/loggers/").text.partition("<main")[2]
     span = {"start": "2024-02-01", "end": "2024-02-02", "grade": "bad", "sensors": theirs.sensor_id}
     assert client.post("/stations/other/labels/add/", span).status_code == 400
     assert client.get("/review/?station=ridge").context["episode"] is None

@@ -5,23 +5,20 @@ from typing import Any
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
-from django.db import transaction
 
-from cleaning.jobs import importing, runner
+from cleaning.jobs import runner
 from cleaning.models import Job
 from cleaning.queue import broker
 from cleaning.standalone.output import same_file
 from portal.management.inputs import read_bytes
 from portal.management.network_import import NetworkImport
 from portal.management.setup import ensure_migrated
-from portal.management.waiting import see_through
-from stations import uploads
+from portal.management.station_import import StationImport
 from stations.formats import UnreadableError
 from stations.formats.sensor_list import read_sensor_list
 from stations.management.options import add_reading_options, reading_options
 from stations.management.terminal import printable
-from stations.models import Station, Upload
-from stations.report import ImportReport
+from stations.models import Station
 
 
 class Command(BaseCommand):
@@ -38,6 +35,12 @@ class Command(BaseCommand):
             help="a network's list: sensor (a column or a file), station, and any of latitude, longitude,"
             " elevation and height",
         )
+        parser.add_argument(
+            "--sensor",
+            action="append",
+            metavar="[COLUMN=]CODE",
+            help="with --station, the sensor for the file's one column, or for a named one; repeatable",
+        )
         add_reading_options(parser)
         parser.add_argument(
             "--flags-as-labels", default="", metavar="CREDIT", help="keep the file's own flags as labels"
@@ -46,6 +49,8 @@ class Command(BaseCommand):
 
     def handle(self, *_: Any, **options: Any) -> None:
         self.stderr.style_func = str
+        if options["sensor"] and options["sensors"]:
+            raise CommandError("--sensor goes with --station, and not with --sensors.")
         ensure_migrated()
         gained, failed = self.import_network(options) if options["sensors"] else self.import_station(options)
         if gained:
@@ -71,30 +76,14 @@ class Command(BaseCommand):
 
     def import_station(self, options: dict[str, Any]) -> tuple[list[Station], list[str]]:
         station, is_new = find_or_create(options["station"])
-        failed = [path.name for path in options["files"] if not self.import_file(station, path, options)]
-        if len(failed) < len(options["files"]):
-            return [station], failed
-        if is_new and not station.sensors.exists():
-            station.delete()
-        return [], failed
-
-    def import_file(self, station: Station, path: Path, options: dict[str, Any]) -> bool:
+        named = options["sensor"] or []
+        work = StationImport(station, reading_options(options), named, upload_fields(options), self.say)
         try:
-            data = read_bytes(path)
-        except CommandError as error:
-            self.say(str(error))
-            return False
-        with transaction.atomic():
-            upload = uploads.keep(
-                station, path.name, data, reading_options(options), teaches=True, **upload_fields(options)
-            )
-            job = importing.start_import(upload, send=False)
-        see_through(job)
-        upload.refresh_from_db()
-        self.say(f"{path.name}: {job.message}")
-        for line in ImportReport(**upload.report).details:
-            self.say(f"  {line}")
-        return upload.status == Upload.Status.STORED
+            work.run(options["files"])
+        finally:
+            if is_new and not station.sensors.exists():
+                station.delete()
+        return [station] if work.has_stored else [], work.failed
 
     def have_cleaned(self, stations: list[Station]) -> None:
         is_one = len(stations) == 1
@@ -115,6 +104,7 @@ class Command(BaseCommand):
 def upload_fields(options: dict[str, Any]) -> dict[str, Any]:
     return {
         "sender": "Command",
+        "attended": True,
         "flag_credit": options["flags_as_labels"][:200],
         "trust_clock": options["trust_clock"],
     }

@@ -28,6 +28,8 @@ ROLES = {
     "unassigned staff": (403, 403),
     "bearer token": (202, 403),
     "token": (202, 403),
+    "token as password": (202, 403),
+    "another station's token as password": (403, 403),
     "expert by password": (202, 201),
     "expert by session": (202, 201),
     "administrator": (202, 201),
@@ -49,6 +51,8 @@ def client_for(role, station, other):
         "another station's token": f"Bearer {foreign}",
         "bearer token": f"Bearer {own}",
         "token": f"Token {own}",
+        "token as password": basic("anything", own),
+        "another station's token as password": basic("logger", foreign),
         "expert by password": basic("expert"),
     }
     sessions = {
@@ -69,8 +73,9 @@ def test_each_role_writes_only_what_it_may(station, empty_station, role):
     uploads_before = Upload.objects.count()
     assert client.post(f"{RIDGE}readings/", BATCH, "application/json").status_code == sending
     assert client.post(f"{RIDGE}uploads/", "time,low\n", "text/csv").status_code == sending
+    assert client.put(f"{RIDGE}uploads/0.dat", "time,low\n", "text/csv").status_code == sending
     assert client.post(f"{RIDGE}labels/", LABEL, "application/json").status_code == labelling
-    assert Upload.objects.count() - uploads_before == (2 if sending == 202 else 0)
+    assert Upload.objects.count() - uploads_before == (3 if sending == 202 else 0)
     assert Label.objects.exists() == (labelling == 201)
 
 
@@ -90,9 +95,8 @@ def test_each_role_sees_only_the_jobs_that_it_may(station, empty_station, role):
 @pytest.mark.parametrize("role", ROLES)
 def test_every_role_reads_everything_else(station, empty_station, role):
     client = client_for(role, station, empty_station)
-    public = [
-        f"stations/new/{route.pattern}" for route in of_a_station if route.name not in ("readings", "uploads")
-    ]
+    sending = ("readings", "uploads", "named-upload")
+    public = [f"stations/new/{route.pattern}" for route in of_a_station if route.name not in sending]
     for path in ("", "stations/", "docs/", *public):
         assert client.get(f"/api/v1/{path}").status_code == 200, path
     for method in (client.put, client.patch, client.delete):

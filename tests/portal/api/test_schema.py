@@ -65,7 +65,7 @@ def test_schemathesis_finds_no_server_error_or_mismatch(application):
         schemathesis.checks.content_type_conformance,
         schemathesis.checks.response_schema_conformance,
     ]
-    real = {"code": "ridge", "id": Job.objects.get(kind="import").pk}
+    real = {"code": "ridge", "name": "0.dat", "id": Job.objects.get(kind="import").pk}
     headers = {"Authorization": basic("expert"), "Accept-Encoding": "identity"}  # nothing unzips in process
     bodies = {
         "labels": {"sensor": "low", "start": "2024-01-11", "end": "2024-01-12"},
@@ -79,7 +79,7 @@ def test_schemathesis_finds_no_server_error_or_mismatch(application):
     for operation in (result.ok() for result in schema.get_all_operations()):
         path = {parameter.name: real[parameter.name] for parameter in operation.path_parameters}
         sound = {"path_parameters": path, "query": {"limit": 50}}
-        if operation.method == "post":
+        if operation.method in ("post", "put"):
             body = bodies.get(operation.path.split("/")[-2])
             sound |= {
                 "body": body or b"a",

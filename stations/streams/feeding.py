@@ -1,0 +1,107 @@
+"""Which sensor each column goes to. Two streams share a sensor only if a person says so."""
+
+from collections.abc import Mapping
+
+from stations.formats import LoggerFile
+from stations.formats.table import quoted
+from stations.formats.types import Origin
+from stations.models import Feed, Sensor, Station, Stream, Upload
+from stations.network.file_names import unused
+from stations.streams import headerless
+from stations.streams.identity import find, find_or_add, storable
+
+LONGEST_NAME = Sensor.LONGEST_CODE - len(" (999)")
+
+
+def feeds_of(stream: Stream | None) -> dict[str, str]:
+    return dict(stream.feeds.values_list("column", "sensor__code")) if stream else {}
+
+
+def fed_by_others(station: Station, stream: Stream | None) -> dict[str, Stream]:
+    """By the sensor's code."""
+    feeds = Feed.objects.filter(stream__station=station.pk).select_related("stream", "sensor")
+    return {feed.sensor.code: feed.stream for feed in feeds if feed.stream != stream}
+
+
+def sensor_codes(
+    station: Station, file: LoggerFile, given: Mapping[str, str], remembered: Mapping[str, str]
+) -> dict[str, str]:
+    """A person's word comes first, then the stream's feeds, then the station's memory, then the name."""
+    stream = find(station, file.origin)
+    known = feeds_of(stream) | {column: code for column, code in given.items() if code}
+    others = fed_by_others(station, stream) if any(file.origin) else {}
+    present = set(Sensor.objects.filter(station=station.pk).values_list("code", flat=True))
+    codes: dict[str, str] = {}
+    for name in (column.name for column in file.columns if column.chosen):
+        code = remembered.get(name) or name
+        code = code if code in present else station.former_codes.get(code, code)
+        if name not in known and (code in others or (stream and code in known.values())):
+            rival = others[code].origin if code in others else Origin()
+            code = unused(own_name(name, file.origin, rival), {*present, *codes.values(), *known.values()})
+        codes[name] = known.get(name, code)
+    return codes
+
+
+def own_name(column: str, origin: Origin, rival: Origin) -> str:
+    """The column's name, with what sets its stream apart from the rival."""
+    words = [own for own, other in zip(storable(origin), rival, strict=True) if own and own != other]
+    return " ".join([column, *words[:1]])[-LONGEST_NAME:]
+
+
+def remarks(station: Station, file: LoggerFile, codes: Mapping[str, str]) -> list[str]:
+    """What a person should know before, or after, these columns go to these sensors."""
+    if not any(file.origin):
+        return []
+    stream, origin = find(station, file.origin), storable(file.origin)
+    others, fed, who = fed_by_others(station, stream), feeds_of(stream), Stream.origin_words(origin)
+    present = set(Sensor.objects.filter(station=station.pk).values_list("code", flat=True))
+    new = [code for column, code in codes.items() if fed.get(column) != code]
+    said = []
+    if stream and stream.site and origin.site and stream.site != origin.site:
+        said.append(
+            f"This logger now calls itself {quoted(origin.site)}, and was {quoted(stream.site)}."
+            f" Check that it is still at {station}."
+        )
+    for code in (code for code in new if code in present):
+        before = f"came from {others[code]}" if code in others else "named no logger"
+        said.append(f"Readings of {who} join the sensor {quoted(code)}, whose earlier ones {before}.")
+    if others and not fed and (apart := [quoted(code) for code in new if code not in present]):
+        said.append(
+            f"This is {who}, and {station} had {next(iter(others.values()))}. It is kept apart, as"
+            f" {', '.join(apart)}. If it replaces a logger, match it to that logger's sensor (--sensor)."
+        )
+    return said
+
+
+def learn(upload: Upload, file: LoggerFile) -> None:
+    """Once its readings are stored."""
+    upload.stream_was_sought = True
+    if any(file.origin):
+        stream = upload.stream = find_or_add(upload.station, file.origin, Stream.Status.ACCEPTED)
+        stream.status = Stream.Status.ACCEPTED
+        if upload.attended and stream.serial:
+            stream.site = storable(file.origin).site or stream.site
+        stream.save(update_fields=["status", "site"])
+        add_feeds(stream, upload.columns)
+        headerless.note_heading(stream, upload, file)
+    upload.save(update_fields=["stream", "stream_was_sought"])
+
+
+def add_feeds(stream: Stream, codes: Mapping[str, str]) -> None:
+    sensors = {sensor.code: sensor for sensor in Sensor.objects.filter(station=stream.station_id)}
+    for column, code in codes.items() - feeds_of(stream).items():
+        if code in sensors:
+            stream.feeds.update_or_create(column=column, defaults={"sensor": sensors[code]})
+
+
+def unlearn(withdrawn: Upload) -> None:
+    """The stream is left as its other uploads made it, and forgotten if it has none."""
+    if not (stream := Stream.objects.filter(pk=withdrawn.stream_id or 0).first()):
+        return
+    others = stream.uploads.filter(status__in=Upload.IN_USE).order_by("pk")
+    stream.feeds.all().delete()
+    if others.exists():
+        lessons = others.values_list("columns", flat=True)
+        add_feeds(stream, {column: code for codes in lessons for column, code in codes.items()})
+    elif stream.status == Stream.Status.ACCEPTED:
+        stream.delete()

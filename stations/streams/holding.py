@@ -1,0 +1,65 @@
+"""Keeping out what an unattended sender brings from a logger or table that the station does not know."""
+
+from stations.clock import DAY
+from stations.formats import LoggerFile, UnreadableError
+from stations.formats.table import quoted
+from stations.models import Feed, Station, Stream, Upload
+from stations.network.origins import is_housekeeping, spacing
+from stations.streams.identity import accepted, find, find_or_add
+
+BY_CODE = "Lookout readings"  # the format of a posted batch, which names sensors and not columns
+
+
+def barred_stream(upload: Upload, file: LoggerFile) -> Stream | None:
+    """The held or ignored stream that the upload belongs to. None if its readings may be stored."""
+    if upload.attended or upload.teaches:
+        return None
+    station = upload.station
+    if not any(file.origin):
+        refuse_ambiguous(upload, file)
+        return None
+    stream = find(station, file.origin)
+    if stream is None and (accepted(station).exists() or not can_be_first(station, file)):
+        stream = find_or_add(station, file.origin, Stream.Status.HELD)
+    return stream if stream and stream.status != Stream.Status.ACCEPTED else None
+
+
+def can_be_first(station: Station, file: LoggerFile) -> bool:
+    """Not a logger's notes on itself, nor daily values beside sensors that are read more often."""
+    if is_housekeeping(file.origin):
+        return False
+    return spacing(file) < DAY or station.step >= DAY or not station.sensors.exists()
+
+
+def choose_first(station: Station, files: list[LoggerFile]) -> None:
+    """Of tables that come together the finest is accepted, whichever of their imports runs first."""
+    fit = [file for file in files if any(file.origin) and can_be_first(station, file)]
+    if fit := [file for file in fit if not find(station, file.origin)]:
+        finest = min(fit, key=lambda file: (spacing(file), -file.readings.height))
+        find_or_add(station, finest.origin, Stream.Status.ACCEPTED)
+
+
+def refuse_ambiguous(upload: Upload, file: LoggerFile) -> None:
+    """A file that has lost its serial number must not go to whichever logger was imported last."""
+    feeds = Feed.objects.filter(stream__in=accepted(upload.station), column__in=list(upload.columns))
+    sensors: dict[str, set[int]] = {}
+    for column, sensor in feeds.values_list("column", "sensor"):
+        sensors.setdefault(column, set()).add(sensor)
+    shared = [column for column, fed in sensors.items() if len(fed) > 1]
+    if not shared or file.format == BY_CODE:
+        return
+    nameless = upload.station.uploads.filter(stream=None, stream_was_sought=True, status__in=Upload.IN_USE)
+    if not nameless.filter(columns=upload.columns).exists():
+        raise UnreadableError(
+            f"Several loggers or tables here have a column {quoted(shared[0])}, and neither this file nor its"
+            " name says which it is from. Send it under its original name, or have an expert match it."
+        )
+
+
+def why_barred(stream: Stream) -> str:
+    if stream.status == Stream.Status.IGNORED:
+        return f"Kept, but not used: an expert chose to ignore {stream}."
+    return (
+        f"Kept, and held for an expert: {stream} is new to this station."
+        " Nothing of it is published until it is accepted, under Upload."
+    )
