@@ -1,5 +1,6 @@
 """Settings, all from the environment. None is required on one machine; docs/deployment.md lists them."""
 
+import zoneinfo
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
@@ -116,6 +117,8 @@ TEMPLATES = [
 ]
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # a campaign's table has two for each column of each file
 TIME_ZONE = "UTC"
+# Times are shown by the rules that they were read with: the tzdata package's, not the system's older ones.
+zoneinfo.reset_tzpath([])
 LANGUAGE_CODE = "en-gb"
 
 # Static files are served from where they are installed, so there is nothing to collect.

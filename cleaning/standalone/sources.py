@@ -1,6 +1,5 @@
 """Reading a source of readings or labels: a file, or a table that a program holds."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -49,12 +48,7 @@ def labels_in(source: Source, options: ReadOptions) -> list[LabelRow]:
         data = source.read_bytes()
     except OSError as error:
         raise UnreadableError(f"{error.strerror}.") from None
-    try:
-        return read_labels(data, replace(options, utc_offset="", timezone=""))
-    except UnreadableError as refusal:
-        if refusal.option != "utc_offset":
-            raise
-    return read_labels(data, options)
+    return read_labels(data, options, own_zone_first=True)
 
 
 def reading_warnings(file: LoggerFile) -> list[str]:

@@ -39,13 +39,13 @@ def heading_cells(text: str, widths: set[int], spans: list[Span]) -> list[str]:
     return [" ".join(column) for column in placed(text, spans)] if spans and "  " in text else words
 
 
-def with_blanks(rows: pl.DataFrame, width: int, spans: list[Span]) -> pl.DataFrame:
+def with_blanks(rows: pl.DataFrame, is_short: pl.Series, spans: list[Span]) -> pl.DataFrame:
     """Short rows, with empty cells for the blanks before their last word."""
-    short = (rows["cells"].list.len() < width).arg_true()
+    short = is_short.arg_true()
     if short.is_empty() or not spans:
         return rows
     filled = [
         BOUNDARY.join(map(" ".join, placed(text, spans))).rstrip(BOUNDARY)
         for text in rows["text"].gather(short)
     ]
-    return rows.with_columns(rows["cells"].list.join(BOUNDARY).scatter(short, filled).str.split(BOUNDARY))
+    return rows.with_columns(rows["joined"].scatter(short, filled))

@@ -1,5 +1,6 @@
 """Putting rows on UTC, and setting aside those that a wrong clock stamped."""
 
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ ABSURD_GAP = 10 * YEAR
 STRAY_SHARE = 0.1
 MOST_LONE_STAMPS = 3
 ORDERLY_SHARE = 0.5
+ROWS_AT_ONCE = 100_000
 
 
 class Stretch(NamedTuple):
@@ -37,9 +39,8 @@ def read_clock(table: Table, columns: TimeColumns, date_order: str) -> None:
     """Adds `local` and `offset` to the rows, and skips those that have no time."""
     table.rows = table.rows.hstack(clock_times(table, columns, date_order))
     if table.rows["local"].is_null().all():
-        line, text = table.rows.select(
-            "line", pl.concat_str([f.cells for f in columns.fields], separator=" ")
-        ).row(0)
+        stamp = pl.concat_str([field.cells for field in columns.fields], separator=" ")
+        line, text = table.slice(0, 1).select("line", stamp).row(0)
         raise UnreadableError(
             f"Line {line}: {quoted(text)} is not a date and time, and no other row has one."
         )
@@ -47,14 +48,15 @@ def read_clock(table: Table, columns: TimeColumns, date_order: str) -> None:
 
 
 def settle_times(table: Table, stated: str, given: str) -> str:
-    """Adds `time` to rows that have `local`, `offset` and `key`. Returns the clock's name."""
-    steps = table.rows.select(by_sensor(table, pl.col("local").diff().cast(pl.Int64))).to_series()
-    newest_first = (steps < 0).sum() > (steps > 0).sum()
-    if newest_first:
+    """Adds `time` to rows that have `local` and `offset`. Returns the clock's name."""
+    forwards, backwards = count_steps(table, "local")
+    if backwards > forwards:  # newest first
         table.rows = table.rows.reverse()
     local = pl.col("local")
     # In the hour that daylight saving repeats, a time that the clock has already passed is its second pass.
-    second_pass = (local <= local.cum_max().shift()).over("key", local.dt.date()).fill_null(False)
+    second_pass = (
+        (local <= local.cum_max().shift()).over(*["key"] * bool(table.keys), local.dt.date()).fill_null(False)
+    )
     times, zone = to_utc(table.rows, given, stated, second_pass)
     table.rows = table.rows.with_columns(times)
     own = {offset_name(minutes) for minutes in table.rows["offset"].drop_nulls().unique()} or {stated}
@@ -73,7 +75,25 @@ def settle_times(table: Table, stated: str, given: str) -> str:
 
 
 def by_sensor(table: Table, expression: pl.Expr) -> pl.Expr:
-    return expression.over("key") if table.sensor_field else expression
+    return expression.over("key") if table.keys else expression
+
+
+def steps_of(table: Table, column: str) -> Iterator[pl.DataFrame]:
+    """Each row's `line` and its `step` from the same sensor's row before, in batches to spare memory."""
+    rows = table.rows.select("line", column, *["key"] * bool(table.keys))
+    before = rows.clear()
+    for batch in rows.iter_slices(ROWS_AT_ONCE):
+        both = pl.concat([before, batch])
+        yield both.select("line", step=by_sensor(table, pl.col(column).to_physical().diff())).slice(
+            before.height
+        )
+        before = both.filter(pl.col("key").is_last_distinct()) if table.keys else both.tail(1)
+
+
+def count_steps(table: Table, column: str) -> tuple[int, int]:
+    """Forwards, and backwards."""
+    counts = [((steps["step"] > 0).sum(), (steps["step"] < 0).sum()) for steps in steps_of(table, column)]
+    return int(sum(forwards for forwards, _ in counts)), int(sum(backwards for _, backwards in counts))
 
 
 def skip_strays(table: Table) -> None:
@@ -81,7 +101,8 @@ def skip_strays(table: Table) -> None:
     time = pl.col("time")
     if table.rows.select(time.max() - time.min()).item() <= YEAR:
         return
-    times = table.rows["time"].sort()
+    times = pl.concat(batch["time"].dt.date().unique() for batch in table.rows.iter_slices(ROWS_AT_ONCE))
+    times = times.unique().sort().cast(table.rows["time"].dtype)
     starts = times.filter((times.diff() > YEAR).fill_null(True))
     if len(starts) == 1:
         return
@@ -151,12 +172,12 @@ def is_stray(stretch: Stretch, stretches: list[Stretch]) -> bool:
 
 
 def warn_of_disorder(table: Table) -> None:
-    steps = table.rows.select(by_sensor(table, pl.col("time").diff())).to_series()
-    if (steps == timedelta(0)).sum() >= len(steps) / 2:
+    odd = pl.concat(steps.filter(pl.col("step") <= 0) for steps in steps_of(table, "time"))
+    if (odd["step"] == 0).sum() >= table.rows.height / 2:
         table.warnings.append(
             "Most rows have the time of the row before: is a column of hours or of sensors unnamed?"
         )
-    lines = table.rows["line"].filter(steps < timedelta(0))
+    lines = odd["line"].filter(odd["step"] < 0)
     if len(lines):
         table.warnings.append(
             f"Time runs backwards at line {lines.min()!s}"

@@ -2,10 +2,13 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 
+from stations.formats.contents import Contents
 from stations.formats.types import UnreadableError
 
 HEAD = 65_536
+BLOCK = 2**19
 MOST_CONTROL_SHARE = 0.02
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -21,36 +24,84 @@ TELLTALES = re.compile(
 )
 CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b-\x1f]")
 PADDING = re.compile(r"^\0+", re.MULTILINE)
+LONE_RETURN = re.compile(r"(?s).*\r(?=[^\r\n])")
+# The letters beyond ASCII of each language that cp1252 serves.
+WESTERN_ALPHABETS = (
+    "äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "àçéèíïóòúü", "åäöéü", "æøåéô",
+    "áðéíóúýþæöø", "äöõüšž", "éèëïöü",
+)  # fmt: skip
+# What other scripts, and the letters of other code pages, look like when read as cp1252.
+NOT_WESTERN = re.compile(r"[\xa1-\xff]{4}|\ufffd|[a-z][¡£-¬¯³¶¸¹¼-¿ƒ†‡ˆ‰‹›˜][a-z]|[ƒ‚„†‡ˆ‰][^\x00-\x7f]")
 
 
-def decode(data: bytes) -> tuple[str, str]:
-    """The text, with \\n for every line ending, and a warning if its code page had to be assumed."""
-    text, warning = characters(data)
-    head = text[:HEAD]
+def encoding_of(data: Contents) -> tuple[str, str]:
+    """The encoding, and a warning if its code page had to be assumed."""
+    encoding, warning = wide_encoding(data[:HEAD]), ""
+    if not encoding:
+        encoding, warning = narrow_encoding(data)
+    head = data[:HEAD].decode(encoding, "replace")
     if len(CONTROL.findall(head)) > MOST_CONTROL_SHARE * len(head):
         raise UnreadableError("The file is binary, not a table: export the readings as CSV or xlsx.")
+    return encoding, warning
+
+
+def decoded(data: Contents, encoding: str) -> Iterator[str]:
+    """The text, some whole lines at a time, with \\n for every line ending."""
+    decoder, rest = codecs.getincrementaldecoder(encoding)("replace"), ""
+    for start in range(0, len(data), BLOCK):
+        text = rest + decoder.decode(data[start : start + BLOCK], final=start + BLOCK >= len(data))
+        if "\0" in text:
+            text = re.sub(r"\0+", "\0", text)
+        end = text.rfind("\n") + 1 or (found.end() if (found := LONE_RETURN.match(text)) else 0)
+        end = end or (len(text) if len(text) > BLOCK else 0)  # too long for a line, and refused as one
+        rest = text[end:]
+        if end:
+            yield tidied(text[:end])
+    if rest := tidied(rest.rstrip("\0")).removesuffix("\x1a"):
+        yield rest
+
+
+def tidied(text: str) -> str:
     if "\0" in text:
         # A power cut leaves zeros on a card. Within a line they stand for lost characters.
-        text = re.sub(r"\0+", "\ufffd", PADDING.sub("", text.rstrip("\0")))
+        text = PADDING.sub("", text).replace("\0", "\ufffd")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\ufeff", "").removesuffix("\x1a"), warning
+    return text.replace("\ufeff", "")
 
 
-def characters(data: bytes) -> tuple[str, str]:
-    if encoding := wide_encoding(data[:HEAD]):
-        return data.decode(encoding, "replace"), ""
-    try:
-        return data.decode(), ""
-    except UnicodeDecodeError as error:
-        around = data[max(error.start - HEAD, 0) : error.start + HEAD]
+def narrow_encoding(data: Contents) -> tuple[str, str]:
+    if (at := first_not_utf8(data)) is None:
+        return "utf-8", ""
+    around = data[max(at - HEAD, 0) : at + HEAD]
     lenient = around.decode(errors="replace")
     if sum(not letter.isascii() for letter in lenient) >= 2 * lenient.count("\ufffd"):
-        return data.decode(errors="replace"), ""
-    page = max(CODE_PAGES, key=lambda page: len(TELLTALES.findall(around.decode(page, "replace"))))
-    doubtful = any(letter.isalpha() and not letter.isascii() for letter in around.decode(page, "replace"))
-    warning = f"The file is not UTF-8 and was read as {page}. If names look wrong, save it as UTF-8."
-    return data.decode(page, "replace"), warning if doubtful else ""
+        return "utf-8", "Some of the file is not UTF-8, and reads as “\ufffd”."
+    page = code_page(b"\n".join(line for line in around.splitlines() if not line.isascii()))
+    doubtful = re.search(r"[^\x00-\x7f°º²³µ±℃℉]|[a-z]³[a-z]", around.decode(page, "replace"))
+    warning = f"The file is not UTF-8 and was read as {page}. If its text looks wrong, save it as UTF-8."
+    return page, warning if doubtful else ""
+
+
+def first_not_utf8(data: Contents) -> int | None:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    for start in range(0, len(data), BLOCK):
+        try:
+            decoder.decode(data[start : start + BLOCK], final=start + BLOCK >= len(data))
+        except UnicodeDecodeError as error:
+            return start + error.start
+    return None
+
+
+def code_page(data: bytes) -> str:
+    """A heading or a note is too short for the statistics that libraries such as charset-normalizer use."""
+    return max(CODE_PAGES, key=lambda page: len(TELLTALES.findall(data.decode(page, "replace"))))
+
+
+def is_western(text: str) -> bool:
+    """Whether a text that was read as cp1252 could be in one language of western Europe."""
+    letters = {letter for letter in text.lower() if letter.isalpha() and not letter.isascii()} - set("ºªµ")
+    return not NOT_WESTERN.search(text) and any(letters <= set(alphabet) for alphabet in WESTERN_ALPHABETS)
 
 
 def wide_encoding(head: bytes) -> str:

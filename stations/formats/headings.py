@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from typing import NamedTuple
 
 from stations.formats.dates import DATE
 from stations.formats.numbers import is_number
@@ -36,26 +37,36 @@ def find_fields(rows: list[list[str]], texts: list[str], example: list[str]) -> 
     return fields
 
 
+class Rank(NamedTuple):
+    """Of a row's claim to hold the names. The best is the greatest."""
+
+    is_not_units: bool
+    names_time: bool
+    row: int  # so the nearest to the data wins a tie
+
+
 def names_row(rows: list[list[str]], texts: list[str], example: list[str]) -> int | None:
-    """The nearest row about as wide as the data, at best one that names a time and is no row of units."""
-    width = sum(map(bool, example))
-    ranks: dict[int, tuple[bool, bool, int]] = {}
+    ranks: list[Rank] = []
     for index in range(max(len(rows) - MOST_HEADING_ROWS, 0), len(rows)):
         cells = [cell for cell in rows[index] if cell]
         timed = any(map(names_time, cells)) and not any(cell.endswith(":") for cell in cells)
-        if len(rows[index]) < 2 or len(cells) < width / 3 or (texts[index].startswith("#") and not timed):
+        is_wide = len(rows[index]) >= len(example) - 1
+        if len(rows[index]) < 2 or len(cells) < sum(map(bool, example)) / 3:
             continue
-        if not timed and (all(map(is_number, cells)) or any(re.match(DATE, cell) for cell in cells)):
-            continue
-        if not timed and len(rows[index]) < len(example) - 1:
-            continue
-        units = (
-            sum(map(is_unit, cells)) > (len(cells) - 1) / 2 and index - 1 in ranks and cells[0] != "TIMESTAMP"
-        )
-        # `Air °C` could pass for a unit, but not in the only row that names the time.
-        units = units and (not timed or any(was_timed for _, was_timed, _ in ranks.values()))
-        ranks[index] = (not units, timed and len(rows[index]) >= len(example) - 1, index)
-    return max(ranks, key=lambda index: ranks[index], default=None)
+        if timed or (is_wide and not texts[index].startswith("#") and not is_data(cells)):
+            follows_names = bool(ranks) and ranks[-1].row == index - 1
+            # `Air °C` could pass for a unit, but not in the only row that names the time.
+            may_be_units = follows_names and (not timed or any(rank.names_time for rank in ranks))
+            ranks.append(Rank(not (may_be_units and is_units(cells)), timed and is_wide, index))
+    return max(ranks).row if ranks else None
+
+
+def is_data(cells: list[str]) -> bool:
+    return all(map(is_number, cells)) or any(re.match(DATE, cell) for cell in cells)
+
+
+def is_units(cells: list[str]) -> bool:
+    return sum(map(is_unit, cells)) > (len(cells) - 1) / 2 and cells[0] != "TIMESTAMP"
 
 
 def with_row_below(names: list[str], below: list[list[str]]) -> list[str]:
@@ -90,22 +101,17 @@ def unnamed_position(names: list[str], example: list[str]) -> int | None:
     """Where a heading that is one short lacks its name: over a row number, or half of a date and time."""
     if len(names) != len(example) - 1 or not example[-1]:
         return None
-    stamp = next((index for index, cell in enumerate(example[:-1]) if is_stamp(cell)), None)
-    if (
-        stamp is not None
-        and is_clock(example[stamp + 1])
-        and not any(map(names_time, names[stamp + 1 : stamp + 2]))
-    ):
-        return stamp + 1
+
+    def is_time_name(position: int) -> bool:
+        return position < len(names) and names_time(names[position])
+
+    stamp = next((index for index, cell in enumerate(example) if is_stamp(cell)), None)
     if stamp is None:
-        stamp = len(names) if is_stamp(example[-1]) else -1
-    if stamp == 0:
-        return None if names_time(names[0]) else 0
-    return (
-        0
-        if stamp > 0 and names_time(names[stamp - 1]) and not any(map(names_time, names[stamp : stamp + 1]))
-        else None
-    )
+        return None
+    if stamp < len(names) and is_clock(example[stamp + 1]) and not is_time_name(stamp + 1):
+        return stamp + 1
+    is_shifted = not is_time_name(stamp) and (stamp == 0 or is_time_name(stamp - 1))
+    return 0 if is_shifted else None
 
 
 def distinct(names: list[str]) -> list[str]:

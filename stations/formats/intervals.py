@@ -1,7 +1,5 @@
 """The interval that a row's mean or extreme covers. Such a value is stamped at its interval's end."""
 
-from dataclasses import replace
-
 import polars as pl
 
 from stations.formats.channels import Channel
@@ -37,7 +35,7 @@ def settle_intervals(table: Table, times: TimeColumns, channels: list[Channel], 
 
 
 def between_ends(table: Table, times: TimeColumns, date_order: str) -> int | None:
-    head = replace(table, rows=table.rows.head(ROWS_COMPARED))
+    head = table.slice(0, ROWS_COMPARED)
     if times.opening:
         start, end = (times_of_day(head, {"hour": field}) for field in (times.opening, times.suffixes[0]))
         return usual_seconds((end - start) % DAY_MS)

@@ -1,26 +1,27 @@
 """Reading a table of labelled intervals."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import polars as pl
 
 from stations.formats.answers import checked
+from stations.formats.boundaries import LONGEST_PREAMBLE
 from stations.formats.cells import as_typed
 from stations.formats.dates import DATE, order_in
-from stations.formats.layout import LONGEST_PREAMBLE
+from stations.formats.decoding import is_western
 from stations.formats.numeric_times import COMPACT, COUNTS, counted_times
 from stations.formats.splitting import DELIMITERS, numbered_lines, split_line
 from stations.formats.stamps import STAMPS, is_stamp, parse_stamps
 from stations.formats.table import quoted
 from stations.formats.types import NO_OPTIONS, ReadOptions, UnreadableError
-from stations.formats.unpacking import unpack
+from stations.formats.unpacking import Part, unpack
 from stations.formats.vocabulary import BRACKETED, words
 from stations.formats.zones import given_zone, to_utc, zone_in, zone_in_preamble
 
 REQUIRED = ("sensor", "start", "end")
-NOT_WESTERN = re.compile("[\xa1-\xff]{4}")  # what other scripts look like when read as cp1252
 MOST_LABELS = 200_000
 REST_OF_DAY = timedelta(hours=23, minutes=59, seconds=59)
 
@@ -50,18 +51,37 @@ class Heading(NamedTuple):
         return [re.sub(r"( (date|time|datetime|utc))+$", "", name).replace(" ", "_") for name in names]
 
 
-def read_labels(data: bytes, options: ReadOptions = NO_OPTIONS, name: str = "") -> list[LabelRow]:
+def read_labels(
+    data: bytes,
+    options: ReadOptions = NO_OPTIONS,
+    name: str = "",
+    *,
+    own_zone_first: bool = False,
+    warn: Callable[[str], object] | None = None,
+) -> list[LabelRow]:
+    """With `own_zone_first`, the options describe a logger's clock, and serve only times that state no zone.
+
+    `warn` is told if the text's code page had to be assumed.
+    """
     options = checked(options)
     try:
         for part in unpack(data):
-            if part.warning and NOT_WESTERN.search(part.text):
-                raise UnreadableError("The file is in a code page that cannot be told: save it as UTF-8.")
-            lines = numbered_lines(part.text)
+            refuse_garbled(part)
+            lines, _ = numbered_lines(part.blocks())
             if heading := find_heading(lines["text"].head(LONGEST_PREAMBLE).to_list()):
-                return labels_under(heading, lines, options)
+                if warn and part.warning:
+                    warn(part.warning)
+                return labels_under(heading, lines, options, own_zone_first)
         raise UnreadableError("A file of labels needs a heading with the columns sensor, start and end.")
     except UnreadableError as refusal:
         raise refusal.about(name) from None
+
+
+def refuse_garbled(part: Part) -> None:
+    """Notes and names are stored, so a code page must be more than a guess."""
+    is_sound = is_western(part.text) if part.encoding == "cp1252" else "\ufffd" not in part.text
+    if part.warning and not is_sound:
+        raise UnreadableError("The file is in a code page that cannot be told: save it as UTF-8.")
 
 
 def find_heading(texts: list[str]) -> Heading | None:
@@ -73,7 +93,9 @@ def find_heading(texts: list[str]) -> Heading | None:
     return None
 
 
-def labels_under(heading: Heading, lines: pl.DataFrame, options: ReadOptions) -> list[LabelRow]:
+def labels_under(
+    heading: Heading, lines: pl.DataFrame, options: ReadOptions, own_zone_first: bool = False
+) -> list[LabelRow]:
     if lines.height > MOST_LABELS:
         raise UnreadableError(f"The file has more than {MOST_LABELS:,} labels: split it.")
     body = lines.slice(heading.row + 1).select("line", "text").rows()
@@ -87,7 +109,7 @@ def labels_under(heading: Heading, lines: pl.DataFrame, options: ReadOptions) ->
         schema=["line", "text", "is_end"],
         orient="row",
     )
-    times = moments(ends, options, titles, preamble)
+    times = moments(ends, options, titles, preamble, own_zone_first)
     labels = []
     for (line, record), start, end in zip(records.items(), times[::2], times[1::2], strict=True):
         if end < start:
@@ -116,10 +138,12 @@ def record_in(line: int, text: str, heading: Heading) -> dict[str, str]:
     return record
 
 
-def moments(ends: pl.DataFrame, options: ReadOptions, titles: str, preamble: list[str]) -> list[datetime]:
+def moments(
+    ends: pl.DataFrame, options: ReadOptions, titles: str, preamble: list[str], own_zone_first: bool = False
+) -> list[datetime]:
     """Starts and ends are read together, so that one date can settle the order for all."""
     texts = ends["text"].str.replace(COMPACT, "$1 $2").str.strip_chars()
-    stamps = parse_stamps(texts, ends["line"], options.date_order, order_in(titles))
+    stamps = parse_stamps([ends.select("line", text=texts)], options.date_order, order_in(titles))
     is_serial = texts.str.contains(r"^\d{5}([.,]\d+)?$")
     serials = counted_times(texts.set(~is_serial, ""), COUNTS[0]).cast(STAMPS["local"])
     whole_day = pl.col("is_end") & texts.str.contains(rf"^(?:{DATE}|\d{{5}})$")
@@ -128,9 +152,10 @@ def moments(ends: pl.DataFrame, options: ReadOptions, titles: str, preamble: lis
         local=pl.when(whole_day).then(local + REST_OF_DAY).otherwise(local)
     )
     refuse_first(stamps.filter(pl.col("local").is_null()), "is not a date or a date and time")
-    times, zone = to_utc(
-        stamps, given_zone(options), zone_in(titles) or zone_in_preamble(preamble), pl.col("is_end")
-    )
+    given, stated = given_zone(options), zone_in(titles) or zone_in_preamble(preamble)
+    if own_zone_first:
+        given, stated = "", stated or given
+    times, zone = to_utc(stamps, given, stated, pl.col("is_end"))
     refuse_first(stamps.filter(times.is_null()), f"does not exist in {zone}, whose clocks skip that hour")
     return times.to_list()
 

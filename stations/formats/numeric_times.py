@@ -13,6 +13,7 @@ from stations.formats.numbers import parse_numbers
 from stations.formats.stamps import is_clock, parse_clock
 from stations.formats.table import Field, Table
 from stations.formats.vocabulary import BRACKETED, words
+from stations.formats.zones import ABBREVIATIONS
 
 SECOND_MS, MINUTE_MS, HOUR_MS, DAY_MS = (1000 * seconds for seconds in (1, 60, HOUR, DAY))
 USUAL_SHARE = 0.9
@@ -28,11 +29,13 @@ PART_NAMES = {
     "minute": r"minutes?|min|mi|mn|mm|minuto|分",
     "second": r"seconds?|secs?|ss|秒",
 }
+ZONE_HEADINGS = {*ABBREVIATIONS, "CST", "LST"} - {"Z", "WET", "WEST"}
 
 
 class Count(NamedTuple):
     """Time as a count of units since some origin. Each is told by its size between 1950 or so and 2100."""
 
+    name: str
     low: float
     high: float
     unit: float  # milliseconds
@@ -41,12 +44,12 @@ class Count(NamedTuple):
 
 
 COUNTS = (
-    Count(18_000, 73_000, DAY_MS, 25_569, is_utc=False),  # Excel
-    Count(712_000, 767_000, DAY_MS, 719_529, is_utc=False),  # MATLAB
-    Count(1e8, 4.1e9, SECOND_MS),
-    Count(1e11, 4.1e12, 1),
-    Count(1e14, 4.1e15, 1e-3),
-    Count(1e17, 4.1e18, 1e-6),
+    Count("Excel's day numbers", 18_000, 73_000, DAY_MS, 25_569, is_utc=False),
+    Count("MATLAB's day numbers", 712_000, 767_000, DAY_MS, 719_529, is_utc=False),
+    Count("Unix time, in seconds", 1e8, 4.1e9, SECOND_MS),
+    Count("Unix time, in milliseconds", 1e11, 4.1e12, 1),
+    Count("Unix time, in microseconds", 1e14, 4.1e15, 1e-3),
+    Count("Unix time, in nanoseconds", 1e17, 4.1e18, 1e-6),
 )
 
 
@@ -89,6 +92,10 @@ def named_parts(fields: list[Field], parts: tuple[str, ...] = tuple(PART_NAMES))
             found[part] = field
     if "day" in found and "month" not in found:
         found.setdefault("doy", found.pop("day"))
+    # Some archives head the time of day with the name of its zone.
+    zoned = [field for field in fields if field.name.upper() in ZONE_HEADINGS]
+    if zoned and "hour" in parts:
+        found.setdefault("hour", zoned[0])
     return found
 
 
@@ -101,7 +108,14 @@ def unnamed_parts(table: Table, start: int) -> dict[str, Field]:
             parts = {"year": year, "month": fields[place], "day": fields[place + 1]}
             if not place or usually(dates_from_parts(table, parts) == dates_from_parts(table, by_doy)):
                 return with_clock_parts(table, parts, fields[place + 2 :])
-    return by_doy | {"hour": fields[1]} if by_doy and counts_within(table, fields[1:], (0, 2400)) else {}
+    if by_doy and counts_within(table, fields[1:], (0, 2400)):
+        return by_doy | {"hour": fields[1]}
+    return {"year": year, "doy": fields[0]} if len(fields) > 1 and is_fractional_day(table, fields[0]) else {}
+
+
+def is_fractional_day(table: Table, field: Field) -> bool:
+    days = pl.Series(numbers_in(table, field), dtype=pl.Float64)
+    return usually(days.is_between(1, 367)) and usually(days.diff() > 0) and (days % 1 != 0).any()
 
 
 def with_clock_parts(table: Table, parts: dict[str, Field], fields: list[Field]) -> dict[str, Field]:
@@ -109,7 +123,7 @@ def with_clock_parts(table: Table, parts: dict[str, Field], fields: list[Field])
     for place, (part, highest) in enumerate((("hour", 2400), ("minute", 59))):
         if not counts_within(table, fields[place:], (0, highest)):
             break
-        times = table.rows.head(100).select(field.cells.alias(name) for name, field in parts.items())
+        times = table.slice(0, 100).select(**{name: field.cells for name, field in parts.items()})
         if times.n_unique() > REPEATING_SHARE * times.height and len(set(table.sample(fields[place]))) > 1:
             break
         parts[part] = fields[place]

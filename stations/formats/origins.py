@@ -45,6 +45,11 @@ def with_name(origin: Origin, file_format: str, name: str) -> Origin:
     return Origin(*(own or other for own, other in zip(origin, named, strict=True)))
 
 
+def is_same_logger(one: Origin, other: Origin) -> bool:
+    """A logger with a number is the same under another name."""
+    return one == other or (bool(one.serial) and (one.serial, one.table) == (other.serial, other.table))
+
+
 def described(origin: Origin) -> str:
     parts = zip(("logger", "table", "site"), origin, strict=True)
     return ", ".join(f"{label} {quoted(value)}" for label, value in parts if value)

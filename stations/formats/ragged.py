@@ -14,19 +14,16 @@ CUT_OFF = "it is cut off"
 
 
 def skip_ragged(table: Table) -> None:
-    width, count = len(table.fields), pl.col("cells").list.len()
-    counts = table.rows.select(count).to_series()
+    width, counts = len(table.fields), table.widths()
     if table.ends_mid_line and len(counts) > 1 and counts[-1] < min(width, *counts[:-1].tail(RECENT_ROWS)):
         table.skip(pl.col("line") == table.rows["line"][-1], CUT_OFF)
-        table.ends_mid_line = False
-    if table.whole_rows:
-        table.skip(count < min(width, counts.mode().max()), "it has too few cells")  # type: ignore[type-var]
+        table.ends_mid_line, counts = False, counts.head(-1)
+    if table.whole_rows and (counts < width).any():
+        table.skip(counts < min(width, counts.mode().max()), "it has too few cells")  # type: ignore[type-var]
     if (counts > width).any():
         # Words after the last column are remarks. A number there means that the cells have shifted.
-        extra = Field(width, "").cells
-        table.skip(
-            (count > width) & extra.str.contains(r"^-?[\d.,:/ TZ-]+$"), "it has more cells than the heading"
-        )
+        shifted = table.select(Field(width, "").cells.str.contains(r"^-?[\d.,:/ TZ-]+$")).to_series()
+        table.skip(shifted, "it has more cells than the heading")
     refuse_split_decimals(table)
 
 
@@ -49,11 +46,11 @@ def skip_unfinished(table: Table, used: list[Field]) -> None:
     if not table.ends_mid_line or table.ours or table.rows.is_empty():
         return
     last = table.rows.row(-1, named=True)
-    field = next((field for field in used if field.index == len(last["cells"]) - 1), None)
+    field = next((field for field in used if field.index == last["joined"].count(table.separator)), None)
     ends_in_quotes = last["text"].endswith('"') and last["text"].count('"') % 2 == 0
     if field is None or ends_in_quotes:
         return
-    *earlier, cell = table.rows.tail(RECENT_ROWS).select(field.cells).to_series()
+    *earlier, cell = table.slice(-min(RECENT_ROWS, table.rows.height)).column(field)
     if table.ends_every_line or (
         cell and looks_cut(cell, [other for other in earlier if re.search(r"\d", other)])
     ):

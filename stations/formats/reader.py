@@ -9,12 +9,13 @@ import polars as pl
 from stations.formats import families
 from stations.formats.answers import checked
 from stations.formats.channels import listing
+from stations.formats.choice import no_such_column
+from stations.formats.contents import Contents, FileOnDisk
 from stations.formats.extraction import read_table
 from stations.formats.layout import tables
-from stations.formats.origins import described, serial_in, with_name
+from stations.formats.origins import described, is_same_logger, serial_in, with_name
 from stations.formats.reshaping import plain_tables
 from stations.formats.sensor_list import SensorList
-from stations.formats.table import quoted
 from stations.formats.types import (
     LARGEST_FILE,
     NO_OPTIONS,
@@ -25,28 +26,26 @@ from stations.formats.types import (
     Skipped,
     UnreadableError,
 )
-from stations.formats.unpacking import Part, check_size, unpack
+from stations.formats.unpacking import Part, unpack
 from stations.formats.vocabulary import Quantity, quantity
 
-LONGEST_DETAILS = 100_000  # characters of a sheet that describes the logger
+NOTHING_TO_READ = "it is under a heading with nothing to read"
 
 
 def read_path(path: Path, options: ReadOptions = NO_OPTIONS, listed: SensorList | None = None) -> LoggerFile:
     try:
-        check_size(path.stat().st_size)
         with path.open("rb") as stream:
-            data = stream.read(LARGEST_FILE + 1)  # a pipe has no size
+            size = path.stat().st_size if stream.seekable() else 0  # a pipe has none
+            data = FileOnDisk(stream, size) if size else stream.read(LARGEST_FILE + 1)
+            return read_file(data, options, path.name, listed)
     except OSError as error:
         raise UnreadableError(
             f"{path} cannot be read: {(error.strerror or 'unknown error').lower()}."
         ) from None
-    except UnreadableError as refusal:
-        raise refusal.about(path.name) from None
-    return read_file(data, options, path.name, listed)
 
 
 def read_file(
-    data: bytes, options: ReadOptions = NO_OPTIONS, name: str = "", listed: SensorList | None = None
+    data: Contents, options: ReadOptions = NO_OPTIONS, name: str = "", listed: SensorList | None = None
 ) -> LoggerFile:
     """A file's format is known by its content. `name` is for messages, and may give the logger's number.
 
@@ -62,7 +61,7 @@ def read_file(
 
 
 def read_parts(
-    data: bytes, options: ReadOptions, listed: SensorList | None = None, name: str = ""
+    data: Contents, options: ReadOptions, listed: SensorList | None = None, name: str = ""
 ) -> LoggerFile:
     """One logger's readings: the likeliest sheet or archive member, and others that carry it on."""
     read: list[tuple[Part, LoggerFile]] = []
@@ -92,7 +91,7 @@ def read_parts(
         )
     if passed_over:
         file.warnings.append(f"Not read: {listing(passed_over)}. Save each as a file of its own to read it.")
-    details = "\n".join(part.text[:LONGEST_DETAILS] for part, _ in refused if part.file == kept[0][0].file)
+    details = "\n".join(next(part.blocks(), "") for part, _ in refused if part.file == kept[0][0].file)
     return replace(file, origin=file.origin._replace(serial=file.origin.serial or serial_in(details)))
 
 
@@ -111,20 +110,20 @@ def names_temperature(file: LoggerFile) -> bool:
 
 
 def carries_on(earlier: LoggerFile, later: LoggerFile) -> bool:
-    alike = earlier.origin == later.origin and earlier.columns == later.columns
+    alike = is_same_logger(earlier.origin, later.origin) and earlier.columns == later.columns
     return alike and not overlap(earlier, later)
 
 
 def overlap(earlier: LoggerFile, later: LoggerFile) -> bool:
     """By more than the one row that both may hold."""
     times, others = earlier.readings["time"], later.readings["time"]
-    return others.is_between(times.min(), times.max()).sum() > len(later.columns)
+    return others.filter(others.is_between(times.min(), times.max())).n_unique() > 1
 
 
 def read_part(part: Part, options: ReadOptions, listed: SensorList | None = None) -> LoggerFile:
     files, refusals, unread = [], [], []
     found: set[str] = set()
-    for table in chain.from_iterable(map(plain_tables, tables(part.text))):
+    for table in chain.from_iterable(map(plain_tables, tables(part.blocks()))):
         try:
             families.recognise(table, options)
             files.append(read_table(table, options, found, listed))
@@ -132,18 +131,19 @@ def read_part(part: Part, options: ReadOptions, listed: SensorList | None = None
             if refusal.option not in ("", "columns"):
                 raise
             refusals.append(refusal)
-            unread += [
-                Skipped(line, "it is under a heading with nothing to read") for line in table.rows["line"]
-            ]
+            unread += [Skipped(line, NOTHING_TO_READ) for line in table.rows["line"]]
     if not files:
         raise refusals[0]
+    # A table of the site's history, above or below the readings, has dates and numbers too.
+    if not options.columns and (sure := list(filter(names_temperature, files))):
+        names = {column.name for file in sure for column in file.columns}
+        for file in [file for file in files if names.isdisjoint(column.name for column in file.columns)]:
+            files = [other for other in files if other is not file]
+            unread += [Skipped(line, NOTHING_TO_READ) for line in file.readings["line"].unique()]
     file = joined(files)
     file.warnings.extend(change_of_logger(files))
     if absent := [wanted for wanted in options.columns if wanted not in found]:
-        names = listing([column.name for column in file.columns])
-        raise UnreadableError(
-            f"--column {quoted(absent[0])} is not among the columns of numbers: {names}.", "columns"
-        )
+        raise no_such_column(absent[0], [column.name for column in file.columns])
     return replace(
         file, skipped=sorted(file.skipped + unread), warnings=[*filter(None, [part.warning]), *file.warnings]
     )
@@ -152,15 +152,15 @@ def read_part(part: Part, options: ReadOptions, listed: SensorList | None = None
 def change_of_logger(files: list[LoggerFile]) -> list[str]:
     """Files pasted one after another may be those of a logger and of the one that took its place."""
     warnings = []
-    for earlier, later in pairwise(file for file in files if file.origin.serial or file.origin.table):
-        if (earlier.origin.serial, earlier.origin.table) == (later.origin.serial, later.origin.table):
+    for earlier, later in pairwise(file for file in files if any(file.origin)):
+        if is_same_logger(earlier.origin, later.origin):
             continue
         change = (
             f"At line {later.readings['line'][0]} the file changes from {described(earlier.origin)}"
             f" to {described(later.origin)}"
         )
-        if overlap(earlier, later):
-            raise UnreadableError(f"{change}, and goes over the same times again: split it there.")
+        if earlier.origin.table != later.origin.table or overlap(earlier, later):
+            raise UnreadableError(f"{change}, which does not carry on the same record: split it there.")
         warnings.append(f"{change}. Columns of the same name were read as one sensor.")
     return warnings
 
@@ -174,7 +174,7 @@ def joined(files: list[LoggerFile]) -> LoggerFile:
             columns[column.name] = column
     return LoggerFile(
         files[0].format,
-        pl.concat(file.readings for file in files),
+        pl.concat((file.readings for file in files), rechunk=False),
         list(columns.values()),
         " and ".join(dict.fromkeys(file.zone for file in files)),
         [skipped for file in files for skipped in file.skipped],

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from stations.formats.splitting import BOUNDARY
 from stations.formats.stamps import is_clock, is_stamp
 from stations.formats.table import Field, Table
 from stations.formats.times import holds
@@ -29,10 +30,10 @@ def side_by_side(table: Table) -> list[Table]:
     return [
         replace(
             table,
-            rows=table.rows.filter(block[0].cells != ""),
+            rows=table.rows.filter(table.column(block[0]) != ""),
             time_fields=block[:1],
             value_fields=block,
-            skipped=[],
+            skipped=list(table.skipped),
             warnings=[],
         )
         for block in blocks
@@ -54,12 +55,14 @@ def with_hours_as_rows(table: Table) -> Table:
     if len(clocks) < 2:
         return table
     others = [field for field in table.fields if field not in clocks]
-    cells = (
-        pl.concat_list(*(other.cells for other in others), pl.lit(clock), field.cells)
+    texts = (
+        pl.concat_str(*(other.cells for other in others), pl.lit(clock), field.cells, separator=BOUNDARY)
         for field, clock in clocks.items()
     )
-    rows = pl.concat(table.rows.with_columns(cells=row) for row in cells).sort("line", maintain_order=True)
+    rows = pl.concat(table.select("line", "text", joined=text) for text in texts).sort(
+        "line", maintain_order=True
+    )
     fields = [
         Field(index, name) for index, name in enumerate([*(other.name for other in others), "hour", "value"])
     ]
-    return replace(table, rows=rows, fields=fields)
+    return replace(table, rows=rows, fields=fields, separator=BOUNDARY)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from stations.formats.boundaries import LONGEST_PREAMBLE
 from stations.formats.cells import as_typed
 from stations.formats.coordinates import MEASURES, Coordinates, agreed, measure_in
-from stations.formats.labels import NOT_WESTERN
-from stations.formats.layout import LONGEST_PREAMBLE
+from stations.formats.labels import refuse_garbled
 from stations.formats.splitting import DELIMITERS, numbered_lines, split_line
 from stations.formats.table import quoted
 from stations.formats.types import UnreadableError
@@ -86,8 +86,7 @@ class SensorList:
 def read_sensor_list(data: bytes, name: str) -> SensorList:
     try:
         for part in unpack(data):
-            if part.warning and NOT_WESTERN.search(part.text):
-                raise UnreadableError("The file is in a code page that cannot be told: save it as UTF-8.")
+            refuse_garbled(part)
             if records := records_in(part.text):
                 warnings = [f"{name}: {part.warning}"] if part.warning else []
                 return SensorList(name, *rows_in(*records), warnings)
@@ -101,7 +100,7 @@ Record = dict[str, str]
 
 def records_in(text: str) -> tuple[Record, dict[int, Record]] | None:
     """The headings as written and each line's cells, both by the keys of HEADINGS."""
-    lines = numbered_lines(text).select("line", "text")
+    lines = numbered_lines([text])[0].select("line", "text")
     if lines.height > MOST_ROWS:
         raise UnreadableError(f"The file has more than {MOST_ROWS:,} lines: is it the list of sensors?")
     rows = lines.rows()

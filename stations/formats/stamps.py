@@ -1,6 +1,8 @@
 """From cells such as `3/14/24 2:30 PM PST` to clock times, and the offsets that they state."""
 
 import re
+from collections.abc import Iterable
+from datetime import datetime
 from functools import lru_cache
 
 import polars as pl
@@ -10,7 +12,7 @@ from stations.formats.dates import DATE, ORDERS, YEARS, parse_date, read_dates
 from stations.formats.zones import offset_minutes
 
 LONGEST_STAMP = 80
-STAMPS = pl.Schema({"local": pl.Datetime("ms"), "offset": pl.Int64()})  # offset in minutes
+STAMPS = pl.Schema({"local": pl.Datetime("ms"), "offset": pl.Int16()})  # offset in minutes
 MORNING = r"a\.?\s?m\.?|a|dop\.|vorm\.|fm|ap\.|de\.|π\.?μ\.?|öö|上午|午前|오전"
 AFTERNOON = r"p\.?\s?m\.?|p|odp\.|nachm\.|em|ip\.|du\.|μ\.?μ\.?|ös|下午|午後|오후"
 HALF_DAY = f"{MORNING}|{AFTERNOON}"
@@ -63,35 +65,49 @@ def parse_clock(text: str) -> tuple[int, int | None] | None:
     return round((hour * HOUR + minute * 60 + second) * 1000), offset_minutes(found["zone"] or "")
 
 
-def parse_stamps(texts: pl.Series, lines: pl.Series, order: str, hint: str = "") -> pl.DataFrame:
-    """STAMPS for each cell; null where it is none."""
-    stamps = iso_stamps(texts)
-    rest = stamps["local"].is_null().arg_true()
-    if rest.is_empty():
-        return stamps
-    spelled = spelled_stamps(texts.gather(rest), lines.gather(rest), order, hint)
-    return pl.DataFrame([stamps[name].scatter(rest, spelled[name]) for name in STAMPS])
+def parse_stamps(batches: Iterable[pl.DataFrame], order: str, hint: str = "") -> pl.DataFrame:
+    """STAMPS for each `text`, which stands on its `line`; null where it is none.
+
+    A long file has few distinct dates and times of day, so each is parsed just once.
+    """
+    clocks: dict[str, tuple[int, int | None] | None] = {}
+    first_lines: dict[str, int] = {}  # of each date
+    pieces = []
+    for batch in batches:
+        stamps = iso_stamps(batch["text"])
+        if (rest := stamps["local"].is_null()).any():
+            spelled = spelled_stamps(batch.with_columns(text=pl.when(rest).then("text")), clocks, first_lines)
+            stamps = spelled.with_columns(stamps[name].fill_null(spelled[name]) for name in STAMPS)
+        pieces.append(stamps)
+    dates = read_dates(list(first_lines), list(first_lines.values()), order, hint)
+    days = pl.Series(dates, dtype=pl.Date).dt.epoch("ms")
+    spellings = pl.Series(list(first_lines), dtype=pl.String)
+    for index, piece in enumerate(pieces):
+        if "date" in piece.columns:  # `local` is then the time of day alone, but for ISO stamps
+            day = pl.col("date").cast(pl.String).replace_strict(spellings, days, default=None)
+            day = pl.when(pl.col("date").is_null()).then(0).otherwise(day)
+            pieces[index] = piece.select(pl.col("local").cast(pl.Int64) + day, "offset").cast(STAMPS)
+    return pl.concat(pieces, rechunk=False)
 
 
-def order_used(texts: pl.Series, local: pl.Series) -> str:
-    """The one order in which the texts give these times; empty if the order makes no difference."""
-    row = local.dt.day().arg_max()
-    if row is None or not (found := re.search(DATE, texts[row])):
-        return ""
-    fitting = [order for order in ORDERS if parse_date(found[0], order) == local[row].date()]
+def order_used(text: str, local: datetime) -> str:
+    """The one order in which a text gives this time; empty if the order makes no difference."""
+    found = re.search(DATE, text)
+    fitting = [order for order in ORDERS if found and parse_date(found[0], order) == local.date()]
     return fitting[0] if len(fitting) == 1 else ""
 
 
 def iso_stamps(texts: pl.Series) -> pl.DataFrame:
-    """The fast way, for cells that are spelled like the first if that is ISO 8601."""
-    found = ISO.fullmatch(texts[0]) if len(texts) else None
+    """The fast way, for cells that are spelled like the first that is ISO 8601."""
+    found = next(filter(None, map(ISO.fullmatch, texts.head(3))), None)
     if not found:
         return STAMPS.to_frame().clear(len(texts))
     form = f"%Y-%m-%d{found[1]}%H:%M{':%S' if found[2] else ''}{found[3]}"
     local = pl.first().str.to_datetime(form, time_unit="ms", strict=False, cache=False)
     complete = pl.first().str.len_bytes() == len(found[0])
     stamps = texts.to_frame().select(local=pl.when(complete).then(local))
-    return believable(stamps.with_columns(offset=pl.lit(0 if found[3] else None, pl.Int64)))
+    offset = pl.when(pl.col("local").is_not_null()).then(pl.lit(0 if found[3] else None, pl.Int16))
+    return believable(stamps).with_columns(offset=offset)
 
 
 def believable(stamps: pl.DataFrame) -> pl.DataFrame:
@@ -100,28 +116,28 @@ def believable(stamps: pl.DataFrame) -> pl.DataFrame:
     return stamps.with_columns(pl.when(local.is_between(*bounds)).then(local))
 
 
-def spelled_stamps(texts: pl.Series, lines: pl.Series, order: str, hint: str) -> pl.DataFrame:
-    """A long file has few distinct dates and times of day, so each is parsed just once."""
-    text = pl.col("text").str.replace_all(r"\s+", " ").str.replace(YEAR_LAST, "$1 $2 $4 $3")
-    parts = (
-        pl.DataFrame({"text": texts, "line": lines})
-        .with_columns(text)
-        .select("line", date=pl.col("text").str.extract(DATE, 0), clock=pl.col("text").str.replace(DATE, " "))
-    )
-    dated = parts.drop_nulls("date")
-    clocks = pl.DataFrame(
-        [(clock, *parsed) for clock in dated["clock"].unique() if (parsed := parse_clock(clock))],
-        schema={"clock": pl.String, "elapsed": pl.Int64, "offset": pl.Int64},
+def spelled_stamps(
+    batch: pl.DataFrame, clocks: dict[str, tuple[int, int | None] | None], first_lines: dict[str, int]
+) -> pl.DataFrame:
+    """Each text's `date` as spelled, time of day as `local`, and `offset`. Adds to the dictionaries."""
+    text = pl.col("text")
+    if batch["text"].str.contains(r"\s\s|[^\S ]").any():
+        batch = batch.with_columns(text.str.replace_all(r"\s+", " "))
+    if batch["text"].str.contains(r"\d:.* \d{4}$").any():
+        batch = batch.with_columns(text.str.replace(YEAR_LAST, "$1 $2 $4 $3"))
+    parts = batch.select("line", date=text.str.extract(DATE, 0), clock=text.str.replace(DATE, " "))
+    spellings = parts.drop_nulls("date")["clock"].unique().to_list()
+    clocks |= {clock: parse_clock(clock) for clock in spellings if clock not in clocks}
+    known = pl.DataFrame(
+        [(clock, *parsed) for clock in spellings if (parsed := clocks[clock])],
+        schema={"clock": pl.String, "local": pl.Int64, "offset": pl.Int16},
         orient="row",
     )
-    days = dated.join(clocks, "clock", "semi", maintain_order="left").unique(
-        "date", keep="first", maintain_order=True
-    )
-    dates = read_dates(days["date"].to_list(), days["line"].to_list(), order, hint)
-    days = days.select("date", day=pl.Series(dates, dtype=pl.Date))
-    joined = parts.join(days, "date", "left", maintain_order="left").join(
-        clocks, "clock", "left", maintain_order="left"
-    )
-    return joined.select(
-        local=(pl.col("day").dt.epoch("ms") + pl.col("elapsed")).cast(STAMPS["local"]), offset="offset"
-    )
+    parts = parts.join(known, "clock", "left", maintain_order="left")
+    is_whole = pl.col("local").is_not_null() & pl.col("date").is_not_null()
+    parts = parts.select("line", pl.when(is_whole).then(pl.col("date", "local", "offset")).name.keep())
+    for date, line in (
+        parts.drop_nulls("date").filter(pl.col("date").is_first_distinct()).select("date", "line").rows()
+    ):
+        first_lines.setdefault(date, line)
+    return parts.select(pl.col("date").cast(pl.Categorical), pl.col("local").cast(STAMPS["local"]), "offset")

@@ -1,13 +1,18 @@
 """A table of text cells with what is known of it, which each step of reading adds to."""
 
 import re
-from dataclasses import dataclass, field
+import weakref
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from stations.formats.splitting import separated, without
 from stations.formats.types import Origin, Skipped
 
 SAMPLE_ROWS = 200
+CELLS_AT_ONCE = 150_000
+LEAST_ROWS_AT_ONCE = 5000
 LONGEST_QUOTE = 40
 
 
@@ -18,14 +23,20 @@ class Field:
     notes: list[str] = field(default_factory=list)  # cells under the name, and its line in a legend
     unit: str = ""  # C, F or K, where the format fixes it
     wanted: bool | None = None  # where the format says whether this is an air temperature
+    why_not: str = ""  # if it is not wanted, though its name suggests it
     faulty: pl.Expr | None = None  # the source's own verdict on each row
-    scale: float = 1
+    measured: pl.Expr | None = None  # false where the source filled a gap
+    scale: float | None = None  # where the format fixes it
+    unit_is_open: bool = False  # the format has whole °F in some files, and tenths of °C in others
     shift: float = 0
     packed: str = ""  # a pattern for the number, in cells that hold more
+    respelled: Callable[[pl.Expr], pl.Expr] | None = None
 
     @property
     def cells(self) -> pl.Expr:
-        return pl.col("cells").list.get(self.index, null_on_oob=True).fill_null("").str.strip_chars()
+        """For `Table.select` and `Table.batches`."""
+        cells = pl.col("cells").list.get(self.index, null_on_oob=True).fill_null("").str.strip_chars()
+        return self.respelled(cells) if self.respelled else cells
 
     @property
     def heading(self) -> str:
@@ -34,11 +45,14 @@ class Field:
 
 @dataclass
 class Table:
-    rows: pl.DataFrame  # line, text, and a list of cells
+    """Cells take several times the memory of their lines, so rows are split only a batch at a time."""
+
+    rows: pl.DataFrame  # `line`, `text`, and `joined`: the cells, with `separator` between them
     fields: list[Field]
     preamble: list[str]  # every line above the first row
     delimiter: str
     named: bool
+    separator: str = ""
     ends_mid_line: bool = False
     format: str = "Table"
     zone: str = ""
@@ -46,9 +60,11 @@ class Table:
     order_used: str = ""  # if its dates are spelled so that the order matters
     time_fields: list[Field] = field(default_factory=list)
     value_fields: list[Field] = field(default_factory=list)  # if not all go with these times
-    sensor_field: Field | None = None
+    keys: list[Field] = field(default_factory=list)  # the columns that name each row's sensor
+    units: pl.Expr | None = None  # of each row's temperatures
+    offsets: pl.Expr | None = None  # of each row's clock, in minutes
     height: pl.Expr | None = None  # of each row's sensor, in metres
-    missing: float | None = None  # the file's own mark for no value
+    missing: float | None = None  # the format's mark for a gap, which is no fault
     whole_rows: bool = False  # a row with too few cells is damaged
     ends_every_line: bool = False  # so a line with no ending is unfinished
     ours: bool = False  # in Lookout's own form, so every row is meant
@@ -58,7 +74,7 @@ class Table:
     stamps_ends: bool = False  # even a bare date is the end of its row's interval
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    _sampled: pl.DataFrame | None = None
+    _sampled: weakref.ref[pl.DataFrame] | None = None
     _sample: list[list[str]] = field(default_factory=list)
 
     def find(self, pattern: str) -> Field | None:
@@ -67,23 +83,62 @@ class Table:
     def has(self, *patterns: str) -> bool:
         return all(map(self.find, patterns))
 
+    def split(self, texts: pl.Series, delimiter: str) -> None:
+        """Takes the rows' cells from these lines."""
+        joined, self.separator = separated(texts, delimiter)
+        self.rows = self.rows.with_columns(joined=joined)
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        """The rows, with their `cells`."""
+        size = max(CELLS_AT_ONCE // len(self.fields), LEAST_ROWS_AT_ONCE)
+        for start in range(0, self.rows.height or 1, size):
+            batch = self.rows.slice(start, size)
+            yield batch.with_columns(cells=batch["joined"].str.split(self.separator))
+
+    def select(self, *columns: pl.Expr | str, **named: pl.Expr) -> pl.DataFrame:
+        return pl.concat((batch.select(*columns, **named) for batch in self.batches()), rechunk=False)
+
     def column(self, field: Field) -> pl.Series:
-        return self.rows.select(field.cells).to_series()
+        return self.select(field.cells).to_series()
+
+    def widths(self) -> pl.Series:
+        return self.rows["joined"].str.count_matches(self.separator, literal=True) + 1
+
+    def slice(self, start: int, length: int | None = None) -> "Table":
+        return replace(self, rows=self.rows.slice(start, length))
+
+    def sampled_rows(self) -> list[list[str]]:
+        if not self._sampled or self._sampled() is not self.rows:
+            self._sampled, joined = weakref.ref(self.rows), self.rows["joined"]
+            every = range(0, len(joined), len(joined) // SAMPLE_ROWS | 1)
+            self._sample = [joined[row].split(self.separator) for row in every]
+        return self._sample
 
     def sample(self, field: Field) -> list[str]:
         """Cells that are not blank, from all through the table."""
-        if self._sampled is not self.rows:
-            self._sampled = self.rows
-            self._sample = self.rows["cells"].gather_every(self.rows.height // SAMPLE_ROWS | 1).to_list()
-        cells = (row[field.index].strip() for row in self._sample if field.index < len(row))
+        cells = [row[field.index].strip() for row in self.sampled_rows() if field.index < len(row)]
+        if field.respelled:
+            cells = (
+                pl.select(field.respelled(pl.lit(pl.Series(cells, dtype=pl.String)))).to_series().to_list()
+            )
         return list(filter(None, cells))
+
+    def starts_like(self, row: re.Pattern[str]) -> bool:
+        """Whether one of the first rows matches; the very first may be damaged."""
+        return any(row.match(text.strip()) for text in self.rows["text"].head(3))
+
+    def distinct(self, field: Field) -> set[str]:
+        return set(self.select(field.cells.unique()).to_series()) - {"", field.name}
+
+    def varying(self, *patterns: str) -> list[Field]:
+        return [found for found in map(self.find, patterns) if found and len(self.distinct(found)) > 1]
 
     def sole_value(self, pattern: str) -> str:
         """What a column holds, if it holds nothing else."""
         found = self.find(pattern)
         if not found or len(set(self.sample(found))) != 1:
             return ""
-        cells = set(self.column(found).unique()) - {""}
+        cells = self.distinct(found)
         return cells.pop() if len(cells) == 1 else ""
 
     def name_fields(self, names: list[str]) -> None:
@@ -91,17 +146,19 @@ class Table:
             unnamed.name = name
         self.named = True
 
-    def want_only(self, pattern: str) -> None:
+    def want_only(self, pattern: str, unit: str = "") -> None:
         for candidate in self.fields:
             candidate.wanted = bool(re.fullmatch(pattern, candidate.name, re.IGNORECASE))
+            candidate.unit = unit
 
     def skip(self, condition: pl.Expr | pl.Series, reason: str) -> None:
         """Drop rows and report them, unless they are comments."""
-        dropped = self.rows.filter(condition)
-        if dropped.height:
-            lines = dropped.filter(~pl.col("text").str.contains(r'^\s*"?#'))["line"]
+        mask = condition if isinstance(condition, pl.Series) else self.rows.select(condition).to_series()
+        if mask.any():
+            mask = mask.fill_null(False)
+            lines = self.rows.filter(mask).filter(~pl.col("text").str.contains(r'^\s*"?#'))["line"]
             self.skipped += [Skipped(line, reason) for line in lines]
-            self.rows = self.rows.remove(condition)
+            self.rows = without(self.rows, mask)
 
 
 def unnamed_fields(width: int) -> list[Field]:

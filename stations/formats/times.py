@@ -8,6 +8,7 @@ import polars as pl
 
 from stations.formats import numeric_times as numeric
 from stations.formats.dates import DATE, order_in
+from stations.formats.packed_times import unpack_stamps
 from stations.formats.stamps import (
     HALF_DAY,
     STAMPS,
@@ -18,7 +19,7 @@ from stations.formats.stamps import (
     parse_clock,
     parse_stamps,
 )
-from stations.formats.table import Field, Table
+from stations.formats.table import Field, Table, quoted
 from stations.formats.types import UnreadableError
 from stations.formats.vocabulary import any_word, names_time, words
 from stations.formats.zones import offset_minutes, zone_in, zone_in_preamble
@@ -28,6 +29,7 @@ END = any_word("end(ing|e)? stop to until bis fin till")
 EVENT = any_word(r"t?max\w* t?min(imum)? tm[xn] gust peak sun(rise|set) elapsed duration")
 ZONE_NAME = re.compile(r"time ?zone|tz( cd)?|zone|utc offset|offset|aikavyohyke|zeitzone")
 HALF = re.compile(HALF_DAY, re.IGNORECASE)
+SAYS_COUNT = re.compile(r"unix|epoch|posix|serial|excel|matlab|datenum", re.IGNORECASE)
 CLOCK_PARTS = ("hour", "minute", "second")
 PLACES_FOR_A_YEAR = 4
 
@@ -50,6 +52,7 @@ class TimeColumns:
 
 def find_times(table: Table, given_zone: str) -> TimeColumns:
     fields = table.time_fields or table.fields
+    unpack_stamps(table, fields)
     stamps = [field for field in fields if holds(table, field, is_stamp)]
     stamps += [field for field in fields if field not in stamps and is_numeric_stamp(table, field)]
     candidates = [with_clock(table, stamp) for stamp in sorted(stamps, key=lambda field: field.index)]
@@ -67,7 +70,23 @@ def find_times(table: Table, given_zone: str) -> TimeColumns:
     best.zone = best.zone or table.zone or zone_in_preamble(table.preamble)
     if END.search(words(best.fields[0].name)):
         best.start = next((other for other in candidates if START.search(words(other.fields[0].name))), None)
+    table.warnings += guesses(table, best)
     return best
+
+
+def guesses(table: Table, columns: TimeColumns) -> list[str]:
+    """What was taken for a time by its values alone."""
+    stamp = columns.stamp
+    if stamp and not is_spelled(table, stamp) and (count := numeric.count_in(table, stamp)):
+        is_said = SAYS_COUNT.search(stamp.heading) or table.format != "Table"
+        return [] if is_said else [f"{quoted(stamp.name)} was read as {count.name}."]
+    named = numeric.named_parts(list(columns.parts.values()))
+    if guessed := [part for part in columns.parts if not stamp and part not in named]:
+        parts = (
+            f"{quoted(columns.parts[p].name)} as the {p.replace('doy', 'day of the year')}" for p in guessed
+        )
+        return [f"The time was told by its values: {', '.join(parts)}."]
+    return []
 
 
 def holds(table: Table, field: Field, test: Callable[[str], object]) -> bool:
@@ -117,7 +136,7 @@ def with_clock(table: Table, stamp: Field) -> TimeColumns:
 
 def clock_parts(table: Table, stamp: Field, others: list[Field]) -> dict[str, Field]:
     """Columns of hours or hhmm. A doubtful one counts only if dates repeat: HR is also humidity."""
-    dates = table.rows.head(100).select(stamp.cells).to_series()
+    dates = table.slice(0, 100).column(stamp)
     repeating = dates.n_unique() <= len(dates) / 2
     parts = numeric.named_parts(others, CLOCK_PARTS)
     if parts and not holds(table, parts["hour"], is_stamp):
@@ -136,7 +155,7 @@ def zone_columns(table: Table) -> list[Field]:
 
 def has_time_of_day(table: Table, stamp: Field) -> bool:
     """A spreadsheet gives a bare date the time 00:00, which does not count."""
-    cells = [*table.sample(stamp), *table.rows.head(3).select(stamp.cells).to_series()]
+    cells = [*table.sample(stamp), *table.slice(0, 3).column(stamp)]
     if not is_spelled(table, stamp):
         count = numeric.count_in(table, stamp)
         return bool(count and count.is_utc) or not all(
@@ -180,9 +199,12 @@ def clock_times(table: Table, columns: TimeColumns, date_order: str) -> pl.DataF
 
     if stamp and is_spelled(table, stamp):
         hint = table.date_order or order_in(stamp.heading) or order_in(" ".join(table.preamble))
-        texts = stamp_texts(table, stamp, columns)
-        stamps = parse_stamps(texts, table.rows["line"], date_order, hint)
-        table.order_used = order_used(texts, stamps["local"])
+        text = stamp_text(table, stamp, columns)
+        stamps = parse_stamps(
+            (batch.select("line", text=text) for batch in table.batches()), date_order, hint
+        )
+        if (row := stamps["local"].dt.day().arg_max()) is not None:
+            table.order_used = order_used(table.slice(row, 1).select(text).item(), stamps["local"][row])
     else:
         count = numeric.count_in(table, stamp) if stamp else None
         local = (
@@ -203,6 +225,8 @@ def clock_times(table: Table, columns: TimeColumns, date_order: str) -> pl.DataF
         stamps = stamps.with_columns(
             pl.col("local").cast(pl.Int64) + (end < start).fill_null(False).cast(pl.Int64) * numeric.DAY_MS
         )
+    if table.offsets is not None:
+        stamps = stamps.with_columns(pl.col("offset").fill_null(table.select(table.offsets).to_series()))
     return believable(stamps.cast(STAMPS))
 
 
@@ -215,14 +239,16 @@ def row_offsets(table: Table, columns: TimeColumns, is_utc: bool) -> pl.Expr | p
     )
 
 
-def stamp_texts(table: Table, stamp: Field, columns: TimeColumns) -> pl.Series:
+def stamp_text(table: Table, stamp: Field, columns: TimeColumns) -> pl.Expr:
     text = stamp.cells
+    has_clock = columns.suffixes and holds(table, columns.suffixes[0], is_clock)
+    if has_clock and len(table.sample(stamp)) < len(table.sampled_rows()) / 2:
+        # The date is written on each day's first row only.
+        table.rows = table.rows.with_columns(date=table.column(stamp).replace("", None).forward_fill())
+        text = pl.col("date")
     if numeric.mostly(table.sample(stamp), numeric.COMPACT):
         text = text.str.replace(numeric.COMPACT, "$1 $2")
-    if columns.suffixes and holds(table, columns.suffixes[0], is_clock):
+    if has_clock:
         text = text.str.replace(r"[T ]0?0:00(:00)?$| 12:00(:00)? AM$", "")
-        if table.rows.select((stamp.cells == "").mean() > 0.5).item():  # written on each day's first row only
-            text = text.replace("", None).forward_fill()
         text = pl.when(columns.suffixes[0].cells != "").then(text)
-    texts = pl.concat_str(text, *(field.cells for field in columns.suffixes), separator=" ")
-    return table.rows.select(texts.fill_null("")).to_series()
+    return pl.concat_str(text, *(field.cells for field in columns.suffixes), separator=" ").fill_null("")

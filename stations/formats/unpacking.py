@@ -12,11 +12,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any, NamedTuple
 
-from stations.formats.decoding import decode
+from stations.formats.contents import Contents
+from stations.formats.decoding import decoded, encoding_of
 from stations.formats.types import LARGEST_FILE, UnreadableError
 from stations.formats.workbooks import sheets
 
 MOST_MEMBERS = 100
+MARKED = 512  # bytes, among which a format's mark stands
 COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -52,9 +54,17 @@ FOREIGN = {
 
 class Part(NamedTuple):
     name: str  # of the sheet or member; empty for a plain file
-    text: str
+    data: Contents
+    encoding: str = "utf-8"
     warning: str = ""
     file: str = ""  # the archive's member that it is, or is a sheet of
+
+    def blocks(self) -> Iterator[str]:
+        return decoded(self.data, self.encoding)
+
+    @property
+    def text(self) -> str:
+        return "".join(self.blocks())
 
 
 def check_size(size: int, when: str = "") -> None:
@@ -73,7 +83,7 @@ def members(data: bytes, name: str = "") -> list[tuple[str, bytes]]:
     return [(name, data)] if files is None else sorted(files, key=lambda file: file[0])
 
 
-def unpack(data: bytes) -> Iterator[Part]:
+def unpack(data: Contents) -> Iterator[Part]:
     """An archive's largest file comes first."""
     check_size(len(data))
     with refusing_damage():
@@ -84,23 +94,25 @@ def unpack(data: bytes) -> Iterator[Part]:
             return
         room = LARGEST_FILE
         for name, content in sorted(files, key=lambda file: -len(file[1])):
-            content = decompressed(content)
-            room -= len(content)
+            inner = decompressed(content)
+            room -= len(inner)
             check_size(LARGEST_FILE - room, " once unpacked")
             try:
-                yield from parts_of(name, content)
+                yield from parts_of(name, inner)
             except UnreadableError:
                 if len(files) == 1:
                     raise
-                yield Part(name, "", file=name)  # a photograph or manual does not spoil the rest
+                yield Part(name, b"", file=name)  # a photograph or manual does not spoil the rest
 
 
-def parts_of(name: str, data: bytes) -> Iterator[Part]:
-    if data.startswith((ZIP, OLD_EXCEL)):
-        yield from (Part(f"{name} {sheet}".strip(), text, file=name) for sheet, text in sheets(data))
+def parts_of(name: str, data: Contents) -> Iterator[Part]:
+    if data[:MARKED].startswith((ZIP, OLD_EXCEL)):
+        yield from (
+            Part(f"{name} {sheet}".strip(), text.encode(), file=name) for sheet, text in sheets(data[:])
+        )
     else:
         refuse_foreign(data)
-        yield Part(name, *decode(data), file=name)
+        yield Part(name, data, *encoding_of(data), file=name)
 
 
 @contextmanager
@@ -111,25 +123,25 @@ def refusing_damage() -> Iterator[None]:
         raise UnreadableError("The file is damaged, cut short or locked, and cannot be unpacked.") from None
 
 
-def decompressed(data: bytes) -> bytes:
+def decompressed(data: Contents) -> Contents:
     for mark, opener in COMPRESSED.items():
-        if data.startswith(mark):
-            with opener(io.BytesIO(data)) as stream:
+        if data[:MARKED].startswith(mark):
+            with opener(io.BytesIO(data[:])) as stream:
                 data = stream.read(LARGEST_FILE + 1)
             check_size(len(data), " once unpacked")
     return data
 
 
-def archived(data: bytes) -> list[tuple[str, bytes]] | None:
+def archived(data: Contents) -> list[tuple[str, bytes]] | None:
     """None if it is no archive."""
-    if data.startswith(TAR, TAR_AT):
-        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
+    if data[:MARKED].startswith(TAR, TAR_AT):
+        with tarfile.open(fileobj=io.BytesIO(data[:]), mode="r:") as tar:
             entries = [m for m in tar if m.isfile() and m.size and not LITTER.search(m.name)]
             check_members([entry.size for entry in entries])
             return [(entry.name, file.read()) for entry in entries if (file := tar.extractfile(entry))]
-    if not data.startswith(ZIP):
+    if not data[:MARKED].startswith(ZIP):
         return None
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with zipfile.ZipFile(io.BytesIO(data[:])) as archive:
         if WORKBOOK_MEMBERS & set(archive.namelist()):
             return None
         files = [m for m in archive.infolist() if m.file_size and not LITTER.search(m.filename)]
@@ -145,7 +157,7 @@ def check_members(sizes: list[int]) -> None:
         raise UnreadableError(f"The archive holds more than {MOST_MEMBERS} files: unpack it first.")
 
 
-def refuse_foreign(data: bytes) -> None:
+def refuse_foreign(data: Contents) -> None:
     for marks, advice in FOREIGN.items():
-        if data.startswith(marks):
+        if data[:MARKED].startswith(marks):
             raise UnreadableError(f"The file is {advice}.")

@@ -1,128 +1,129 @@
-"""A channel's readings in °C, and whether their unit is believable."""
+"""A channel's numbers, from the table's cells to rows of readings in °C."""
 
-import re
-from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
 from stations.formats.channels import Channel
-from stations.formats.numbers import NO_VALUE, USUAL_SENTINELS, is_sentinel, parse_numbers
-from stations.formats.table import Table, quoted
-from stations.formats.types import Skipped, UnreadableError
-from stations.formats.vocabulary import heading_unit, stated_unit
+from stations.formats.numbers import NO_VALUE, is_sentinel, parse_numbers
+from stations.formats.table import Field, Table, quoted
+from stations.formats.types import READINGS_SCHEMA, Skipped
+from stations.formats.vocabulary import stated_unit
 
-UNITS = {"C": "°C", "F": "°F", "K": "kelvin"}
-COLDEST, HOTTEST = -90, 57  # the records for air, in °C
-HOTTEST_MEDIAN = 45
-LEAST_PLAUSIBLE_SHARE = 0.75
-LEAST_LEAP, LEAP_TOLERANCE = 25, 5  # degrees, from one reading to the next
 # Without this, 265.35 K would be -7.7999999999999545 °C.
 CONVERTED_DECIMALS = 6
-TENTHS = re.compile(r"\b0[.,]1 ?(°|deg|grad)|tenths|1/10", re.IGNORECASE)
-ABOUT_THE_UNIT = re.compile(
-    r"\b(units?|einheit|unités?)\b|temp\w* (is |are )?in\b|^[^\d,;\t]{0,40}temp[^\d,;\t]*[,;\t]*$",
-    re.IGNORECASE,
-)
+READINGS_AT_ONCE = 50_000
+UNIT = pl.Enum(["C", "F", "K"])
 
 
 @dataclass(eq=False)
 class ChannelValues:
     channel: Channel
-    rows: pl.DataFrame  # time, line, source_faulty, and `value` as logged
-    units: pl.Series  # of each row, or one for all
-    stated: str  # the unit that the file gives, if any
+    rows: pl.DataFrame  # `value`, null if none; the row's own `unit`; `faulty`; in a long table, its `row`
+    stated: str = ""  # the unit that the file gives, if any
+    units: pl.Series = field(default_factory=lambda: pl.Series(["C"]))  # of each row, or one for all
+    is_scaled: bool = False  # or is known to need no scale
 
     @property
     def unit(self) -> str:
         return self.units[0]
 
+    @property
+    def values(self) -> pl.Series:
+        return self.rows["value"]
+
     def celsius(self) -> pl.Series:
-        return to_celsius(self.rows["value"], self.units)
+        return to_celsius(self.values, self.units)
 
     def measured(self) -> pl.Series:
-        return self.rows["value"].filter(~is_sentinel(self.rows["value"]))
-
-    def is_believable(self) -> bool:
-        return is_plausible(self.celsius().filter(~is_sentinel(self.rows["value"])))
-
-    def changes_unit(self) -> bool:
-        """Whether it leaps from °C to the same air in °F, or back. No one unit would then suit it."""
-        values = self.measured()
-        low, high = (
-            pl.select(pick(values, values.shift())).to_series()
-            for pick in (pl.min_horizontal, pl.max_horizontal)
-        )
-        return ((high - low > LEAST_LEAP) & ((1.8 * low + 32 - high).abs() < LEAP_TOLERANCE)).any()
-
-    def better_unit(self) -> str:
-        fitting = (u for u in UNITS if is_plausible(to_celsius(self.measured(), pl.Series([u]))))
-        return next(fitting, "")
+        return self.values.filter(~is_sentinel(self.values))
 
 
-def read_series(table: Table, channels: list[Channel], given_unit: str) -> list[ChannelValues]:
+def read_series(table: Table, channels: list[Channel]) -> list[ChannelValues]:
+    """Reports the cells that are no numbers."""
     columns = {channel.field: channel for channel in channels}
-    groups = {field: cells_by_key(table, channel) for field, channel in columns.items()}
-    return [
-        series_of(table, groups[channel.field][channel.key or ""], channel, given_unit)
-        for channel in channels
-    ]
+    names = {(channel.field, channel.key): channel.name for channel in channels}
+    pieces: dict = {column: [] for column in columns}
+    for batch in table.batches():
+        cells = batch.select(number_text(column).alias(str(column.index)) for column in columns)
+        values = cells.select(pl.all().cast(pl.Float64, strict=False))
+        blanks, finite = cells.select((pl.all() == "").sum()), values.select(pl.all().is_finite().sum())
+        is_plain = (count == batch.height for count in (blanks + finite).row(0))  # as most columns are
+        for (column, channel), texts, numbers, plain in zip(
+            columns.items(), cells, values, is_plain, strict=True
+        ):
+            numbers, garbled = (numbers, []) if plain else parsed(table, batch, texts)
+            rows = with_verdicts(table, batch, channel, numbers.alias("value"))
+            if (units := row_units(batch, channel, None if plain else texts, numbers)) is not None:
+                rows = rows.with_columns(unit=units)
+            pieces[column].append(rows)
+            table.skipped += [
+                Skipped(line, f"{quoted(cell)} in {quoted(names[column, key])} is not a number")
+                for line, key, cell in garbled
+                if (column, key) in names
+            ]
+    whole = {column: pl.concat(pieces.pop(column), how="diagonal") for column in columns}
+    if not table.keys:
+        return [ChannelValues(channel, whole[channel.field]) for channel in channels]
+    positions = dict(rows_by_key(table.rows["key"]))
+    series = []
+    for channel in channels:
+        at = positions.get(channel.key or "", pl.Series("row", dtype=pl.UInt32))
+        series.append(ChannelValues(channel, whole[channel.field][at].with_columns(at)))
+    return series
 
 
-def cells_by_key(table: Table, channel: Channel) -> dict[str, pl.DataFrame]:
-    field = channel.field
-    faulty = pl.lit(None, pl.Boolean) if field.faulty is None else field.faulty
-    cell = field.cells.str.extract(field.packed).fill_null(field.cells) if field.packed else field.cells
-    unit_text = channel.unit_field.cells if channel.unit_field else pl.lit("")
-    rows = table.rows.select("time", "line", "key", source_faulty=faulty, cell=cell, unit_text=unit_text)
-    rows = rows.with_columns(value=parse_numbers(rows["cell"]))
-    groups = rows.partition_by("key") if table.sensor_field and rows.height else [rows]
-    return defaultdict(rows.clear, {group["key"][0]: group for group in groups if group.height})
+def rows_by_key(keys: pl.Series) -> Iterator[tuple[str, pl.Series]]:
+    codes = keys.to_physical().to_numpy()
+    order = np.argsort(codes, kind="stable").astype(np.uint32)
+    for rows in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
+        yield keys[int(rows[0])], pl.Series("row", rows)
 
 
-def series_of(table: Table, rows: pl.DataFrame, channel: Channel, given_unit: str) -> ChannelValues:
-    field = channel.field
-    garbled = rows.filter(pl.col("value").is_null()).remove(pl.col("cell").str.contains(NO_VALUE))
-    table.skipped += [
-        Skipped(line, f"{quoted(cell)} in {quoted(channel.name)} is not a number")
-        for line, cell in garbled.select("line", "cell").rows()
-    ]
-    rows = rescaled(rows.drop_nulls("value"), table, channel)
-    stated = (
-        field.unit
-        or heading_unit(field.name, channel.notes)
-        or (heading_unit(channel.key, []) if channel.key else "")
-        or stated_unit([line for line in table.preamble if ABOUT_THE_UNIT.search(line)])
-    )
-    if table.ours:  # in °C, even if a sensor is named after its column in another unit
-        stated = field.unit
-    own = row_units(rows)
-    stated = own.drop_nulls().first() or stated  # type: ignore[assignment]
-    units = pl.Series([given_unit]) if given_unit else own.fill_null(stated or "C")
-    return ChannelValues(channel, rows.select("time", "line", "source_faulty", "value"), units, stated)
+def number_text(column: Field) -> pl.Expr:
+    return column.cells.str.extract(column.packed).fill_null(column.cells) if column.packed else column.cells
 
 
-def row_units(rows: pl.DataFrame) -> pl.Series:
-    """From a column of units, or from cells such as `12.5 °C`; a lone null if rows have none."""
-    texts = rows["unit_text"]
-    if rows.height and not rows["cell"][0][-1].isdecimal():
-        texts = rows["cell"].str.extract(r"[\d.,]\s*(\D*)$")
-    elif not (texts != "").any():
-        return pl.Series([None], dtype=pl.String)
-    known = {text: stated_unit([text]) or None for text in texts.drop_nulls().unique()}
-    return texts.replace_strict(known, default=None, return_dtype=pl.String)
+def parsed(table: Table, batch: pl.DataFrame, cells: pl.Series) -> tuple[pl.Series, list[tuple]]:
+    """The numbers, and the line, key and text of each garbled cell."""
+    values = parse_numbers(cells)
+    at = values.is_null().arg_true()
+    at = at.filter(~cells.gather(at).str.contains(NO_VALUE))
+    keys = batch["key"].gather(at) if table.keys else [None] * len(at)
+    return values, list(zip(batch["line"].gather(at), keys, cells.gather(at), strict=True))
 
 
-def rescaled(rows: pl.DataFrame, table: Table, channel: Channel) -> pl.DataFrame:
-    field, value = channel.field, pl.col("value")
-    scale = 0.1 if TENTHS.search(field.heading) else field.scale
-    if table.missing is not None and not is_sentinel(pl.Series([table.missing]))[0]:
-        rows = rows.filter(value != table.missing)
-    if (scale, field.shift) == (1, 0):
-        return rows
-    marks = USUAL_SENTINELS if table.missing is None else [table.missing]
-    scaled = (value * scale + field.shift).round(CONVERTED_DECIMALS)
-    return rows.with_columns(value=pl.when(value.is_in(marks)).then(value).otherwise(scaled))
+def with_verdicts(table: Table, batch: pl.DataFrame, channel: Channel, values: pl.Series) -> pl.DataFrame:
+    """What the source says of each value: that it is a gap, was filled in, or is faulty."""
+    column = channel.field
+    rows = values.to_frame()
+    if table.missing is not None:
+        rows = rows.select(pl.when(pl.col("value") != table.missing).then("value"))
+    if column.measured is not None:
+        rows = rows.select(pl.when(batch.select(column.measured).to_series()).then("value"))
+    if column.faulty is not None:
+        rows = rows.with_columns(faulty=batch.select(column.faulty).to_series())
+    return rows
+
+
+def row_units(
+    batch: pl.DataFrame, channel: Channel, cells: pl.Series | None, values: pl.Series
+) -> pl.Series | None:
+    """From cells such as `12.5 °C`, or from a column of units."""
+    if (
+        cells is not None
+        and values.count()
+        and not cells[values.is_not_null().arg_max() or 0][-1].isdecimal()
+    ):
+        texts = cells.str.extract(r"[\d.,]\s*(\D*)$")
+    elif channel.unit_text is not None:
+        texts = batch.select(channel.unit_text).to_series()
+    else:
+        return None
+    known = {text: unit for text in texts.drop_nulls().unique() if (unit := stated_unit([text]))}
+    return texts.replace_strict(known, default=None, return_dtype=UNIT) if known else None
 
 
 def to_celsius(values: pl.Series, units: pl.Series) -> pl.Series:
@@ -138,37 +139,49 @@ def to_celsius(values: pl.Series, units: pl.Series) -> pl.Series:
     ).to_series()
 
 
-def share_possible(celsius: pl.Series) -> float:
-    return len(celsius.filter(celsius.is_between(COLDEST, HOTTEST))) / len(celsius) if len(celsius) else 1
+def readings_of(rows: pl.DataFrame, series: list[ChannelValues]) -> pl.DataFrame:
+    """READINGS_SCHEMA, in the file's order. `rows` are the table's `time` and `line`.
 
-
-def is_plausible(celsius: pl.Series) -> bool:
-    hot = (celsius > HOTTEST_MEDIAN).sum() > len(celsius) / 2
-    return share_possible(celsius) >= LEAST_PLAUSIBLE_SHARE and not hot
-
-
-def question_units(table: Table, series: list[ChannelValues], given_unit: str) -> None:
-    """One odd column is a broken sensor. If all are odd and another unit suits them, the unit is wrong."""
-    table.warnings += [
-        f"The file gives {quoted(one.channel.name)} in {UNITS[one.stated]},"
-        f" but it was read in {UNITS[given_unit]}."
-        for one in series
-        if given_unit and one.stated not in ("", given_unit)
-    ]
-    measuring = [one for one in series if len(one.measured())]
-    odd = [one for one in measuring if not one.is_believable()]
-    for one in odd:
-        values = one.measured().sort()
-        # A dead sensor sticks at one value, whereas air in the wrong unit still varies.
-        better = "" if one.stated and values[0] == values[-1] else one.better_unit()
-        doubt = (
-            f"{quoted(one.channel.name)} runs from {values[0]:g} to {values[-1]:g},"
-            f" which is implausible for air in {UNITS[one.unit]}."
+    It uses `series` up. The readings may be several times the size of the file, so they are
+    made a few at a time and never copied.
+    """
+    names = pl.Series("sensor", [one.channel.name for one in series])
+    is_long = "row" in series[0].rows.columns
+    step = max(READINGS_AT_ONCE // (len({one.channel.field for one in series})), 1)
+    for one in series:
+        one.rows = one.rows.with_columns(value=one.celsius())
+    pieces = []
+    for start, numbers in (long_numbers if is_long else wide_numbers)(series, rows.height, step):
+        found = numbers.drop_nulls("value")
+        stamps = rows.slice(start, step).rechunk()[found["row"]]
+        faulty = found.get_column(
+            "faulty", default=pl.repeat(None, found.height, dtype=pl.Boolean, eager=True)
         )
-        if one.unit == "C" and better == "F" and one.changes_unit():
-            table.warnings.append(f"{doubt} Part of it seems to be in °F, which cleaning finds and converts.")
-            continue
-        if better and len(odd) == len(measuring) and not (given_unit or one.channel.field.unit):
-            advice = f"Give --unit {better} if it is in {UNITS[better]}, or --unit {one.unit} to keep it."
-            raise UnreadableError(f"{doubt} {advice}", "unit")
-        table.warnings.append(f"{doubt} Is it in {UNITS[better]}?" if better else doubt)
+        columns = [stamps["time"], names.gather(found["sensor"]), found["value"], stamps["line"], faulty]
+        pieces.append(pl.DataFrame(dict(zip(READINGS_SCHEMA, columns, strict=True))).cast(READINGS_SCHEMA))
+    readings = pl.concat(pieces, rechunk=False)
+    return readings if rows["line"].is_sorted() else readings.sort("line", maintain_order=True)
+
+
+def wide_numbers(series: list[ChannelValues], height: int, step: int) -> Iterator[tuple[int, pl.DataFrame]]:
+    """For each `step` rows, where they start and their `row` from there, `sensor`, `value` and `faulty`."""
+    for start in range(0, height, step):
+        size = min(step, height - start)
+        stacked = pl.concat((one.rows.head(size) for one in series), how="diagonal", rechunk=True)
+        for one in series:
+            one.rows = one.rows.slice(size)
+        row, sensor = np.divmod(np.arange(size * len(series), dtype=np.uint32), len(series))
+        yield start, stacked[sensor * size + row].with_columns(row=row, sensor=sensor)
+
+
+def long_numbers(series: list[ChannelValues], height: int, step: int) -> Iterator[tuple[int, pl.DataFrame]]:
+    """As `wide_numbers`."""
+    numbered = (one.rows.with_columns(sensor=pl.lit(index, pl.UInt32)) for index, one in enumerate(series))
+    stacked = pl.concat(numbered, how="diagonal", rechunk=True)
+    for one in series:
+        one.rows = one.rows.clear()
+    order = np.argsort(stacked["row"].to_numpy(), kind="stable").astype(np.uint32)
+    starts = range(0, height, step)
+    cuts = np.searchsorted(stacked["row"].to_numpy()[order], starts[1:])
+    for start, chosen in zip(starts, np.split(order, cuts), strict=True):
+        yield start, stacked[chosen].with_columns(pl.col("row") - start)

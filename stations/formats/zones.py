@@ -1,6 +1,10 @@
 """Which clock a file keeps, and the one conversion to UTC."""
 
 import re
+from datetime import datetime, time, timedelta
+from functools import cache
+from importlib.resources import files
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -66,14 +70,49 @@ def offset_name(minutes: int) -> str:
     )
 
 
+@cache
+def places() -> frozenset[str]:
+    return frozenset(files("tzdata").joinpath("zones").read_text(encoding="ascii").split())
+
+
 def is_place(name: str) -> bool:
-    try:
-        return (
-            bool(re.fullmatch(r"[A-Za-z][\w/+-]*", name))
-            and pl.Series([0]).cast(pl.Datetime("ms")).dt.replace_time_zone(name).len() == 1
+    return name in places()
+
+
+@cache
+def rules_of(place: str) -> ZoneInfo:
+    """From the tzdata package, as the portal's are: the system's copy and Polars' own may be years older."""
+    with files("tzdata.zoneinfo").joinpath(place).open("rb") as stream:
+        return ZoneInfo.from_file(stream, place)
+
+
+def both_offsets(local: datetime, rules: ZoneInfo) -> tuple[timedelta | None, timedelta | None]:
+    """Before and after a change of the clocks, if the time is in the hour that this repeats or skips."""
+    return rules.utcoffset(local), rules.utcoffset(local.replace(fold=1))
+
+
+def place_offsets(stamps: pl.DataFrame, place: str, second_pass: pl.Expr) -> pl.Series:
+    """Null for a time that the clocks skip. Only the days on which they change are worked out row by row."""
+    rules, days = rules_of(place), stamps["local"].dt.date()
+    steady = {}
+    for day in days.drop_nulls().unique():
+        ends = {
+            offset
+            for end in (time.min, time.max)
+            for offset in both_offsets(datetime.combine(day, end), rules)
+        }
+        steady[day] = ends.pop() if len(ends) == 1 else None
+    offsets = days.replace_strict(steady, default=None, return_dtype=pl.Duration("ms"))
+    changing = offsets.is_null() & days.is_not_null()
+    if not changing.any():
+        return offsets
+    found = []
+    for local, is_second in stamps.filter(changing).select("local", second=second_pass).rows():
+        first, second = both_offsets(local, rules)
+        found.append(
+            None if (first or timedelta()) < (second or timedelta()) else second if is_second else first
         )
-    except pl.exceptions.PolarsError:
-        return False
+    return offsets.scatter(changing.arg_true(), pl.Series(found, dtype=offsets.dtype))
 
 
 def zone_in(text: str) -> str:
@@ -129,7 +168,9 @@ def to_utc(stamps: pl.DataFrame, given: str, stated: str, second_pass: pl.Expr) 
     Where daylight saving repeats an hour `second_pass` picks the later time; one that it skips is null.
     """
     local, zone = pl.col("local"), given or stated
-    own = (local - pl.duration(minutes="offset", time_unit="ms")).dt.replace_time_zone("UTC")
+    own = (local - pl.duration(minutes=pl.col("offset").cast(pl.Int64), time_unit="ms")).dt.replace_time_zone(
+        "UTC"
+    )
     if not given and not stamps["offset"].has_nulls():
         return stamps.select(time=own).to_series(), " and ".join(
             map(offset_name, stamps["offset"].unique().sort())
@@ -142,10 +183,8 @@ def to_utc(stamps: pl.DataFrame, given: str, stated: str, second_pass: pl.Expr) 
             "utc_offset",
         )
     if (minutes := offset_minutes(zone)) is not None and zone.startswith("UTC"):
-        time = (local - pl.duration(minutes=minutes, time_unit="ms")).dt.replace_time_zone("UTC")
+        offsets = pl.duration(minutes=minutes, time_unit="ms")
     else:
-        which = pl.when(second_pass).then(pl.lit("latest")).otherwise(pl.lit("earliest"))
-        time = local.dt.replace_time_zone(zone, ambiguous=which, non_existent="null").dt.convert_time_zone(
-            "UTC"
-        )
-    return stamps.select(time=time if given else own.fill_null(time)).to_series(), zone
+        offsets = pl.lit(place_offsets(stamps, zone, second_pass))
+    zoned = (local - offsets).dt.replace_time_zone("UTC")
+    return stamps.select(time=zoned if given else own.fill_null(zoned)).to_series(), zone

@@ -19,7 +19,7 @@ def add_reading_options(parser: ArgumentParser) -> None:
         dest="columns",
         action="append",
         metavar="NAME|POSITION",
-        help="a column to read, by name or position from 1; repeatable (default: all likely temperatures)",
+        help="a column to read, by name or position from 1; repeatable (default: the air temperatures)",
     )
     add("--unit", metavar="C|F|K", help="the unit of the values (default: the file's, or else C)")
     add("--scale", metavar="NUMBER", help="what to multiply the values by: 0.1 for a file in tenths")

@@ -53,7 +53,13 @@ class Command(BaseCommand):
         reviewed = reviewed_period(station, options["reviewed"])
         about = Provenance(credit, reviewed, options["grade"], options["simulated"])
         try:
-            rows = read_labels(read_bytes(path), reading_options(options), path.name)
+            rows = read_labels(
+                read_bytes(path),
+                reading_options(options),
+                path.name,
+                own_zone_first=True,
+                warn=self.stderr.write,
+            )
             self.stderr.write(import_rows(station, rows, about, None))
         except UnreadableError as refusal:
             raise CommandError(str(refusal)) from None

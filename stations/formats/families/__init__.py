@@ -1,6 +1,6 @@
 """What particular formats mean but do not write down. Any other table is read as it stands."""
 
-from stations.formats.families import andrews, campbell, hobo, ibutton, lookout, networks, smet, tomst
+from stations.formats.families import andrews, campbell, hobo, ibutton, lookout, networks, smet, tomst, weewx
 from stations.formats.table import Table
 from stations.formats.types import ReadOptions
 
@@ -18,7 +18,9 @@ RECOGNISERS = (
     networks.recognise_ameriflux,
     networks.recognise_uscrn,
     networks.recognise_isd,
+    networks.recognise_ghcn_daily,
     networks.recognise_open_meteo,
+    weewx.recognise,
 )
 
 

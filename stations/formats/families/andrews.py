@@ -14,8 +14,8 @@ TOOLBOX_FAULTY = "[IQ]"  # invalid, questionable
 def recognise_ms001(table: Table) -> bool:
     if not table.has("DBCODE", "PROBE_CODE"):
         return False
-    table.format, table.sensor_field = "H.J. Andrews MS001", table.find("PROBE_CODE")
-    table.want_only(r"AIRTEMP_(MEAN|INST)(_DAY)?")
+    table.format, table.keys = "H.J. Andrews MS001", [*filter(None, [table.find("PROBE_CODE")])]
+    table.want_only(r"AIRTEMP_(MEAN|INST)(_DAY)?", "C")
     if height := table.find("HEIGHT"):
         table.height = height.cells.cast(pl.Float64, strict=False) / 100
     for field in table.fields:

@@ -16,6 +16,7 @@ ARRAY_ROW = (
 )
 BARE_ROW = re.compile(r'"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?",[^,]')
 LEADING_CELLS = 6
+ROWS_PROBED = 200
 YEARLESS_ROW = r"^\d{1,3},([12]?\d\d?|3[0-6]\d),\d{1,2}[0-5]\d,"
 
 
@@ -40,7 +41,7 @@ def origin_in(environment: list[str]) -> Origin:
 
 def recognise_rows(table: Table) -> bool:
     """A table's rows, as a logger sends them when it is told to leave out the header."""
-    if table.named or not BARE_ROW.match(table.rows["text"][0]):
+    if table.named or not table.starts_like(BARE_ROW):
         return False
     table.format, table.stamps_ends = "Campbell rows", True
     records = table.sample(table.fields[1])
@@ -54,20 +55,21 @@ def recognise_arrays(table: Table, wanted: str) -> bool:
         return False
     # Whatever a spreadsheet has made of the delimiter and the whole numbers.
     leading = (Field(index, "").cells.str.strip_suffix(".0") for index in range(LEADING_CELLS))
-    texts = table.rows.select(pl.concat_str(leading, separator=",")).to_series()
-    year = year_position(texts)
+    texts = pl.concat_str(leading, separator=",")
+    first = table.slice(0, ROWS_PROBED).select(texts).to_series()
+    year = year_position(first)
     if year is None:
-        if texts.str.contains(YEARLESS_ROW).all():
+        if first.str.contains(YEARLESS_ROW).all():
             raise UnreadableError(
                 "These CR10X arrays hold no year. Add a column with it after the array's number."
             )
         return False
-    table.rows = table.rows.with_columns(array=Field(0, "").cells.str.strip_suffix(".0"))
-    complete = texts.str.contains(ARRAY_ROW)
+    table.rows = table.rows.hstack(table.select(array=Field(0, "").cells.str.strip_suffix(".0")))
+    complete = table.select(texts.str.contains(ARRAY_ROW)).to_series()
     array = choose_array(table.rows["array"].filter(complete).unique(maintain_order=True).to_list(), wanted)
     table.ends_mid_line &= table.rows["array"][-1] == array
     table.rows = table.rows.filter((pl.col("array") == array) | ~pl.col("array").str.contains(r"^\d+$"))
-    table.fields = unnamed_fields(max(table.rows["cells"].list.len().mode()))
+    table.fields = unnamed_fields(max(table.widths().mode()))
     for field in table.fields:
         field.name = f"array {array} {field.name}"
         field.wanted = False if field.index < year else None
@@ -83,14 +85,14 @@ def recognise_arrays(table: Table, wanted: str) -> bool:
 def has_seconds(table: Table, year: int) -> bool:
     """Whether rows share their minute, and differ in a next cell that counts to 59."""
     day, minute, second = (Field(year + place, "").cells.alias(str(place)) for place in (1, 2, 3))
-    stamps = table.rows.select(day, minute, second)
+    stamps = table.select(day, minute, second)
     counts = stamps.to_series(2).str.contains(r"^[0-5]?\d(\.\d+)?$").sum() >= stamps.height - 1
     return counts and stamps.n_unique() > 1.25 * stamps.n_unique(stamps.columns[:2])
 
 
 def year_position(texts: pl.Series) -> int | None:
-    rows = [found for text in texts.head(200) if (found := re.match(ARRAY_ROW, text))]
-    if len(rows) <= min(len(texts), 200) / 2:
+    rows = [found for text in texts if (found := re.match(ARRAY_ROW, text))]
+    if len(rows) <= len(texts) / 2:
         return None
     # 24,1,15,3 is more likely a year, month, day and hour than array 24 at three minutes past midnight.
     if all(len(row[3]) < 4 and int(row[5]) <= 24 for row in rows):

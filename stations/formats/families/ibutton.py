@@ -5,7 +5,6 @@ import re
 import polars as pl
 
 from stations.formats.dates import DATE, ORDERS, parse_date
-from stations.formats.splitting import split_lines
 from stations.formats.statistics import INSTANT
 from stations.formats.table import Field, Table
 from stations.formats.types import Origin
@@ -27,7 +26,7 @@ def recognise(table: Table) -> bool:
         table.origin = Origin(number[1].upper())
     if table.delimiter == "," and table.rows["text"].str.contains(ROW).any():
         texts = table.rows["text"].str.replace(ROW, "$1 $2,$3,$4.$5").str.strip_suffix(".")
-        table.rows = table.rows.with_columns(cells=split_lines(texts, ","))
+        table.split(texts, ",")
         table.fields = [Field(index, name) for index, name in enumerate(("Date/Time", "Unit", "Value"))]
         table.named = True
     if (unit := table.find("Unit")) and (value := table.find("Value")):

@@ -23,7 +23,7 @@ def recognise(table: Table) -> bool:
         return False
     table.time_fields, table.ours = [time], True
     if not names_are_shared(table, sensor):
-        table.sensor_field = sensor
+        table.keys = [sensor]
     return True
 
 
@@ -31,5 +31,7 @@ def names_are_shared(table: Table, sensor: Field) -> bool:
     """As in a network whose loggers all call their column `Temp`. The station is then part of the name."""
     if not (station := table.find("station")):
         return False
-    pairs = table.rows.select(sensor=sensor.cells, station=station.cells).unique()
+    pairs = table.select(
+        pl.struct(sensor=sensor.cells, station=station.cells).unique().struct.unnest()
+    ).unique()
     return pairs["sensor"].n_unique() < pairs.height

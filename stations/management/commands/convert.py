@@ -4,6 +4,7 @@ import io
 import os
 import sys
 from argparse import ArgumentParser
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,17 @@ from django.core.management.base import BaseCommand, CommandError
 
 from stations.formats import LoggerFile, UnreadableError, read_path
 from stations.formats.cells import spreadsheet_safe
+from stations.formats.origins import described
 from stations.management.options import add_reading_options, reading_options
 
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%.fZ"
 ROWS_AT_ONCE = 250_000
 SKIPPED_SHOWN = 10
+
+
+def printable(text: str) -> str:
+    """A file's names must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 class Command(BaseCommand):
@@ -34,7 +41,7 @@ class Command(BaseCommand):
             raise CommandError(str(refusal)) from None
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale
-        self.describe(file)
+        self.describe(file, options["unit"])
         try:
             self.write(file.readings)
         except BrokenPipeError:
@@ -48,13 +55,23 @@ class Command(BaseCommand):
             self.stdout.write(rows.write_csv(include_header=not number, datetime_format=TIME_FORMAT))
         self.stdout.flush()
 
-    def describe(self, file: LoggerFile) -> None:
-        read = ", ".join(f"{column.name} ({column.unit})" for column in file.columns if column.chosen)
+    def describe(self, file: LoggerFile, unit: str | None) -> None:
+        read = ", ".join(
+            f"{column.name} ({column.unit}{'' if column.unit_is_stated or unit else ', assumed'})"
+            for column in file.columns
+            if column.chosen
+        )
         notes = [f"{file.format}, {file.zone}: {file.readings.height:,} readings from {read}."]
-        if others := [column.name for column in file.columns if not column.chosen]:
-            notes.append(f"Not read (choose with --column): {', '.join(others)}.")
+        if any(file.origin):
+            notes.append(f"From {described(file.origin)}.")
+        left = defaultdict(list)
+        for column in (column for column in file.columns if not column.chosen):
+            left[column.reason].append(column.name)
+        if left:
+            notes.append("Not read (choose with --column):")
+            notes += [f"  {', '.join(names)}: {reason}." for reason, names in left.items()]
         notes += file.warnings
         notes += [f"Skipped line {line}: {reason}." for line, reason in file.skipped[:SKIPPED_SHOWN]]
         if len(file.skipped) > SKIPPED_SHOWN:
             notes.append(f"{len(file.skipped):,} lines were skipped in all.")
-        self.stderr.write("\n".join(notes), style_func=str)
+        self.stderr.write("\n".join(map(printable, notes)), style_func=str)

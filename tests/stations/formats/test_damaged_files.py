@@ -81,3 +81,13 @@ def test_any_damage_gives_readings_or_a_sentence(text, data):
 def test_rows_are_found_above_a_long_tail_of_formulas_with_no_time():
     file = read(hourly("air", 1.5, 2.5, 3.5, 4.5, 5.5, 6.5) + ",0\n" * 5000)
     assert (file.readings.height, len(file.skipped)) == (6, 5000)
+
+
+@pytest.mark.parametrize("heading", ["", "time,a,b\n"])
+@pytest.mark.parametrize(
+    "damaged", [":00,1.5,2.5", "5,2.5", "2.5", "ERROR,1.5,2.5", "x\ufffd-13 00:00,1.5,2.5"]
+)
+def test_a_damaged_first_row_is_reported(heading, damaged):
+    file = read(f"{heading}{damaged}\n2024-06-13 01:00,3.5,4.5\n2024-06-13 02:00,5.5,6.5\n")
+    assert (values(file), skipped(file)) == ([3.5, 4.5, 5.5, 6.5], [2 if heading else 1])
+    assert file.columns[0].name == ("a" if heading else "column 2")

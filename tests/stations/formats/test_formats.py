@@ -128,9 +128,10 @@ def test_neon_is_stamped_at_the_end_of_its_interval():
 
 def test_ameriflux_prefers_measured_to_filled_values():
     file = read(
-        "# Site: X\nTIMESTAMP_START,TIMESTAMP_END,TA_1_1_1,TA_PI_F,TS\n202406131230,202406131300,-9999,10,8\n"
+        "# Site: X\nTIMESTAMP_START,TIMESTAMP_END,TA_1_1_1,TA_PI_F,TS\n"
+        "202406131230,202406131300,-9999,10,8\n202406131300,202406131330,11,11,8\n"
     )
-    assert (times(file), values(file)) == (["2024-06-13 13:00"], [-9999])
+    assert (times(file), values(file)) == (["2024-06-13 13:30"], [11])
 
 
 @pytest.mark.parametrize("offset", ["", "+00:00"])
@@ -140,7 +141,7 @@ def test_uscrn_is_read_on_its_utc_columns(offset):
     assert (file.format, times(file), values(file)) == ("USCRN", ["2024-06-13 13:00"], [10])
 
 
-def test_smet_applies_its_multiplier_and_offset_but_not_to_nodata():
+def test_smet_applies_its_multiplier_and_offset_and_its_nodata_is_a_gap():
     file = read(
         "SMET 1.1 ASCII\n[HEADER]\nnodata = -999\ntz = 5.5\nfields = timestamp RH TA\n"
         "units_offset = 0 0 273.15\n"
@@ -148,5 +149,5 @@ def test_smet_applies_its_multiplier_and_offset_but_not_to_nodata():
         "2024-06-13T20:30 50\n",
         utc_offset="",
     )
-    assert (times(file), values(file)) == (["2024-06-13 13:00", "2024-06-13 14:00"], [12.5, -999])
+    assert (times(file), values(file)) == (["2024-06-13 13:00"], [12.5])
     assert skipped(file) == [11]

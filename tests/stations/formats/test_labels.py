@@ -55,3 +55,26 @@ def test_a_bad_row_is_refused_by_its_line(row, cause, option):
 def test_another_heading_is_refused():
     with pytest.raises(UnreadableError, match="sensor, start and end"):
         labels("time,air\n2024-06-03,5\n")
+
+
+def test_a_loggers_clock_serves_only_times_with_no_zone_of_their_own():
+    data = b"sensor,start,end\na,2024-06-03T13:00Z,2024-06-14 00:00\n"
+    assert read_labels(data, ReadOptions(utc_offset="-08:00"), own_zone_first=True) == [
+        LabelRow(2, "a", START, END)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("note", "encoding"),
+    [("osłona spadła", "cp1250"), ("под снегом", "cp1251"), ("Fühler", "cp850"), ("雪", "cp932")],
+)
+def test_a_note_that_would_be_garbled_is_refused(note, encoding):
+    with pytest.raises(UnreadableError, match="UTF-8"):
+        labels(f"sensor,start,end,note\na,2024-06-03T13:00Z,2024-06-14T08:00Z,{note}\n", encoding)
+
+
+def test_a_western_note_is_read_with_a_warning():
+    said = []
+    data = "sensor,start,end,note\na,2024-06-03T13:00Z,2024-06-14T08:00Z,tombé à terre\n".encode("cp1252")
+    assert read_labels(data, warn=said.append)[0].note == "tombé à terre"
+    assert "cp1252" in said[0]

@@ -191,3 +191,38 @@ def test_a_windows_zone_is_not_taken_for_a_fixed_offset():
 def test_a_daily_table_takes_no_time_from_humidity_or_from_its_maximum():
     file = read("date,HR,Time of max,air\n2024-06-13,55,14:10,5\n2024-06-14,45,15:20,6\n")
     assert times(file) == ["2024-06-13 00:00", "2024-06-14 00:00"]
+
+
+@pytest.mark.parametrize(
+    ("name", "stamps", "is_guess"),
+    [
+        ("YYMMDDhhmm", ["2006131300", "2006131400", "2006131500"], False),
+        ("ddmmyyhhmm", ["1306201300", "1306201400", "1306201500"], False),
+        ("time", ["200613130000", "200613140000", "200613150000"], True),
+    ],
+)
+def test_packed_digits_with_a_short_year_are_not_unix_time(name, stamps, is_guess):
+    file = read(stamped(*stamps).replace("time", name))
+    assert (times(file)[0], bool(file.warnings)) == ("2020-06-13 13:00", is_guess)
+
+
+def test_ten_digits_are_told_by_their_steps_and_reported():
+    packed = read(stamped("1704170100", "1704170200", "1704170300"))
+    counted = read(stamped("1704170100", "1704170400", "1704170700"))
+    assert (times(packed)[0], "YYMMDDhhmm" in packed.warnings[0]) == ("2017-04-17 01:00", True)
+    assert (times(counted)[0], "Unix" in counted.warnings[0]) == ("2024-01-02 04:35", True)
+
+
+def test_a_time_of_day_may_be_headed_by_its_zone():
+    file = read("Year,DOY,MST,air\n2024,165,50,5.5\n2024,165,100,5.5\n", utc_offset="")
+    assert times(file) == ["2024-06-13 07:50", "2024-06-13 08:00"]
+
+
+def test_a_fractional_day_with_no_heading_is_read_and_reported():
+    file = read("2024 165.25 5.5\n2024 165.50 6.5\n")
+    assert times(file) == ["2024-06-13 06:00", "2024-06-13 12:00"]
+    assert "day of the year" in file.warnings[0]
+
+
+def test_a_zone_follows_the_rules_in_tzdata():
+    assert times(read(stamped("2026-12-15 01:00"), timezone="America/Vancouver")) == ["2026-12-15 08:00"]

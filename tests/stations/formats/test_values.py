@@ -51,7 +51,7 @@ def test_a_garbled_cell_is_reported_and_the_rest_of_its_row_kept():
 
 def test_an_empty_column_does_not_stop_the_others():
     file = read(hourly("a,b,c", "NAN,1,", "NAN,2,"))
-    assert (values(file), file.warnings) == ([1, 2], ["“a” has no values."])
+    assert (values(file), file.warnings) == ([1, 2], ["“c” is blank.", "“a” has no values."])
 
 
 @pytest.mark.parametrize(
@@ -75,10 +75,7 @@ def test_a_broken_sensor_among_sound_ones_is_read():
 
 def test_what_is_evidently_something_else_is_left_out():
     file = read(hourly("RECORD,Batt_Volt,RH,PTemp,P1,t3m,north", "1,12.5,50,20,1013,5,6"))
-    assert [(c.name, c.unit, c.height) for c in file.columns if c.chosen] == [
-        ("t3m", "C", 3),
-        ("north", "C", None),
-    ]
+    assert [(c.name, c.unit, c.height) for c in file.columns if c.chosen] == [("t3m", "C", 3)]
     assert len(file.columns) == 7
 
 
