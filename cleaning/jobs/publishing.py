@@ -47,7 +47,9 @@ def recompute(job: Job, cleaner: Cleaner, record: Record, trained: TrainedModel 
     judgements = judgements_of(cleaner.station_id)
     for run in consecutive(stale):
         checkpoint = resuming_point(cleaner, record, run[0])
-        for cleaned in clean_months(record, trained, judgements, checkpoint, bytes(cleaner.survey)):
+        for cleaned in clean_months(
+            record, trained, judgements, checkpoint, bytes(cleaner.survey), cleaner.habits
+        ):
             if cleaned.checkpoint.month > run[0]:
                 months.append(cleaned)
             job.progress = len(months) / len(stale)

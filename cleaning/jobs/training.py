@@ -14,6 +14,7 @@ from cleaning.results.judgements import judgements_of
 from cleaning.results.packing import pack_arrays
 from cleaning.results.reading import own_results
 from cleaning.results.span import Span
+from cleaning.scores.differences import differences
 from cleaning.scores.truth import truth_for
 from cleaning.training import policy
 from cleaning.training.versions import trained_on
@@ -95,11 +96,10 @@ def compare(
         "candidate": StationModel(model, candidate.sensor_ids, span.sensors),
         "current": StationModel.of(current, span.sensors, survey),
     }
-    counts = {
-        role: scoring.count(contender.smooth(span.series).refused, truth.faulty, scored)
-        for role, contender in contenders.items()
-    }
-    return {**counts, "against": str(current)}
+    flags = {role: contender.smooth(span.series).refused for role, contender in contenders.items()}
+    counts = {role: scoring.count(flagged, truth.faulty, scored) for role, flagged in flags.items()}
+    differing = differences(flags["current"], flags["candidate"], truth.faulty, scored)
+    return {**counts, "differences": differing._asdict(), "against": str(current)}
 
 
 def save(trained: TrainedModel) -> None:

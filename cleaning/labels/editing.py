@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
+from cleaning.labels.habits import update_habits
 from cleaning.models import Cleaner, Label, LabelChange
 from cleaning.results.digest import refresh_digest
 from cleaning.results.episode_verdicts import update_verdicts
@@ -103,6 +104,7 @@ def record(
     )
     if moments := [*before, *(label.start for label in labels), *(label.end for label in labels)]:
         mark_stale(station, min(moments), max(moments))
+        update_habits(station)
         take_effect(station, min(moments), max(moments))
     return batch
 

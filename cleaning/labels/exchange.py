@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Sequence
 from typing import NamedTuple
+from uuid import UUID
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -33,21 +34,40 @@ class Provenance(NamedTuple):
     simulated: bool = False
 
 
-@transaction.atomic
+class Imported(NamedTuple):
+    labels: list[Label]  # the new ones
+    repeated: int
+    review: Review | None
+    batch: UUID
+    later: list[UUID]  # the review's own batches
+
+    @property
+    def summary(self) -> str:
+        said = f"{len(self.labels):,} new and {self.repeated:,} repeated labels."
+        if self.review:
+            return f"{said} Reviewed: {stamp(self.review.start)} to {stamp(self.review.end)}."
+        return said
+
+
 def import_rows(station: Station, rows: Sequence[LabelRow], about: Provenance, author: User | None) -> str:
-    """All or nothing. Returns a sentence on what was stored."""
+    """Returns a sentence on what was stored."""
+    return store_rows(station, rows, about, author).summary
+
+
+@transaction.atomic
+def store_rows(
+    station: Station, rows: Sequence[LabelRow], about: Provenance, author: User | None
+) -> Imported:
+    """All or nothing."""
     Cleaner.locked(station)
     sensors = {sensor.code: sensor for sensor in station.sensors.all()}
     new = not_yet_stored(station, [to_label(row, sensors, about) for row in rows])
     review = new_review(station, about)
     if not (new or review):
         raise UnreadableError(f"Nothing new was stored: the file has {len(rows):,} labels, and no new one.")
-    editing.add(station, new, author)
-    summary = f"{len(new):,} new and {len(rows) - len(new):,} repeated labels."
-    if review:
-        reviews.mark_reviewed(review, author)
-        return f"{summary} Reviewed: {stamp(review.start)} to {stamp(review.end)}."
-    return summary
+    batch = editing.add(station, new, author)
+    later = reviews.mark_reviewed(review, author) if review else []
+    return Imported(new, len(rows) - len(new), review, batch, later)
 
 
 def new_review(station: Station, about: Provenance) -> Review | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import NamedTuple
+from uuid import UUID
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -14,7 +15,7 @@ from cleaning.models import Cleaner, Job, Label, Review
 from cleaning.pipeline.label_kinds import LATE
 from cleaning.results.record import record_of
 from stations import rows
-from stations.clock import from_seconds, to_seconds
+from stations.clock import EARLIEST, LATEST, from_seconds, to_seconds
 from stations.models import Sensor, Station
 from stations.storing import Added
 
@@ -29,9 +30,22 @@ class Period(NamedTuple):
     end: datetime
 
 
+ALL_TIME = Period(EARLIEST, LATEST)
+
+
+class ReadingsArrivedError(Exception):
+    def __init__(self) -> None:
+        super().__init__("Readings have arrived in that period since. Mark it as reviewed again.")
+
+
 class Coverage(NamedTuple):
     reviewed: list[Period]
     provisional: list[Period]
+
+
+def year_at(station: Station, year: int) -> Period:
+    first, following = (datetime(one, 1, 1, tzinfo=station.zone) for one in (year, year + 1))
+    return Period(first, following - SECOND)
 
 
 def within_record(station: Station, period: Period) -> Period | None:
@@ -45,18 +59,21 @@ def within_record(station: Station, period: Period) -> Period | None:
 
 
 @transaction.atomic
-def mark_reviewed(review: Review, author: User | None) -> None:
+def mark_reviewed(review: Review, author: User | None) -> list[UUID]:
+    """Returns its batches of changes to the labels on late readings, for `undo`."""
     station, period = review.station, Period(review.start, review.end)
     Cleaner.locked(station)
     review.start, review.end = within_record(station, period) or period
     review.author, review.source = author, review.source or editing.name_of(author)
     review.save()
+    batches = []
     if not review.simulated:
         late = list(unscored(station).filter(kind=LATE, start__lte=period.end, end__gte=period.start))
-        editing.remove(station, late, author)
+        batches.append(editing.remove(station, late, author))
         left = [(one.sensor, part) for one in late for part in without(Period(one.start, one.end), [period])]
-        label_late(station, [(sensor, on_readings(part, sensor)) for sensor, part in left])
+        batches += label_late(station, [(sensor, on_readings(part, sensor)) for sensor, part in left])
     editing.take_effect(station, review.start, review.end)
+    return batches
 
 
 @transaction.atomic
@@ -66,6 +83,17 @@ def reopen(review: Review) -> None:
     review.save()
     editing.take_effect(review.station, review.start, review.end)
     queue.enqueue(Job.Kind.SCORE, review.station)
+
+
+@transaction.atomic
+def restore(review: Review, reopened_at: datetime) -> None:
+    Cleaner.locked(review.station)
+    arrived = review.station.uploads.filter(created_at__gte=reopened_at)
+    if arrived.filter(first__lte=review.end, last__gte=review.start).exists():
+        raise ReadingsArrivedError
+    review.removed = False
+    review.save()
+    editing.take_effect(review.station, review.start, review.end)
 
 
 def exempt_late_readings(station: Station, added: Added) -> None:
@@ -80,11 +108,10 @@ def exempt_late_readings(station: Station, added: Added) -> None:
     label_late(station, late)
 
 
-def label_late(station: Station, periods: list[tuple[Sensor, Period]]) -> None:
+def label_late(station: Station, periods: list[tuple[Sensor, Period]]) -> list[UUID]:
     shared = {"grade": Label.Grade.UNSCORED, "kind": LATE, "source": "Lookout", "note": LATE_NOTE}
     labels = [Label(sensor=sensor, start=a, end=b, **shared) for sensor, (a, b) in periods if a <= b]
-    if labels:
-        editing.add(station, labels, None)
+    return [editing.add(station, labels, None)] if labels else []
 
 
 def on_readings(period: Period, sensor: Sensor) -> Period:

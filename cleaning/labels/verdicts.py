@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db.models import Exists, OuterRef, QuerySet
 
+from cleaning.labels.clearing import clearing
 from cleaning.labels.reviews import SECOND, Period, merged, on_readings, without
 from cleaning.models import Episode, Label
 from cleaning.pipeline.label_kinds import DISAGREE, TRIVIAL
@@ -32,20 +33,27 @@ def undecided(stations: QuerySet[Station]) -> QuerySet[Episode]:
     )
 
 
-def confirming(episode: Episode, start: datetime, end: datetime, note: str = "") -> list[Label]:
-    """The fault from `start` to `end`. What the expert cut from the episode is thereby sound."""
-    is_severe = episode.kind in TRIVIAL or abs(episode.size or 0) >= VERY_BAD_FROM
-    fault = on(episode, Period(start, end), Label.Grade.VERY_BAD if is_severe else Label.Grade.BAD)
-    fault.kind, fault.note = episode.kind, note
+def confirming(
+    episode: Episode, start: datetime, end: datetime, note: str = "", shown: Episode | None = None
+) -> list[Label]:
+    """The fault from `start` to `end`. What the expert cut from the episode as `shown` is thereby good."""
     cut = without(Period(episode.start, episode.end), [Period(start, end)])
-    sound = [on_readings(part, episode.sensor) for part in cut]
-    return [fault, *(on(episode, part, Label.Grade.GOOD) for part in sound if part.start <= part.end)]
+    good = [label for part in cut for label in clearing(shown or episode, part)]
+    return [faulting(episode, Period(start, end), note), *good]
 
 
 def rejecting(episode: Episode, note: str = "") -> list[Label]:
-    label = on(episode, Period(episode.start, episode.end), Label.Grade.GOOD)
-    label.note = note or f"False alarm: {episode.kind}."
-    return [label]
+    labels = clearing(episode, Period(episode.start, episode.end))
+    for label in labels:
+        label.note = note or f"False alarm: {episode.kind}."
+    return labels
+
+
+def faulting(episode: Episode, period: Period, note: str) -> Label:
+    is_severe = episode.kind in TRIVIAL or abs(episode.size or 0) >= VERY_BAD_FROM
+    fault = on(episode, period, Label.Grade.VERY_BAD if is_severe else Label.Grade.BAD)
+    fault.kind, fault.note = episode.kind, note
+    return fault
 
 
 def bulk_labels(episodes: list[Episode], *, confirm: bool) -> list[Label]:
@@ -63,14 +71,17 @@ def bulk_labels(episodes: list[Episode], *, confirm: bool) -> list[Label]:
             and label.grade != Label.Grade.UNSCORED
         ]
         for part in without(Period(episode.start, episode.end), merged(taken, SECOND)):
-            label = (confirming(episode, episode.start, episode.end) if confirm else rejecting(episode))[0]
-            if confirm and episode.kind == DISAGREE:  # only someone who looks can say which is wrong
-                label.grade = Label.Grade.UNSCORED
-            label.start, label.end = on_readings(part, episode.sensor)
-            label.note = IN_BULK
-            if label.start <= label.end:
-                labels.append(label)
+            labels += _confirmed_unseen(episode, part) if confirm else clearing(episode, part)
+    for label in labels:
+        label.note = IN_BULK
     return labels
+
+
+def _confirmed_unseen(episode: Episode, period: Period) -> list[Label]:
+    label = faulting(episode, on_readings(period, episode.sensor), "")
+    if episode.kind == DISAGREE:  # only someone who looks can say which is wrong
+        label.grade = Label.Grade.UNSCORED
+    return [label] if label.start <= label.end else []
 
 
 def on(episode: Episode, period: Period, grade: str) -> Label:

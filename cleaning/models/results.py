@@ -24,6 +24,7 @@ class Cleaner(models.Model):
     surveyed_at = models.DateTimeField(null=True, blank=True)
     surveyed_readings = models.PositiveBigIntegerField(default=0, help_text="The usable ones that it saw.")
     is_contradicted = models.BooleanField(default=False, help_text="The model learned from the wrong days.")
+    habits = models.JSONField(default=list, blank=True, help_text="Daily effects that experts called good.")
     compared = models.JSONField(default=list, blank=True, help_text="What the last comparison saw of it.")
 
     stale_periods = models.JSONField(
@@ -152,3 +153,8 @@ class Episode(models.Model):
 
     def __str__(self) -> str:
         return self.explanation
+
+    def is_twin_of(self, other: "Episode") -> bool:
+        """A swap is an episode at each of its sensors."""
+        is_mutual = (self.sensor_id, self.partner_id) == (other.partner_id, other.sensor_id)
+        return is_mutual and self.kind == other.kind and self.start <= other.end and self.end >= other.start

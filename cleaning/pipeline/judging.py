@@ -8,8 +8,9 @@ import numpy as np
 
 from cleaning.dbn.checks import check_only
 from cleaning.dbn.episodes import Testimony
+from cleaning.dbn.habits import Habit, find_habits, lift_flags
 from cleaning.dbn.interface import Arrays, Known, Mask, Model, Reason, Series, Surveying, Verdicts
-from cleaning.pipeline.label_masks import Judgements, known_codes
+from cleaning.pipeline.label_masks import Judgements, known_codes, labelled_good
 from cleaning.pipeline.sensors import AnySensor, FileSensor, limits_of
 
 if TYPE_CHECKING:  # they load the compiler
@@ -45,6 +46,7 @@ class AppliedModel:
         self.own_sensors = [by_id.get(pk) or FileSensor(pk) for pk in sensor_ids]
         self.own_limits = limits_of(self.own_sensors)
         self.guides: Guides | None = None
+        self.habits: Sequence[Habit] | None = None  # by column; None finds them in the series that is judged
 
     @property
     def regimes(self) -> list["Regime"]:
@@ -73,6 +75,8 @@ class AppliedModel:
         """The model's own verdicts, and the readings that labels refuse and that no estimate of them uses."""
         run = self.filter if live else self.smooth
         verdicts = run(series, saved.own)
+        if isinstance(self.model, Surveying) and not live:
+            self._allow_habits(series, verdicts, labelled_good(series, self.sensors, judgements))
         refused = known_codes(series, self.sensors, judgements) == Known.FAULTY
         if refused.any():
             # A second pass, so that the first stays the model's own word, fit to be scored.
@@ -107,6 +111,10 @@ class AppliedModel:
         values = np.full((len(series.values), self.width), np.nan)
         values[:, self.ours] = series.values[:, self.theirs]
         return series._replace(values=values)
+
+    def _allow_habits(self, series: Series, verdicts: Verdicts, is_good: Mask) -> None:
+        habits = list(find_habits(series, verdicts, is_good)) if self.habits is None else self.habits
+        lift_flags(series, verdicts, habits, is_good)
 
     def _with_young(self, series: Series, verdicts: Verdicts, live: bool) -> Verdicts:
         if self.guides:

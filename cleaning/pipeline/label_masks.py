@@ -94,5 +94,10 @@ def known_from(painted: LabelMasks, judgements: Judgements) -> Codes:
     return known
 
 
+def labelled_good(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> Mask:
+    """By a label, and not only by a review."""
+    return known_codes(series, sensors, judgements._replace(reviews=[])) == Known.SOUND
+
+
 def known_codes(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> Codes:
     return known_from(label_masks(series, sensors, judgements), judgements)

@@ -3,16 +3,19 @@
 import math
 from datetime import datetime, timedelta
 
+import numpy as np
 from django.db.models import Max, Min
 
 from cleaning.dbn import episodes as detection
 from cleaning.dbn.interface import Reason
+from cleaning.dbn.measures import SAME
 from cleaning.dbn.sentences import explain
 from cleaning.models import Episode
 from cleaning.pipeline.own_verdicts import on_own_stamps
 from cleaning.results.episode_verdicts import update_verdicts
 from cleaning.results.reading import own_results
 from cleaning.results.record import Record
+from cleaning.results.span import SensorResults
 from stations.clock import DAY, EARLIEST, HOUR, LATEST, from_seconds
 from stations.models import Station
 
@@ -47,7 +50,8 @@ def refresh(station: Station, record: Record, start: int, stop: int) -> None:
     stamped = (
         on_own_stamps(one, *span.own[one.sensor][:2]) if one.sensor in span.own else one for one in detected
     )
-    found = [to_row(episode, station, record) for episode in stamped]
+    results = span.by_sensor()
+    found = [to_row(one, station, record, mean_error(one, results[one.sensor])) for one in stamped]
     kept = {(episode.sensor_id, episode.start) for episode in found}
     earlier = Episode.objects.filter(sensor__in=record.sensors, start__range=(since, until))
     gone = [pk for pk, *key in earlier.values_list("pk", "sensor_id", "start") if tuple(key) not in kept]
@@ -69,7 +73,18 @@ def widened(record: Record, since: datetime, until: datetime) -> tuple[datetime,
         since, until = min(since, ends["first"]), max(until, ends["last"])
 
 
-def to_row(episode: detection.Episode, station: Station, record: Record) -> Episode:
+def mean_error(episode: detection.Episode, results: SensorResults) -> float:
+    """°C, over its flagged readings. One that was left as its own estimate counts for its doubt."""
+    first, stop = results.rows.seconds.searchsorted([episode.start, episode.end + 1]).tolist()
+    verdicts = results.verdicts.rows(first, stop)
+    errors = np.abs(results.rows.raw[first:stop] - verdicts.estimate)
+    errors = np.where(errors < SAME, verdicts.estimate_sd, errors)
+    errors[(verdicts.reason == Reason.SENTINEL) | ~np.isfinite(errors)] = NOMINAL_SIZE
+    return float(np.maximum(errors[verdicts.refused], NOMINAL_SIZE).sum() / max(verdicts.refused.sum(), 1))
+
+
+def to_row(episode: detection.Episode, station: Station, record: Record, error: float = 0.0) -> Episode:
+    """`error` is its mean_error, for which its size stands in."""
     step = record.sensors[episode.sensor].step or record.step
     is_open = record.stamps[1] - episode.end < max(LULLS.get(episode.reason, USUAL_LULL), step)
     size = None if math.isnan(episode.size) else round(episode.size, 2)
@@ -85,7 +100,7 @@ def to_row(episode: detection.Episode, station: Station, record: Record) -> Epis
         size=size,
         confidence=round(episode.confidence, 3),
         readings=episode.readings,
-        consequence=max(abs(size or 0), NOMINAL_SIZE) * episode.readings * step / HOUR,
+        consequence=(error or max(abs(size or 0), NOMINAL_SIZE)) * episode.readings * step / HOUR,
         is_open=is_open,
         explanation=explain(episode, names, station.zone, is_open),
     )

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cleaning.dbn.habits import Habit
 from cleaning.dbn.interface import Flag, Mask, Model, Series, Verdicts
 from cleaning.dbn.registry import model_class
 from cleaning.models import Block, Checkpoint, TrainedModel
@@ -55,11 +56,18 @@ def clean_months(
     judgements: Judgements,
     checkpoint: Checkpoint,
     survey: bytes = b"",
+    habits: Sequence[dict] = (),
 ) -> Iterator[CleanedMonth]:
     """From the checkpoint's month to the record's end."""
     from cleaning.results.borrowing import Borrowing  # it loads the compiler, which pages have no use for
 
     model = StationModel.of(trained, record.sensors, survey)
+    model.habits = [
+        Habit(**stored)._replace(sensor=column)
+        for column, sensor in enumerate(record.sensors)
+        for stored in habits
+        if stored["sensor"] == sensor.pk
+    ]
     borrowing = Borrowing(record.sensors)
 
     def guided(month: int, has_lead: bool) -> StationModel:

@@ -6,6 +6,7 @@ from cleaning.labels.exchange import to_csv
 from cleaning.models import Label
 from cleaning.pipeline.table import note_lines
 from portal.notices import SIMULATED, disclaimer
+from portal.pages.label_filter import LabelFilter
 from portal.workbench.forms import LabelFileForm, ReviewForm
 from stations.models import Station
 
@@ -15,13 +16,15 @@ LABELS_A_PAGE = 50
 def listing(request: HttpRequest, code: str) -> HttpResponse:
     station = get_object_or_404(Station, code=code)
     show_removed = "removed" in request.GET
-    labels = Label.objects.filter(sensor__station=station, removed=show_removed)
+    choice = LabelFilter(station, request.GET)
+    labels = choice.narrow(Label.objects.filter(sensor__station=station, removed=show_removed))
     pages = Paginator(labels.select_related("sensor", "partner").order_by("-start", "pk"), LABELS_A_PAGE)
     context = {
         "station": station,
         "tab": "labels",
         "page": pages.get_page(request.GET.get("page")),
         "show_removed": show_removed,
+        "choice": choice,
         "reviews": station.reviews.filter(removed=False),
         "review_form": ReviewForm(station),
         "file_form": LabelFileForm(station, prefix="file"),

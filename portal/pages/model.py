@@ -3,6 +3,7 @@ from django.shortcuts import get_object_or_404, render
 
 from cleaning.dbn.scoring import Counts
 from cleaning.models import Cleaner, Job, TrainedModel
+from cleaning.scores.differences import Differences
 from portal.charts.baseline import usual_year
 from portal.pages.references import listed_references
 from stations.models import Station
@@ -30,9 +31,16 @@ def model(request: HttpRequest, code: str) -> HttpResponse:
         "versions": versions,
         "candidate": candidate,
         "comparison": candidate and compared(candidate),
+        "differences": candidate and differences_of(candidate),
         "training": station.jobs.filter(kind__in=changing, status__in=Job.UNFINISHED).first(),
     }
     return render(request, "stations/model.html", context)
+
+
+def differences_of(candidate: TrainedModel) -> Differences | None:
+    """A candidate of release 0.1 has only scores."""
+    found = candidate.comparison.get("differences")
+    return Differences(**found) if found else None
 
 
 def compared(candidate: TrainedModel) -> list[tuple[str, Counts]]:

@@ -97,7 +97,7 @@ class EpisodeForm(PeriodForm):
         super().clean()
         chosen = self.cleaned_data
         if not self.errors and (chosen["start"] > chosen["seen_end"] or chosen["end"] < chosen["seen_start"]):
-            self.add_error("start", "These ends leave out the whole episode. To call it sound, reject it.")
+            self.add_error("start", "These ends leave out the whole episode. To call it good, reject it.")
         check_partner(self)
 
 
@@ -125,10 +125,12 @@ def check_partner(form: forms.Form) -> None:
 
 
 class ReviewForm(PeriodForm):
+    """If the period has undecided episodes, a page of its own lists them and fills in the rest."""
+
     undecided = forms.ChoiceField(
-        label="Episodes in it that are still undecided",
-        choices=[("", "—"), ("confirm", "are faults: confirm them"), ("sound", "are sound")],
+        required=False, choices=[(one, one) for one in ("confirm", "sound")], widget=forms.HiddenInput
     )
+    seen = forms.CharField(required=False, widget=forms.HiddenInput)
 
 
 class LabelFileForm(PeriodForm):

@@ -1,9 +1,11 @@
 """What an expert did last, kept in their session so that it can be undone."""
 
+from collections.abc import Sequence
 from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest
+from django.utils import timezone
 
 from cleaning.models import Review
 from stations.models import Station
@@ -12,11 +14,23 @@ DEPTH = 50
 
 
 def note_change(
-    request: HttpRequest, said: str, batches: dict[Station, UUID], review: Review | None = None
+    request: HttpRequest,
+    said: str,
+    batches: dict[Station, UUID],
+    review: Review | None = None,
+    later: Sequence[UUID] = (),
 ) -> None:
-    """Also tells the expert, with the offer to undo it."""
+    """Also tells the expert, with the offer to undo it. `later` are the review's own changes to labels."""
     by_code = {station.code: str(batch) for station, batch in batches.items()}
-    push(request, {"said": said, "batches": by_code, "review": review and review.pk})
+    push(
+        request,
+        {"said": said, "batches": by_code, "review": review and review.pk, "later": list(map(str, later))},
+    )
+    messages.success(request, said, extra_tags="undo")
+
+
+def note_reopening(request: HttpRequest, said: str, review: Review) -> None:
+    push(request, {"said": said, "reopened": review.pk, "at": timezone.now().timestamp()})
     messages.success(request, said, extra_tags="undo")
 
 

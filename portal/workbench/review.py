@@ -1,60 +1,35 @@
 """The queue of episodes."""
 
+from copy import copy
 from datetime import timedelta
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
-from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.db import transaction
-from django.db.models import QuerySet
-from django.http import HttpResponse, QueryDict
+from django.http import HttpResponse
 from django.shortcuts import render
+from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
 from cleaning.labels import editing, reviews, verdicts
-from cleaning.models import Episode, Label
-from cleaning.pipeline.label_kinds import DISAGREE, KINDS
-from portal.access import ExpertRequest, own_station, stations_of
+from cleaning.models import Episode, Label, Review
+from cleaning.pipeline.label_kinds import DISAGREE
+from portal.access import ExpertRequest, own_station
 from portal.workbench import history
-from portal.workbench.forms import EpisodeForm, LabelForm
+from portal.workbench.forms import EpisodeForm, LabelForm, ReviewForm
+from portal.workbench.queue_filter import QueueFilter
 from portal.workbench.replies import ask_again, back
+from portal.workbench.telling import Verdicts, labelled
+from stations.clock import from_seconds
 from stations.models import Station
 
 CONFIRMING = ("confirm", "blame", "blame-partner")
 BLAMED = timedelta(days=14)
 COMING_UP = 12
 SMALL_LIMITS = (2, 10, 50)  # degree-hours
-
-
-class QueueFilter(forms.Form):
-    station = forms.ModelChoiceField(
-        Station.objects.none(), to_field_name="code", required=False, empty_label="All of yours"
-    )
-    kind = forms.ChoiceField(choices=[("", "Any"), *KINDS.items()], required=False)
-    year = forms.IntegerField(required=False, min_value=1900, max_value=2200)
-    below = forms.FloatField(required=False, min_value=0, widget=forms.HiddenInput)
-    episode = forms.IntegerField(required=False, widget=forms.HiddenInput)
-
-    def __init__(self, request: ExpertRequest, data: QueryDict) -> None:
-        super().__init__(data, label_suffix="")
-        self.stations = self.fields["station"].queryset = stations_of(request.user)  # type: ignore[attr-defined]
-
-    def episodes(self) -> QuerySet[Episode]:
-        if not self.is_valid():
-            return Episode.objects.none()
-        lookups = {
-            "station": "sensor__station",
-            "kind": "kind",
-            "year": "start__year",
-            "below": "consequence__lt",
-        }
-        chosen = {lookup: self.cleaned_data[name] for name, lookup in lookups.items()}
-        return verdicts.undecided(self.stations).filter(
-            **{k: v for k, v in chosen.items() if v not in (None, "")}
-        )
 
 
 @login_required
@@ -79,7 +54,28 @@ def queue(request: ExpertRequest) -> HttpResponse:
         seen = {"seen_start": episode.start, "seen_end": episode.end}
         form = EpisodeForm(station, initial=shown | seen, auto_id="episode_%s")
         context |= {"station": station, "form": form, "label_form": LabelForm(station)}
+    else:
+        context["finished"] = [finished(station, choice) for station in choice.chosen_stations()]
     return render(request, "workbench/review.html", context)
+
+
+class Finished(NamedTuple):
+    station: Station
+    others: int  # episodes in the period that the filter hides
+    form: ReviewForm | None
+
+
+def finished(station: Station, choice: QueueFilter) -> Finished:
+    """With the period's review filled in, unless it is reviewed already."""
+    period = choice.period_at(station)
+    others = verdicts.undecided(Station.objects.filter(pk=station.pk)).filter(
+        start__lte=period.end, end__gte=period.start
+    )
+    recorded = reviews.within_record(station, period)
+    is_due = recorded and reviews.coverage(station, *recorded).provisional
+    initial = recorded._asdict() if recorded else {}
+    form = ReviewForm(station, initial=initial, auto_id=f"{station.code}_%s") if is_due else None
+    return Finished(station, others.count(), form)
 
 
 @login_required
@@ -94,6 +90,7 @@ def settle_one(request: ExpertRequest, code: str) -> HttpResponse:
     stored = chosen["sensor"].episodes.filter(start=chosen["seen_start"]).first()
     episode = stored or Episode(sensor=chosen["sensor"], start=chosen["seen_start"], kind="unknown")
     episode.end = chosen["seen_end"]
+    shown, before = copy(episode), Verdicts(station)
     if action in ("blame", "blame-partner"):
         wrong = episode.sensor if action == "blame" else episode.partner or episode.sensor
         kind = "unknown" if chosen["kind"] == DISAGREE else chosen["kind"]
@@ -103,17 +100,17 @@ def settle_one(request: ExpertRequest, code: str) -> HttpResponse:
             {"start": max(chosen["start"], chosen["end"] - BLAMED), "end": chosen["end"]},
         )
         labels = [Label(sensor=wrong, grade=Label.Grade.BAD, kind=kind, note=chosen["note"], **period)]
-        episode = Episode(sensor=wrong)
     elif action == "confirm":
         episode.kind, episode.partner = chosen["kind"], chosen["partner"]
-        labels = verdicts.confirming(episode, chosen["start"], chosen["end"], chosen["note"])
+        labels = verdicts.confirming(episode, chosen["start"], chosen["end"], chosen["note"], shown)
     elif action == "reject":
         labels = verdicts.rejecting(episode, chosen.get("note", ""))
     else:
         history.note_skip(request, episode.pk or 0)
         return back(request, "review")
     batch = editing.add(station, labels, request.user)
-    history.note_change(request, f"{action.title()}ed: {episode.sensor} at {station}.", {station: batch})
+    said = f"{action.title()}ed at {station}. {labelled(labels, station)}{before.sentences(shown)}"
+    history.note_change(request, said, {station: batch})
     return back(request, "review")
 
 
@@ -126,13 +123,12 @@ def settle_small(request: ExpertRequest) -> HttpResponse:
         messages.error(request, "Choose a size, and whether to confirm or reject.")
         return back(request, "review")
     episodes = list(choice.episodes().order_by("sensor__station_id", "start"))
-    batches = {
-        station: editing.add(
-            station, verdicts.bulk_labels(list(group), confirm=action == "confirm"), request.user
-        )
-        for station, group in groupby(episodes, key=lambda episode: episode.sensor.station)
-    }
-    history.note_change(request, f"{action.title()}ed {len(episodes):,} small episodes.", batches)
+    batches, said = {}, f"{action.title()}ed {len(episodes):,} small episode{pluralize(episodes)}."
+    for station, group in groupby(episodes, key=lambda episode: episode.sensor.station):
+        before, labels = Verdicts(station), verdicts.bulk_labels(list(group), confirm=action == "confirm")
+        batches[station] = editing.add(station, labels, request.user)
+        said += before.sentences(*episodes)
+    history.note_change(request, said, batches)
     return back(request, "review")
 
 
@@ -145,10 +141,14 @@ def undo(request: ExpertRequest) -> HttpResponse:
         with transaction.atomic():
             for code, batch in step.get("batches", {}).items():
                 station = own_station(request, code)
-                editing.undo(station, UUID(batch), request.user)
+                for one in [*reversed(step.get("later", [])), batch]:
+                    editing.undo(station, UUID(one), request.user)
                 for review in station.reviews.filter(pk=step["review"]):
                     reviews.reopen(review)
-    except editing.ChangedMeanwhileError as conflict:
+            for review in Review.objects.filter(pk=step.get("reopened"), removed=True):
+                own_station(request, review.station.code)
+                reviews.restore(review, from_seconds(step["at"]))
+    except (editing.ChangedMeanwhileError, reviews.ReadingsArrivedError) as conflict:
         messages.error(request, f"Not undone. {conflict}")
     else:
         messages.success(request, f"Undone: “{step['said']}”" if step else "There is nothing to undo.")

@@ -1,0 +1,109 @@
+"""Importing a file of labels, with a preview of what it will change."""
+
+import base64
+from collections import Counter
+from functools import partial
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core import signing
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.datastructures import MultiValueDict
+from django.views.decorators.http import require_POST
+
+from cleaning.labels import reviews
+from cleaning.labels.exchange import Imported, Provenance, store_rows
+from cleaning.models import Episode, Label
+from portal.access import ExpertRequest, own_station
+from portal.workbench import history
+from portal.workbench.forms import LabelFileForm
+from portal.workbench.replies import ask_again
+from portal.workbench.telling import Verdicts
+from stations.formats import ReadOptions, UnreadableError
+from stations.formats.labels import read_labels
+from stations.models import Station
+
+SALT = "previewed labels"
+MOST_SHOWN = 20
+
+
+@login_required
+@require_POST
+@transaction.atomic
+def import_file(request: ExpertRequest, code: str) -> HttpResponse:
+    """A preview is the import itself, rolled back, so the two cannot differ."""
+    station = own_station(request, code)
+    form = LabelFileForm(station, request.POST, request.FILES or previewed_file(request), prefix="file")
+    if form.is_valid():
+        chosen, before = form.cleaned_data, Verdicts(station)
+        options = ReadOptions(utc_offset=chosen["utc_offset"], date_order=chosen["date_order"])
+        about = Provenance(chosen["credit"], form.period if chosen["start"] else None)
+        try:
+            data = chosen["file"].read()
+            rows = read_labels(data, options, chosen["file"].name, warn=partial(messages.warning, request))
+            carried = carry(chosen["file"].name, data) if "preview" in request.POST else ""
+            imported = store_rows(station, rows, about, request.user)
+        except UnreadableError as refusal:
+            form.add_error("file", str(refusal))
+        else:
+            if carried:
+                page = preview(request, station, form, imported, before.changed(), carried)
+                transaction.set_rollback(True)
+                return page
+            said = imported.summary + before.sentences()
+            history.note_change(request, said, {station: imported.batch}, imported.review, imported.later)
+            return redirect("labels", code)
+    return ask_again(request, station, form, "Import labels")
+
+
+def carry(name: str, data: bytes) -> str:
+    """The file rides in the preview's form, so that nothing is stored before the expert agrees."""
+    carried = signing.dumps([name, base64.b64encode(data).decode()], salt=SALT, compress=True)
+    if len(carried) > 0.9 * (settings.DATA_UPLOAD_MAX_MEMORY_SIZE or float("inf")):
+        raise UnreadableError("This file is too large to preview. Split it, or use `lookout import_labels`.")
+    return carried
+
+
+def previewed_file(request: ExpertRequest) -> MultiValueDict:
+    try:
+        name, data = signing.loads(request.POST.get("carried", ""), salt=SALT)
+    except signing.BadSignature:
+        return MultiValueDict()
+    return MultiValueDict({"file-file": [SimpleUploadedFile(name, base64.b64decode(data))]})
+
+
+def preview(
+    request: ExpertRequest,
+    station: Station,
+    form: LabelFileForm,
+    imported: Imported,
+    changed: list[Episode],
+    carried: str,
+) -> HttpResponse:
+    record = reviews.within_record(station, reviews.ALL_TIME)
+    rejected = [one for one in changed if one.verdict == Episode.Verdict.REJECTED]
+    context = {
+        "station": station,
+        "tab": "labels",
+        "form": form,
+        "carried": carried,
+        "imported": imported,
+        "first": imported.labels[:MOST_SHOWN],
+        "counts": sorted(Counter(map(group_of, imported.labels)).items()),
+        "outside": sum(
+            not record or one.end < record.start or one.start > record.end for one in imported.labels
+        ),
+        "confirmed": sum(one.verdict == Episode.Verdict.CONFIRMED for one in changed),
+        "episodes": sorted(rejected, key=lambda one: -one.consequence)[:MOST_SHOWN],
+        "count": len(rejected),
+        "readings": sum(one.readings for one in rejected),
+    }
+    return render(request, "workbench/label_file.html", context)
+
+
+def group_of(label: Label) -> tuple[str, str, str]:
+    return label.sensor.code, label.get_grade_display(), label.kind
