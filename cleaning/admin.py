@@ -15,6 +15,7 @@ from stations.saved_options import follow_renaming
 
 class SensorInline(admin.TabularInline):
     model = Sensor
+    readonly_fields = ["step", "phase"]
     extra = 0
     can_delete = False
 

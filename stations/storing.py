@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from stations import rows, steps
+from stations import averaging, rows, steps
 from stations.clock import EARLIEST, from_seconds, stamp
 from stations.formats import LoggerFile, UnreadableError
 from stations.models import Conflict, Reading, Sensor, Station, Upload
@@ -35,6 +35,7 @@ def store(upload: Upload, file: LoggerFile) -> Stored:
     stored = add_readings(upload, readings, file, report)
     if report.new:
         steps.follow_step(upload, readings, report)
+        averaging.note_statistics(upload, file, report)
     upload.first, upload.last = readings.select(first=pl.min("time"), last=pl.max("time")).row(0)
     upload.status = Upload.Status.STORED if report.new else Upload.Status.NOTHING_NEW
     upload.report = asdict(report)

@@ -23,10 +23,16 @@ def is_enough(span: int, usable: int, step: int) -> bool:
     return span + step >= MINIMUM_HISTORY_DAYS * DAY and usable >= readings_needed(step)
 
 
+def spacing_of(readings: Floats, step: int) -> int:
+    """A sensor's usual step, on a grid that may be finer."""
+    gaps = np.diff(np.flatnonzero(~np.isnan(readings)))
+    return min(int(np.bincount(gaps).argmax()) * step, DAY) if len(gaps) else step
+
+
 def has_history(readings: Floats, usable: int, step: int) -> bool:
     """For one sensor on a grid, which may be finer than its own step."""
     rows = np.flatnonzero(~np.isnan(readings))
     if len(rows) < 2:
         return False
-    spacing = min(int(np.bincount(np.diff(rows)).argmax()) * step, DAY)
+    spacing = spacing_of(readings, step)
     return not is_too_slow(spacing, step) and is_enough(int(rows[-1] - rows[0]) * step, usable, spacing)

@@ -43,7 +43,9 @@ class Entrant(NamedTuple):
         station, inputs = cleaner.station, inputs_of(cleaner)
         span = own_results(list(station.sensors.all()))
         regimes = StationModel.of(cleaner.model, span.sensors, bytes(cleaner.survey)).regimes
-        known = known_codes(span.series, span.sensors, judgements_of(station.pk, with_simulated=True))
+        known = known_codes(
+            span.series, span.sensors, span.on_grid(judgements_of(station.pk, with_simulated=True))
+        )
         place = Place(station.latitude, station.longitude, station.elevation)
         excluded = frozenset(station.exclusions.values_list("lender", flat=True))
         lends, borrows = station.lends_readings, cleaner.model_name != "paper"

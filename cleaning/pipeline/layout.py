@@ -21,10 +21,9 @@ class OwnRows(NamedTuple):
 
     @classmethod
     def on_grid(cls, series: Series, column: int) -> "OwnRows":
-        times, length = series.times, len(series.values)
-        return cls(
-            times, np.full(length, series.step), times, np.ones(length, bool), series.values[:, column]
-        )
+        times = series.times
+        steps, is_laid = (np.broadcast_to(same, len(times)) for same in (series.step, True))
+        return cls(times, steps, times, is_laid, series.values[:, column])
 
     def take(self, rows: slice | np.ndarray) -> "OwnRows":
         return OwnRows._make(array[rows] for array in self)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cleaning.dbn.history import spacing_of
 from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Codes, Known, Mask, Model, Series, Surveying
 from cleaning.dbn.registry import model_class
 from cleaning.pipeline.judging import without
@@ -59,8 +60,8 @@ def choose_held_out(series: Series, sensors: Sequence[AnySensor], reviewed: Mask
     """Every fourth week of reviewed time, unless a sensor would be left with too little to learn from."""
     hidden = reviewed & (series.times // WEEK % HELD_OUT_WEEK == 0)
     before, after = history_counts(series, sensors), history_counts(blanked(series, hidden), sensors)
-    month = MINIMUM_HISTORY_DAYS * DAY // series.step
-    if any(left < min(had, month) for had, left in zip(before, after, strict=True)):
+    months = [MINIMUM_HISTORY_DAYS * DAY // spacing_of(own, series.step) for own in series.values.T]
+    if any(left < min(had, month) for had, left, month in zip(before, after, months, strict=True)):
         return []
     edges = np.flatnonzero(np.diff(hidden, prepend=False, append=False))
     return list(zip(series.times[edges[::2]].tolist(), series.times[edges[1::2] - 1].tolist(), strict=True))

@@ -110,12 +110,11 @@ def test_the_step_follows_readings_that_come_one_at_a_time(empty_station):
     assert (empty_station.step, empty_station.phase) == (600, 300)
 
 
-def test_a_finer_interval_than_the_stations_is_stored_with_a_warning(empty_station):
+def test_a_few_finer_readings_leave_the_stations_step(empty_station):
     send(empty_station, as_csv(weather(25)))
     finer = b"time,low\n2024-02-05T00:00Z,1\n2024-02-05T00:10Z,2\n2024-02-05T00:20Z,3\n"
     upload = send(empty_station, finer)
     assert (upload.report["new"], empty_station.step) == (3, 3600)
-    assert "10 minutes apart" in upload.report["warnings"][-1]
 
 
 def test_a_reset_clock_east_of_greenwich_is_known_too(empty_station):

@@ -141,6 +141,9 @@ def _fit_scale(
     own = shared[..., None] + _reconcile(mean(second - second.mT) * (1 - doubt), weight)
     never_together = weight.sum(axis=(0, 1)) == 0
     spread = np.where(never_together, shared[..., None, None], mean(apart))
+    # Two that are logged at different times differ by no more than each does from a third.
+    for i, j in np.argwhere(never_together & ~np.eye(len(anomalies), dtype=bool)):
+        spread[..., i, j] = (spread[..., i, :] + spread[..., :, j]).min(axis=-1)
     spread += doubt * (UNSEEN_SPREAD * spread + unseen_difference**2)
     spread *= 1 - np.eye(len(anomalies))
     sizes, axes = np.linalg.eigh((own[..., None] + own[..., None, :] - spread) / 2)

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+import lookout
 from cleaning import queue
 from cleaning.labels import editing
 from cleaning.labels.verdicts import bulk_labels
@@ -14,7 +15,7 @@ from cleaning.results.staleness import mark_stale
 from cleaning.training.policy import retrain_older_formats
 from stations.models import Sensor, Station
 from tests.loggers import as_file, logged
-from tests.network import results, send, work
+from tests.network import START, results, send, work
 from tests.portal.exports.files import EXTENSIONS, download, rows, series
 
 
@@ -88,6 +89,15 @@ def test_a_reading_is_found_by_its_stamp_though_its_slot_is_in_the_next_month(cl
     send(empty_station, as_file(early))
     found = series(client, "new", start="2024-01-31T23:30Z", end="2024-01-31")["results"]
     assert [row["time"] for row in found] == ["2024-01-31T23:59:55Z"]
+
+
+def test_a_fault_is_found_though_two_sensors_never_read_together():
+    day = (pl.col("time") - START).dt.total_days()
+    offset = logged("half past", 3600, 45, phase=1800).with_columns(
+        pl.col("value") + 5 * day.is_between(30, 33)
+    )
+    table = lookout.clean(pl.concat([logged("fast", 600, 45), logged("on the hour", 3600, 45), offset])).table
+    assert table.filter(pl.col("flag") > 2)["sensor"].to_list() == ["half past"] * 96
 
 
 def test_summaries_count_each_sensors_own_steps(client, empty_station):
