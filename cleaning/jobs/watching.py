@@ -121,7 +121,7 @@ def context(station: Station, taken: bytes) -> bytes:
 def header_size(station: Station, data: bytes, name: str) -> int | None:
     """The bytes before the first reading. None while the file is unreadable, so it is taken whole again."""
     with suppress(UnreadableError):
-        file, _ = saved_options.read_with_saved_options(station, Source(data, name), ReadOptions())
+        file, _ = saved_options.read_with_saved_options(station, data, name, ReadOptions())
         lines = data.split(b"\n", file.readings.select(pl.min("line")).item() - 1)
         return len(data) - len(lines[-1])
     return None

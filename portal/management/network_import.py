@@ -23,6 +23,7 @@ from stations.listed_stations import fill_coordinates, stations_named
 from stations.models import Station, Upload
 from stations.network.assignment import NetworkFile, NetworkStation, stations_in
 from stations.network.shares import shares_of
+from stations.remembered import remembered_for, scale_before
 from stations.report import ImportReport
 
 
@@ -145,10 +146,9 @@ class NetworkImport:
 
     def unit_doubt(self, station: Station, share: LoggerFile) -> str:
         """A file is read before its stations are known, so their earlier answers cannot be applied."""
-        remembered = saved_options.remembered_for(station, share.origin)
         try:
-            unit = "" if self.options.unit else saved_options.earlier_unit(remembered, share)
-            scale = "" if self.options.scale else saved_options.earlier_scale(remembered, share)
+            unit = "" if self.options.unit else saved_options.earlier_unit(station, share)
+            scale = "" if self.options.scale else scale_before(remembered_for(station, share.origin), share)
         except UnreadableError as refusal:
             return str(refusal)
         column = next(column.name for column in share.columns if column.chosen)

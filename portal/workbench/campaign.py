@@ -52,7 +52,8 @@ def detail(request: ExpertRequest, pk: int) -> HttpResponse:
     if "import" in request.POST and is_ready:
         import_rows(campaign, taken, request.user)
         return redirect(campaign)
-    form.asked = {name for row in taken for name in fields_asking(row.match.refusal)}
+    asking = [row for row in rows if row.is_taken or not row.match.file]
+    form.asked = {name for row in asking for name in fields_asking(row.match.refusal)}
     context = {
         "rows": rows,
         "form": form,

@@ -11,7 +11,7 @@ from django.db.models import Q
 from django.http import QueryDict
 
 from portal.access import stations_of
-from portal.workbench.preview import in_form_words, sensor_code
+from portal.workbench.preview import as_question, in_form_words, sensor_code
 from stations.formats import ReadOptions
 from stations.formats.table import quoted
 from stations.formats.types import Origin
@@ -57,7 +57,7 @@ class Row:
 
     @property
     def refusal(self) -> str:
-        return in_form_words(str(self.match.refusal or "").removeprefix(f"{self.match.source.name}: "))
+        return as_question(self.match.refusal, self.match.source.name) if self.match.refusal else ""
 
     @property
     def span(self) -> tuple[datetime, ...] | None:
@@ -128,11 +128,16 @@ class Table:
         if not file:
             return
         row.known_codes = list(Sensor.objects.filter(station=row.station.pk).values_list("code", flat=True))
-        for column, offered in codes.items():
-            typed = sensor_code(self.posted.get(f"sensor-{row.pk}-{column}", ""))
-            if typed and typed != self.posted.get(f"offered-{row.pk}-{column}"):
-                codes[column] = typed
-            row.cells.append(Cell(column, codes[column], offered, codes[column] not in row.known_codes))
+        for column, offered in list(codes.items()):
+            typed = self.posted.get(f"sensor-{row.pk}-{column}", offered)
+            is_changed = typed != self.posted.get(f"offered-{row.pk}-{column}")
+            code = codes[column] = sensor_code(typed) if is_changed else offered
+            row.cells.append(Cell(column, code, offered, bool(code) and code not in row.known_codes))
+            if not code:
+                del codes[column]
+                row.match.upload.left_out.append(column)
+        if not codes:
+            row.match.errors.append("Give one of its columns a sensor, or untick the file.")
         said = feeding.remarks(row.station, file, codes)
         home = matching.station_knowing(file.origin, self.stations, row.station if row.station.pk else None)
         if home and home.pk != row.station.pk:

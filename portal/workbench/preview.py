@@ -29,6 +29,7 @@ FIELD_FOR = {
     "--scale": "the scale",
     " (--sensor)": "",
 }
+CLOCK_QUESTION = "What is the UTC offset of the logger's clock? The file does not say."
 AS_SHOWN = ("", "As the file shows")
 
 
@@ -81,7 +82,7 @@ class OptionsForm(AnswersForm):
         # A column's own name, left as it was offered, is no decision to join a sensor made since.
         untouched = {name for name in posted.getlist("offered") if ticked.get(name) == name}
         upload.columns = {name: code for name, code in ticked.items() if name not in untouched}
-        upload.uses_remembered = not names
+        upload.uses_remembered, upload.left_out = not names, []
         upload.flag_credit, upload.trust_clock = chosen["flag_credit"], chosen["trust_clock"]
         if names and not columns:
             self.add_error(None, "Tick at least one column.")
@@ -117,7 +118,8 @@ def preview(upload: Upload) -> Preview:
         kept = [(Column(name, "", chosen=True), upload.columns.get(name, name)) for name in names]
         asked = fields_asking(refusal)
         is_question = bool(refusal.option) and not upload.options.keys() & {refusal.option, *asked}
-        return Preview(None, in_form_words(str(refusal)), kept, [], asked=asked, is_question=is_question)
+        words = as_question(refusal, upload.name) if is_question else in_form_words(str(refusal))
+        return Preview(None, words, kept, [], asked=asked, is_question=is_question)
     everything = replace(file, columns=[column._replace(chosen=True) for column in file.columns])
     codes = feeding.sensor_codes(upload.station, everything, upload.columns, {})
     columns = [(column, codes[column.name]) for column in file.columns]
@@ -125,6 +127,12 @@ def preview(upload: Upload) -> Preview:
     file.warnings[:] = map(in_form_words, [*remarks, *file.warnings])
     times = file.readings["time"]
     return Preview(file, "", columns, sketch(upload, file), times.min(), times.max())
+
+
+def as_question(refusal: UnreadableError, name: str) -> str:
+    words = in_form_words(str(refusal).removeprefix(f"{name}: "))
+    # Other doubts about the clock keep the reader's own sentence.
+    return CLOCK_QUESTION if refusal.option in CLOCK_OPTIONS and "does not say" in words else words
 
 
 def in_form_words(message: str) -> str:

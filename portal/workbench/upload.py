@@ -9,6 +9,7 @@ from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db import transaction
+from django.db.models import Count
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -86,7 +87,8 @@ def start(request: ExpertRequest) -> HttpResponse:
         return redirect(uploads.keep(station, name, data, ReadOptions(), attended=True, **fields))
     recent = Upload.objects.filter(station__in=stations).select_related("station")
     page = Paginator(recent, UPLOADS_A_PAGE).get_page(request.GET.get("page"))
-    context = {"form": form, "page": page, "can_upload": can_upload}
+    unfinished = request.user.campaigns.annotate(left=Count("files")).filter(left__gt=0, uploads=None)
+    context = {"form": form, "page": page, "can_upload": can_upload, "unfinished": unfinished}
     return render(request, "workbench/upload.html", context)
 
 

@@ -66,6 +66,7 @@ def heading_for(station: Station, data: bytes, name: str) -> bytes:
         if cell_count(bytes(stream.heading).split(b"\n")[1]) == width
         and (named or can_continue(stream, rows, name))
     ]
+    fitting = [stream for stream in fitting if counts_on(stream, rows)] or fitting
     headings = {(stream.table, bytes(stream.heading).partition(b"\n")[2]) for stream in fitting}
     # A logger and its replacement run one program, and feed the same sensors.
     feeds = {frozenset(stream.feeds.values_list("column", "sensor")) for stream in fitting}
@@ -93,6 +94,14 @@ def can_continue(stream: Stream, rows: list[Row], name: str) -> bool:
     if not (rows and known) or rows[-1].record is None or known[-1].record is None:
         return True
     return rows[-1].seconds < known[-1].seconds or rows[-1].record >= known[-1].record
+
+
+def counts_on(stream: Stream, rows: list[Row]) -> bool:
+    """Whether the record numbers have risen by one an interval since the stream's last row."""
+    known = [Row(*row) for row in stream.last_rows]
+    if not (rows and interval(known)) or rows[-1].record is None or known[-1].record is None:
+        return False
+    return (rows[-1].record - known[-1].record) * interval(known) == rows[-1].seconds - known[-1].seconds
 
 
 def interval(rows: list[Row]) -> float:

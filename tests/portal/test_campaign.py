@@ -45,6 +45,7 @@ def placed():
 
 def test_next_seasons_files_find_their_own_station_and_sensor(client, drop):
     address = drop(("all.zip", zipped([*(tomst(n, DAY) for n in (1, 2, 3)), ("notes.txt", b"Rain.\n")])))
+    assert f'{address}">4 files' in client.get("/upload/").text
     assert "Nothing was imported" in submit(client, address).text
     submit(client, address, ["new", "plot-2", "New", ""], ["low", "T3", "high", ""])
     store_all()
@@ -69,6 +70,15 @@ def test_an_answer_is_only_for_the_files_that_ask_and_a_question_is_no_error(cli
 def test_two_loggers_at_the_same_times_cannot_be_typed_into_one_sensor(client, drop):
     reply = submit(client, drop(tomst(1, DAY), tomst(2, DAY), station="new"), sensors=["air", "air"])
     assert "cannot both be" in reply.text and not Upload.objects.exists()
+
+
+def test_a_column_whose_sensor_is_emptied_is_left_out_next_season_too(client, drop):
+    for day in (b"01", b"02"):
+        address = drop(("new.csv", b"time,air,shade\n2024-05-%sT00:00Z,1,2\n" % day))
+        (row,) = client.get(address).context["rows"]
+        client.post(address, {"import": "", **({f"sensor-{row.pk}-shade": ""} if day == b"01" else {})})
+        store_all()
+    assert counts() == {"air": 2}
 
 
 def test_nothing_is_cleaned_until_the_last_file_is_stored(client, drop):

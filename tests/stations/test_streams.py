@@ -50,6 +50,8 @@ def decide(client, mast):
 
     def decide(upload, action, code=""):
         fields = {f"{action}-AirT_Avg": code}
+        page = client.get(upload.stream.get_absolute_url()).text
+        assert f'value="{action}"' in page and (not code or f'name="{action}-AirT_Avg"' in page)
         reply = client.post(upload.stream.get_absolute_url(), {"action": action, **fields})
         store_all()
         return reply
@@ -211,6 +213,12 @@ def test_rows_without_a_heading_join_their_held_table(mast):
     daily = send(mast, toa5(hours(0, 24, 24), table="Daily"))
     assert send(mast, toa5(hours(24, 48, 24), heading=False), "Daily1.dat").stream == daily.stream
     assert send(mast, toa5(hours(30, 31), heading=False), "Hourly7.dat").status == "stored"
+
+
+def test_record_numbers_tell_two_loggers_rows_apart(mast):
+    send(mast, toa5(hours(0, 3)))
+    send(mast, toa5(hours(0, 3), "2002").replace(b'00",', b'00",50'))
+    assert send(mast, toa5(hours(3, 5), heading=False), "Hourly1.dat").stream.serial == "1001"
 
 
 def test_a_watched_table_that_is_never_readable_is_kept_once(mast, tmp_path):
