@@ -103,6 +103,7 @@ class Block(models.Model):
     usable = models.PositiveIntegerField(help_text="Readings that pass the sentinel and range checks.")
     model = models.ForeignKey(TrainedModel, models.SET_NULL, null=True)
     data = models.BinaryField()
+    departures = models.BinaryField(default=b"", help_text="From what its references predict.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["sensor", "month"], name="one_block_a_month")]

@@ -9,7 +9,7 @@ import numpy as np
 from cleaning.dbn.checks import check_only
 from cleaning.dbn.episodes import Testimony
 from cleaning.dbn.habits import Habit, find_habits, lift_flags
-from cleaning.dbn.interface import Arrays, Known, Mask, Model, Reason, Series, Surveying, Verdicts
+from cleaning.dbn.interface import Arrays, Floats, Known, Mask, Model, Reason, Series, Surveying, Verdicts
 from cleaning.pipeline.label_masks import Judgements, known_codes, labelled_good
 from cleaning.pipeline.sensors import AnySensor, FileSensor, limits_of
 
@@ -86,6 +86,17 @@ class AppliedModel:
             undone |= np.isin(verdicts.reason, UNDONE_EXACTLY)
             replace_estimates(verdicts, informed, refused & ~undone | np.isnan(series.values))
         return verdicts, refused
+
+    def departures(self, series: Series, verdicts: Verdicts, refused: Mask) -> Floats:
+        """Of each reading from what its references predict, given what `judge` returned."""
+        from cleaning.dbn.departures import find_departures  # it loads the compiler
+
+        usual = np.full(series.values.shape, np.nan)
+        outlook = self.guides.outlook(series, live=False) if self.guides else None
+        guided = outlook.mean.T.astype(float) if outlook else usual.copy()
+        if self.model:
+            usual[:, self.theirs] = self.model.baseline(series.times)[:, self.ours]
+        return find_departures(series, verdicts, refused, usual, guided)
 
     def states_after(self, series: Series, refused: Mask, saved: SavedStates) -> SavedStates:
         informed = (

@@ -21,6 +21,7 @@ from cleaning.pipeline.layout import OwnRows
 from cleaning.pipeline.own_labels import on_slots
 from cleaning.pipeline.own_verdicts import drop_early_estimates, own_verdicts
 from cleaning.pipeline.sensors import limits_of, usable_counts
+from cleaning.results.departures import pack_departures
 from cleaning.results.months import month_of
 from cleaning.results.packing import pack_arrays, pack_block, unpack_arrays
 from cleaning.results.record import MonthLayouts, Record
@@ -85,11 +86,14 @@ def clean_months(
             for sensor, own, later in zip(record.sensors, rows, following.rows, strict=True)
             if not (own.are_grid(series) and later.are_grid(following.series))
         }
-        verdicts, refused = guided(month, has_lead=True).judge(window, on_slots(judgements, off_grid), saved)
+        applied = guided(month, has_lead=True)
+        verdicts, refused = applied.judge(window, on_slots(judgements, off_grid), saved)
         drop_early_estimates(window, verdicts, record.first_slots)
         saved = guided(month, has_lead=False).states_after(series, refused[:length], AFRESH)
         verdicts, refused = verdicts.rows(0, length), refused[:length]
         blocks = to_blocks(record.sensors, month, series, verdicts, refused, trained, rows)
+        for block, departures in zip(blocks, applied.departures(series, verdicts, refused).T, strict=True):
+            block.departures = pack_departures(departures)
         month = month_of(month, 1)
         states = {"own": pack_arrays(saved.own), "informed": pack_arrays(saved.informed)}
         yield CleanedMonth(blocks, Checkpoint(station_id=checkpoint.station_id, month=month, **states))
