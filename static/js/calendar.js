@@ -6,7 +6,7 @@ const days = Array.from({ length: 366 }, (_, day) => new Date(Date.UTC(LEAP_YEAR
 const rows = year ? Array.from({ length: 24 }, (_, hour) => `${String(hour).padStart(2, "0")}:00`) : years.map(String);
 
 // Any flag at all must stand out from a sound day, however small its share.
-const colorscale = [[0, colour("sound")], [0.0001, "#fbe3a3"], [0.5, colour("bad")], [1, colour("very-bad")]];
+const colorscale = [[0, colour("sound")], [0.0001, colour("slightly-bad")], [0.5, colour("bad")], [1, colour("very-bad")]];
 
 // In a common year, 28 February fills the place of the 29th.
 function dateOf(rowYear, day) {
