@@ -32,6 +32,11 @@ class Channel:
     blank: bool = False
     statistic: str = ""
     interval: int | None = None
+    key_is_place: bool = False  # so only the column's name says what is measured
+
+    @property
+    def title(self) -> str:
+        return self.field.name if self.key_is_place else self.name
 
 
 def find_channels(table: Table, time_fields: list[Field]) -> list[Channel]:
@@ -121,8 +126,10 @@ def by_sensor(table: Table, columns: list[Channel]) -> list[Channel]:
         for column in columns:
             name = as_typed(key) if main == [column] else f"{as_typed(key)} {column.name}"
             notes = [*filter(None, [unit_text if column in main else ""]), *column.notes]
-            kind, metres_up = keyed_kind(table, column, key, notes), metres or height_in(name)
-            channels.append(replace(column, name=name, quantity=kind, notes=notes, key=key, height=metres_up))
+            keyed = replace(column, name=name, notes=notes, key=key, height=metres or height_in(name))
+            keyed.quantity = keyed_kind(table, column, key, notes)
+            keyed.key_is_place = column.quantity is not Quantity.UNKNOWN and not table.ours
+            channels.append(keyed)
     return channels
 
 

@@ -5,7 +5,7 @@ another quantity. Otherwise it is listed and left. The user's own choice comes b
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from stations.formats.channels import Channel, listing
@@ -13,7 +13,14 @@ from stations.formats.sensor_list import SensorList
 from stations.formats.statistics import EXTREMES, INSTANT, MAXIMUM, MEAN, MINIMUM, probe_name, statistic_in
 from stations.formats.table import Table, quoted
 from stations.formats.types import UnreadableError
-from stations.formats.vocabulary import Quantity, is_plain_temperature, is_plainly_not_air, names_air
+from stations.formats.vocabulary import (
+    Quantity,
+    heading_unit,
+    is_just_temperature,
+    is_plain_temperature,
+    is_plainly_not_air,
+    names_air,
+)
 
 # Among this many bare names for each, a word such as `Rain` or `Snow` is more likely a place.
 NAMES_TO_A_PLACE = 4
@@ -57,7 +64,8 @@ def choose(
 
 def by_headings(channels: list[Channel]) -> Choice:
     other = another_quantity(channels)
-    air = next((c for c in channels if c.quantity is Quantity.TEMPERATURE and names_air(c.name)), None)
+    temperatures = [channel for channel in channels if channel.quantity is Quantity.TEMPERATURE]
+    air = next((c for c in temperatures if names_air(c.title) or is_just_temperature(c.title)), None)
 
     def verdict(channel: Channel) -> Verdict:
         if channel.field.wanted:
@@ -74,10 +82,10 @@ def by_headings(channels: list[Channel]) -> Choice:
             )
         if channel.quantity is Quantity.UNKNOWN:
             return Verdict(True, "nothing in the table is named as another quantity", on_trust=True)
-        if names_air(channel.name):
+        if names_air(channel.title):
             return Verdict(True, "it is named as air temperature")
         if air and other and not is_plain_temperature(channel.field.name):
-            return Verdict(False, f"it is not named as air, whereas {quoted(air.name)} is")
+            return Verdict(False, f"it is not named as air, and {quoted(air.name)} is likelier")
         return Verdict(True, "its name or unit is that of a temperature")
 
     return {channel: verdict(channel) for channel in channels}
@@ -88,35 +96,45 @@ def another_quantity(channels: list[Channel]) -> Channel | None:
     others = [channel for channel in channels if channel.quantity in (Quantity.OTHER, Quantity.NOT_AIR)]
     if plain := next((other for other in others if is_plainly_not_air(other.name, other.notes)), None):
         return plain
-    bare = sum(channel.quantity is Quantity.UNKNOWN for channel in channels)
-    return others[0] if bare < NAMES_TO_A_PLACE * len(others) else None
+    kinds = Counter(channel.quantity for channel in channels)
+    is_list_of_places = kinds[Quantity.UNKNOWN] >= NAMES_TO_A_PLACE * (
+        len(others) + kinds[Quantity.TEMPERATURE]
+    )
+    return others[0] if others and not is_list_of_places else None
 
 
 def one_for_each_probe(table: Table, choice: Choice) -> Choice:
     """One probe's mean, maximum and minimum are one sensor. An extreme serves only if nothing else does."""
     read = [channel for channel, verdict in choice.items() if verdict.read and not channel.field.wanted]
-    statistics = {channel: statistic_in(channel.name, channel.notes) for channel in read}
+    statistics = {channel: statistic_in(channel.title, channel.notes) for channel in read}
+    units = {channel: heading_unit(channel.title, channel.notes) for channel in read}
     probes = defaultdict(list)
     for channel in read:
-        probes[probe_name(channel.name)].append(channel)
+        probes[channel.key if channel.key_is_place else None, probe_name(channel.title)].append(channel)
     # A HOBO adds statistics to a series that it always logs, so that one is the same in every download.
     order = ("", *PREFERRED) if table.statistic == INSTANT else PREFERRED
     usual = [c for c in read if statistics[c] not in EXTREMES and c.quantity is Quantity.TEMPERATURE]
     left: Choice = {}
-    for name, group in probes.items():
-        best = min(group, key=lambda channel: order.index(statistics[channel]))
+    for (place, name), group in probes.items():
+        best = min(group, key=lambda channel: (order.index(statistics[channel]), units[channel] != "C"))
         # `High Temp` beside `Temp` is its maximum; beside only `Low Temp`, it is higher on the mast.
         if found := HIGH_OR_LOW.fullmatch(name):
             stem = found[1] + found[2]
-            if whole := probes.get(stem) or probes.get(f"{stem} out"):
+            if whole := probes.get((place, stem)) or probes.get((place, f"{stem} out")):
                 left |= dict.fromkeys(group, Verdict(False, f"it is an extreme of {quoted(whole[0].name)}"))
         for channel in group:
             statistic = statistics[channel]
-            if statistic != statistics[best]:
+            if statistic != statistics[best] or is_converted(channel, best):
                 left[channel] = Verdict(False, f"it is the same probe as {quoted(best.name)}")
             elif statistic in EXTREMES and usual and channel.quantity is Quantity.TEMPERATURE:
                 left[channel] = Verdict(False, f"it is a {statistic}, and {quoted(usual[0].name)} is not")
     return left
+
+
+def is_converted(channel: Channel, other: Channel) -> bool:
+    """As `Temp (°F)` is beside `Temp (°C)`. Where a row of units differs, the names are two probes' own."""
+    units = heading_unit(channel.title, []), heading_unit(other.title, [])
+    return all(units) and units[0] != units[1]
 
 
 def by_user(choice: Choice, wanted: tuple[str, ...]) -> Choice:
@@ -165,7 +183,7 @@ def by_list(table: Table, choice: Choice, listed: SensorList) -> Choice:
 def doubts(choice: Choice) -> list[str]:
     warnings = [f"{quoted(channel.name)} is blank." for channel in choice if channel.blank]
     for channel, verdict in choice.items():
-        statistic = statistic_in(channel.name, channel.notes)
+        statistic = statistic_in(channel.title, channel.notes)
         is_extreme = statistic in EXTREMES and channel.quantity is Quantity.TEMPERATURE
         if verdict.read and is_extreme and not channel.field.wanted:
             warnings.append(f"{quoted(channel.name)} is a {statistic}, but was read as a sensor.")

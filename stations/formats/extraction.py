@@ -8,11 +8,12 @@ from stations.formats.choice import Choice, Verdict, choose, matching
 from stations.formats.chronology import read_clock, settle_times
 from stations.formats.intervals import settle_intervals
 from stations.formats.origins import stated_origin
+from stations.formats.plausibility import could_be_air, question_units
 from stations.formats.sensor_list import SensorList
 from stations.formats.table import Table, quoted
 from stations.formats.times import find_times
 from stations.formats.types import Column, LoggerFile, ReadOptions, Skipped, UnreadableError
-from stations.formats.units import could_be_air, question_units, settle_units
+from stations.formats.units import settle_units
 from stations.formats.values import ChannelValues, read_series, readings_of
 from stations.formats.zones import given_zone
 

@@ -18,7 +18,7 @@ def settle_intervals(table: Table, times: TimeColumns, channels: list[Channel], 
     """Gives the channels their statistic and interval, where it is known which time these belong to."""
     interval = table.interval or between_ends(table, times, date_order)
     for channel in channels:
-        named = statistic_in(channel.name, channel.notes) or statistic_in(channel.field.name, [])
+        named = statistic_in(channel.title, channel.notes)
         channel.statistic = named or table.statistic or (MEAN if interval else "")
     spanning = [channel for channel in channels if channel.statistic not in ("", INSTANT)]
     if spanning and not interval and not table.stamps_ends:

@@ -185,7 +185,12 @@ def times_of_day(table: Table, parts: dict[str, Field]) -> pl.Series:
     if any(map(is_clock, table.sample(field))):
         known = {text: parsed[0] for text in cells.unique() if text and (parsed := parse_clock(text))}
         return cells.replace_strict(known, default=None, return_dtype=pl.Int64)
-    hours, sample = parse_numbers(cells), table.sample(field)
+    sample = table.sample(field)
+    if any(
+        re.fullmatch(r"[1-9]\d\d", cell) for cell in sample
+    ):  # hhmm, which a spreadsheet may show as 1,300
+        cells = cells.str.replace(r"^([12])[.,](\d{3})$", "$1$2")
+    hours = parse_numbers(cells)
     typical = hours.quantile(0.9) or 0
     if typical > 2400 or mostly(sample, r"\d{6}"):
         elapsed = sexagesimal(hours // 100) + hours % 100 * SECOND_MS

@@ -2,22 +2,25 @@
 
 import re
 
-from stations.formats.vocabulary import BRACKETED, any_word, words
+from stations.formats.vocabulary import BRACKETED, TEMPERATURE, any_word, words
 
 INSTANT, MEAN, MINIMUM, MAXIMUM = "instant", "mean", "minimum", "maximum"
 EXTREMES = (MINIMUM, MAXIMUM)
 PROCESSING = {"smp": INSTANT, "avg": MEAN, "min": MINIMUM, "max": MAXIMUM}
 NAMED = {
-    MAXIMUM: any_word(r"t?max(im[ua]\w*)? maxtemp\w* tx txk highest \w*最高\w*"),
-    MINIMUM: any_word(r"t?min(im[ua]\w*)? mintemp\w* tn tnk lowest \w*最低\w*"),
+    MAXIMUM: any_word(r"t?max(im[ua]\w*)? maxtemp\w* tempmax tx txk highest \w*最高\w*"),
+    MINIMUM: any_word(r"t?min(im[ua]\w*)? mintemp\w* tempmin tn tnk lowest \w*最低\w*"),
     MEAN: any_word(r"t?avg t?mean ave aver(age)? mittel(wert)? moy(enne)? promedio \w*平均\w*"),
     INSTANT: any_word(r"smp inst(ant\w*)?"),
 }
+UNIT_LAST = re.compile(r" (deg(rees?)? ?)?(c|f|k|celsius|fahrenheit|kelvin)$")
 MINUTES = re.compile(r"\d[ -]?min|\d(?:Min|MIN)")
 
 
 def plain_words(name: str) -> str:
-    return words(MINUTES.sub(" ", name))
+    """Without those that only look like a statistic: the last of `10 min` and of `Park Ave`."""
+    text = words(MINUTES.sub(" ", name))
+    return text.removesuffix(" ave") if name.endswith(" Ave") and not TEMPERATURE.search(text) else text
 
 
 def statistic_in(name: str, notes: list[str]) -> str:
@@ -30,8 +33,8 @@ def statistic_in(name: str, notes: list[str]) -> str:
 
 
 def probe_name(name: str) -> str:
-    """What `AirT_Avg(2)` and `AirT_Max(2)` have in common."""
-    text = re.sub(r"\b(t)(?=(?:max|min|avg|mean)\b)|\b(max|min)(?=temp)", r"\1\2 ", plain_words(name))
+    """What `AirT_Avg(2)` and `AirT_Max(2)` have in common, or `Temp (°C)` and `Temp (°F)`."""
+    text = re.sub(r"\b(t|temp)(?=(?:max|min|avg|mean)\b)|\b(max|min)(?=temp)", r"\1\2 ", plain_words(name))
     for pattern in NAMED.values():
         text = pattern.sub("", text)
-    return " ".join(text.split())
+    return " ".join(UNIT_LAST.sub("", text.strip()).split())

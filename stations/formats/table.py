@@ -128,7 +128,8 @@ class Table:
         return any(row.match(text.strip()) for text in self.rows["text"].head(3))
 
     def distinct(self, field: Field) -> set[str]:
-        return set(self.select(field.cells.unique()).to_series()) - {"", field.name}
+        in_rows = field.cells.filter(pl.col("cells").list.len() > 1)
+        return set(self.select(in_rows.unique()).to_series()) - {"", field.name}
 
     def varying(self, *patterns: str) -> list[Field]:
         return [found for found in map(self.find, patterns) if found and len(self.distinct(found)) > 1]

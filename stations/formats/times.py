@@ -24,8 +24,8 @@ from stations.formats.types import UnreadableError
 from stations.formats.vocabulary import any_word, names_time, words
 from stations.formats.zones import offset_minutes, zone_in, zone_in_preamble
 
-START = any_word("start begin\\w* from von debut fran inicio")
-END = any_word("end(ing|e)? stop to until bis fin till")
+START = any_word(r"start(ing|date\w*|time\w*)? begin\w* from von debut fran inicio")
+END = any_word(r"end(ing|e|date\w*|time\w*)? stop to until bis fin till")
 EVENT = any_word(r"t?max\w* t?min(imum)? tm[xn] gust peak sun(rise|set) elapsed duration")
 ZONE_NAME = re.compile(r"time ?zone|tz( cd)?|zone|utc offset|offset|aikavyohyke|zeitzone")
 HALF = re.compile(HALF_DAY, re.IGNORECASE)

@@ -22,15 +22,15 @@ TIME = any_word(
     r"""
     (date|time)(time|stamp)?s? tmstamp dt ts utc gmt epoch unix(time)? valid when dat[ao] datum\w* dato\w*
     zeit\w* uhrzeit fecha hora heure ora orario tijd tid\w* aika klo pvm cas czas godzina дата время
-    \w*(日時|日期|时间|時間|時刻|日付|年月日)\w* 일시 year yr
-    (yy|yyyy|aaaa)(mm\w*)? jahr annee ano anno jaar vuosi
+    \w*(日時|日期|时间|時間|時刻|日付|年月日)\w* 일시 year yr (yy|yyyy|aaaa)(mm\w*)? jahr annee ano anno
+    jaar vuosi
     """
 )
 TEMPERATURE = any_word(
     r"""
-    \w*temp(?!o\b|s\b)\w* t ta tc tt tl at tair airt airtc tmp[cf]? atmp t(avg|mean|max|min|dry|out)
-    therm\w* bulb drybulb tre teplota lampotila температура
-    \w*(温度|溫度|気温|气温)\w* 기온 온도 celsius fahrenheit
+    \w*temp(?!o\b|s\b)\w* t ta tc tt tl at tair airt airtc tmp[cf]? atmp t(avg|mean|max|min|dry|out) t[mxn]k
+    tobs therm\w* bulb drybulb tre teplota lampotila температура \w*(温度|溫度|気温|气温)\w* 기온 온도
+    celsius fahrenheit
     """
 )
 AIR = any_word(
@@ -55,34 +55,34 @@ NOT_AIR = any_word(
     ts(?=\s\d) tw t(water|snow|surf\w*|globe|sea|road|leaf|sky|panel|in|int|case)
     (water|snow|sea|surface|road|leaf|globe|fuel|ground|grass|panel|room|box)temp\w* \w*wasser\w*
     schneetemp\w* erdtemp\w* innen\w* \w*oberflach\w* eau agua acqua vatten\w* vann\w* vody wody воды почвы
-    bodem\w* jord\w* suolo solo marktemp\w* maaperan? \w*(水温|地温|土壌|土壤)\w* globe fuel leaf irt pavement
-    concrete rad(?=\ssensor)
-    radiometer cnr
-    cabinet
+    bodem\w* jord\w* suolo solo marktemp\w* maaperan? \w*(水温|地温|土壌|土壤)\w* globe fuel leaf irt
+    pavement concrete rad(?=\ssensor) radiometer cnr skt stl sto tgk tempin[cf]? vandtemp\w* depth
+    (?<=^t\s)(log|rad|i(?=\s\d)) (?<=\d\s)hpa (?<=\d\sh\s)pa cabinet
     (snow|lake|river|stream|canopy|sky|bark|stem|wall|room|case|housing|module|chip|heater|target)(?=\s+t(c|emp\w*)?\b)
     (?:(?<=temp\s)|(?<=\bt\s)|(?<=temperature\s))(snow|sky|wall|room|case|module|in$|int)
     """
 )
 DERIVED = any_word(
     r"""
-    dew\w* dwp[cft]? dpt? td taup\w* t?dewp\w* tdew tdp dauwp\w* d[au]gg?p\w* kastep\w* rosn\w+ rosy росы
-    \w*露[点點]\w* rosee rocio orvalho rugiada wet(b|bulb)? chill windchill heat(?!ed) index humidex hmdx
-    feels? apparent thw thsw wbgt sd std\w* stdev sigma dev(iation)? frost(?=\s+p) frostpoint wetbulb\w* twb
-    feuchtk\w* gefuhlt\w* virtual potential app(?=\s+temp) heatindex era filled forecast anomaly variance
-    uncert\w* delta diff\w* dd tm[xn] alarm limit threshold setpoint
+    d(?=\s2\sm) ressentie sensacion percepita dew\w* dwp[cft]? dpt? td taup\w* t?dewp\w* tdew tdp dauwp\w*
+    d[au]gg?p\w* kastep\w* rosn\w+ rosy росы \w*露[点點]\w* rosee rocio orvalho rugiada wet(b|bulb)? chill
+    windchill heat(?!ed) index humidex hmdx feels? apparent thw thsw wbgt sd std\w* stdev sigma dev(iation)?
+    frost(?=\s+p) frostpoint wetbulb\w* twb feuchtk\w* gefuhlt\w* virtual potential app(?=\s+temp) heatindex
+    era filled forecast anomaly variance uncert\w* delta diff\w* dd tm[xn] alarm limit threshold setpoint
     """
 )
 OTHER = any_word(
     r"""
-    rh\w? relh\w* \w*humid\w* humi? ure wilgotnosc rf hr(?!\s\d) \w*vochtig\w* \w*feucht\w* \w*fukt\w*
-    humedad umid\w* vlhkost kosteus влажность \w*[湿濕]度\w* bat batt\w* bateria \w*volt\w* vbat\w* vin vcc
-    supply current power signal rssi snr \w*press\w* pres(ion)? bar baro\w* bp slp mslp \w*druck vp vpd
-    vapou?r wind(?!ow|y|sor)\w* ws wd wspd wdir gusts? speed dir(ection)? vent viento rain\w* precip\w* prcp
-    ppt niederschlag pluie snow(fall|depth) depth solar\w* slr\w* \w*radiation rad srad netrad irradiance
-    [gd]hi dni par ppfd uv sw(in|out)? lw(in|out)? albedo sun(shine)?(?=\s+(dur|hour)) sunshine light lux
-    intensity flux co2 h2o moist\w* vwc swc ec conductivity ph evap\w* eto? visib\w* vis cloud\w* tilt roll
-    pitch heading density wetness snow schnee\w* neige nieve hs lx illumin\w* lum(en|inos\w*)? pyran\w* flow
-    aqi rho ozone (?<!\d\s)(?<=\s)(cm|mm|[hk]pa|mbar|mph|kph|mv|pct|wm)
+    rsk upm vpm ff rh\w? relh\w* \w*humid\w* humi? ure wilgotnosc rf hr(?!\s\d) \w*vochtig\w* \w*feucht\w*
+    \w*fukt\w* humedad umid\w* vlhkost kosteus влажность \w*[湿濕]度\w* bat batt\w* bateria \w*volt\w*
+    vbat\w* vin vcc supply current power signal rssi snr \w*press\w* pres(ion)? bar baro\w* bp slp mslp
+    \w*druck vp vpd vapou?r wind(?!ow|y|sor)\w* ws wd wspd wdir gusts? speed dir(ection)? vent viento
+    rain\w* precip\w* prcp ppt niederschlag pluie snow(fall|depth) depth solar\w* slr\w* \w*radiation rad
+    srad netrad irradiance [gd]hi dni par ppfd uv sw(in|out)? lw(in|out)? albedo
+    sun(shine)?(?=\s+(dur|hour)) sunshine light lux intensity flux co2 h2o moist\w* vwc swc ec conductivity
+    ph evap\w* eto? visib\w* vis cloud\w* tilt roll pitch heading density wetness snow schnee\w* neige nieve
+    hs lx illumin\w* lum(en|inos\w*)? pyran\w* flow aqi rho ozone
+    (?<!\d\s)(?<=\s)(cm|mm|[hk]pa|mbar|mph|kph|mv|pct|wm)
     """
 )
 BOOKKEEPING = any_word(
@@ -139,6 +139,8 @@ UNIT_AFTER_TEMPERATURE = re.compile(
 PLACE = re.compile(
     r"\b[^\W\d]+ (river|lake|creek|ridge|hill|peak|valley|harbou?r|bay|park|pass|road|tower|site|station)\b"
 )
+JUST_TEMPERATURE = re.compile(r"(t|temp|temperatu\w+)( (deg ?)?[cf])?")
+BURIED = re.compile(r"[ _(:][-−]\d+(\.\d+)? ?(c?m|in)\b")
 IMPERIAL = any_word(r"mph inhg in(?=\s+hg) inch(es)? (?<=rain\s)in (?<=precip\s)in")
 LABEL = re.compile(r"LBL: *([^,)]*)")
 BRACKETED = re.compile(r"[(\[] ?([^()\[\]]*?) ?[)\]]")
@@ -210,9 +212,14 @@ def names_air(name: str) -> bool:
     return bool(AIR.search(naming_words(name)))
 
 
+def is_just_temperature(name: str) -> bool:
+    return bool(JUST_TEMPERATURE.fullmatch(naming_words(name)))
+
+
 def is_plain_temperature(name: str) -> bool:
     """As `Temp 2 m` and `TC_top` are, whereas `Hive temp` may be of anything."""
-    return not NEUTRAL.sub("", TEMPERATURE.sub("", naming_words(name))).strip()
+    text = naming_words(name)
+    return not re.search(r"\w{3}temp", text) and not NEUTRAL.sub("", TEMPERATURE.sub("", text)).strip()
 
 
 def quantity(name: str, notes: list[str]) -> Quantity:
@@ -230,7 +237,12 @@ def quantity(name: str, notes: list[str]) -> Quantity:
         return Quantity.OTHER
     if not is_temperature and (OTHER.search(text) or OTHER.search(under) or any(map(ANGLE.fullmatch, units))):
         return Quantity.OTHER
-    if NOT_AIR.search(text) or re.search(r"\bbatt", text) or NOT_AIR_UNDER_NAME.search(under):
+    if (
+        NOT_AIR.search(text)
+        or re.search(r"\bbatt", text)
+        or NOT_AIR_UNDER_NAME.search(under)
+        or BURIED.search(name)
+    ):
         return Quantity.NOT_AIR
     return Quantity.TEMPERATURE if is_temperature or AIR.search(text) else Quantity.UNKNOWN
 

@@ -40,6 +40,8 @@ OFFSET_IN_TEXT = re.compile(
 )
 # These give the winter offset of a clock that may follow daylight saving.
 WINDOWS_ZONE = re.compile(r"\((UTC|GMT)[-+]\d\d:\d\d\) [A-Z][a-z]+|GMT Standard Time")
+# An offset that has lost its sign, as R's column names do.
+UNSIGNED = re.compile(r"(?:UTC|GMT)[ ._]+(?!00)[01]?\d[ ._:]?[03]0\b", re.IGNORECASE)
 PLACE = re.compile(
     r"\b(?:Africa|America|Antarctica|Arctic|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)/[\w/+-]+"
 )
@@ -119,7 +121,7 @@ def zone_in(text: str) -> str:
     """The one zone that a heading names, as an IANA name or as `offset_name` gives it."""
     if (place := PLACE.search(text)) and is_place(place[0]):
         return place[0]
-    if WINDOWS_ZONE.search(text):
+    if WINDOWS_ZONE.search(text) or UNSIGNED.search(text):
         return ""
     marks = OFFSET_IN_TEXT.findall(text)
     if not marks:

@@ -99,7 +99,7 @@ def recognise_ghcn_daily(table: Table) -> bool:
     table.origin = Origin(table.sole_value("STATION"), site=table.sole_value("NAME"))
     is_padded = table.starts_like(GHCN_PADDED)
     for field in table.fields:
-        if not re.fullmatch("T(MAX|MIN|AVG|OBS)", field.name):
+        if not re.fullmatch("T(MAX|MIN|AVG|OBS)", field.name.upper()):
             field.wanted = False
         elif is_padded and is_whole(table.sample(field)):
             field.unit, field.scale = "C", 0.1

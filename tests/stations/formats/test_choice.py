@@ -27,6 +27,8 @@ def table(heading):
         "ch2 (lx)",
         "Air pressure",
         "inTemp",
+        "temp -5cm",
+        "temperature_850hPa",
     ],
 )
 def test_another_quantity_is_left(other):
@@ -50,6 +52,10 @@ def test_another_quantity_is_left(other):
         ("Temp Out,Hi Temp,Low Temp", ["Temp Out"]),
         ("High Temp,Low Temp", ["High Temp", "Low Temp"]),
         ("temp_10min,temp_top", ["temp_10min", "temp_top"]),
+        ("Park Ave,Park", ["Park Ave", "Park"]),
+        ("Temp (°F),Temp (°C)", ["Temp (°C)"]),
+        ("Temperatur,Stocktemperatur,Feuchte", ["Temperatur"]),
+        ("TL,XA,XB,XC,XD,RF", ["TL"]),
         ("Max,Moritz", ["Max", "Moritz"]),
     ],
 )
@@ -80,6 +86,11 @@ def test_extremes_alone_give_one_sensor_and_a_warning():
 def test_a_row_under_the_names_may_name_the_quantity():
     text = "Time,1,2\nSite,Water meadow,Fen\nProperty,Temperature,Dew Point\n2024-06-13 13:00,5 °C,2 °C\n"
     assert values(read(text)) == [5]
+
+
+def test_a_station_is_no_statistic():
+    file = read("time,station,temp\n2024-06-13 13:00,Max,5.5\n2024-06-13 13:00,Min,6.5\n")
+    assert [(column.chosen, column.statistic) for column in file.columns] == [(True, "")] * 2
 
 
 def test_a_hobo_label_may_name_the_medium():

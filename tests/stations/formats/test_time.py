@@ -226,3 +226,11 @@ def test_a_fractional_day_with_no_heading_is_read_and_reported():
 
 def test_a_zone_follows_the_rules_in_tzdata():
     assert times(read(stamped("2026-12-15 01:00"), timezone="America/Vancouver")) == ["2026-12-15 08:00"]
+
+
+def test_an_offset_that_has_lost_its_sign_is_not_utc():
+    assert refusal("Date.Time..GMT.06.00,air\n2024-06-13 13:00,5\n", utc_offset="").option == "utc_offset"
+
+
+def test_hhmm_may_have_a_thousands_mark():
+    assert times(read('Year,DOY,Hour,air\n2024,165,900,5\n2024,165,"1,000",6\n'))[1] == "2024-06-13 10:00"
