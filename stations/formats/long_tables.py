@@ -30,6 +30,8 @@ def key_fields(table: Table, fields: list[Field], numeric: list[Field]) -> list[
     height = table.rows.height
     has_value = any(VALUE_NAME.fullmatch(words(BRACKETED.sub("", field.name))) for field in fields)
     named = [f for f in fields if SENSOR_NAME.fullmatch(words(f.name)) or PLACE_NAME.fullmatch(words(f.name))]
+    if not named and len(numeric) == len(fields):
+        return []
     # A hash of each row's time and keys so far, which takes a fraction of the memory of their text.
     identities = table.rows["local"].to_physical().to_numpy().view(np.uint64)
     told_apart = count_distinct(identities)
