@@ -69,6 +69,10 @@ class Known(IntEnum):
     UNREVIEWED = 0
     SOUND = 1
     FAULTY = 2
+    # Only a Surveying model is told of these sorts of fault. Each is no evidence of the others.
+    PASSING = 3  # such as a spike or a burial, which says nothing of the days around it
+    OF_LEVEL = 4
+    OF_CLOCK = 5
 
 
 class Series(NamedTuple):
@@ -106,7 +110,8 @@ class Verdicts(NamedTuple):
 
     @property
     def refused(self) -> Mask:
-        return (self.flag == Flag.SUSPECT) | (self.flag == Flag.FAIL)
+        # Compared with an enum, the bytes would first be widened to 64 bits.
+        return (self.flag == Flag.SUSPECT.value) | (self.flag == Flag.FAIL.value)
 
     def rows(self, first: int, stop: int | None = None) -> "Verdicts":
         return Verdicts(**{name: array[first:stop] for name, array in self._asdict().items()})

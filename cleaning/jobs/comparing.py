@@ -13,7 +13,7 @@ from cleaning.dbn.network.survey import survey_network
 from cleaning.dbn.tower.survey.regime import Survey
 from cleaning.jobs.claims import finishing
 from cleaning.models import Cleaner, Job
-from cleaning.pipeline.label_masks import known_codes
+from cleaning.pipeline.label_masks import sorted_codes
 from cleaning.pipeline.members import members_of
 from cleaning.results.borrowing import standings_of
 from cleaning.results.inference import StationModel
@@ -43,7 +43,7 @@ class Entrant(NamedTuple):
         station, inputs = cleaner.station, inputs_of(cleaner)
         span = own_results(list(station.sensors.all()))
         regimes = StationModel.of(cleaner.model, span.sensors, bytes(cleaner.survey)).regimes
-        known = known_codes(
+        known = sorted_codes(
             span.series, span.sensors, span.on_grid(judgements_of(station.pk, with_simulated=True))
         )
         place = Place(station.latitude, station.longitude, station.elevation)

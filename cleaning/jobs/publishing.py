@@ -4,8 +4,10 @@ from django.db.models import Q
 
 from cleaning.alerts.raising import alert_on_faults
 from cleaning.jobs.claims import finishing
+from cleaning.labels.lessons import lessons_of, update_doubts, update_sequels
 from cleaning.models import Block, Checkpoint, Cleaner, Episode, Job, TrainedModel
 from cleaning.results import episodes
+from cleaning.results.days import refresh_days
 from cleaning.results.digest import refresh_digest
 from cleaning.results.inference import CleanedMonth, clean_months
 from cleaning.results.judgements import judgements_of
@@ -18,6 +20,8 @@ from cleaning.training.policy import train_if_needed
 from cleaning.training.surveys import survey_if_needed
 from stations.clock import from_seconds
 from stations.models import Station
+
+LIVE_MONTHS = 3
 
 
 def clean_station(job: Job) -> None:
@@ -37,6 +41,16 @@ def clean_station(job: Job) -> None:
         current.keep_stale([period for period in current.stale if period[2] > cleaner.revision])
         current.save()
         refresh_digest(station)
+        if record is None:
+            refresh_days(station)
+        for run in consecutive([month.blocks[0].month for month in months]):
+            refresh_days(station, from_seconds(run[0]), from_seconds(month_of(run[-1], 1)))
+        # Between trainings, the daily survey does these.
+        is_new_model = bool(months) and trained != cleaner.published_model
+        if is_new_model:
+            update_sequels(station)
+        if is_new_model or len(months) > LIVE_MONTHS:
+            update_doubts(station)
         train_if_needed(current)
         survey_if_needed(current)
         compare_if_needed(current)
@@ -45,11 +59,10 @@ def clean_station(job: Job) -> None:
 def recompute(job: Job, cleaner: Cleaner, record: Record, trained: TrainedModel | None) -> list[CleanedMonth]:
     stale, months = stale_months(cleaner, record), []
     judgements = judgements_of(cleaner.station_id)
+    lessons = lessons_of(cleaner)
     for run in consecutive(stale):
         checkpoint = resuming_point(cleaner, record, run[0])
-        for cleaned in clean_months(
-            record, trained, judgements, checkpoint, bytes(cleaner.survey), cleaner.habits
-        ):
+        for cleaned in clean_months(record, trained, judgements, checkpoint, bytes(cleaner.survey), lessons):
             if cleaned.checkpoint.month > run[0]:
                 months.append(cleaned)
             job.progress = len(months) / len(stale)
@@ -99,7 +112,7 @@ def publish(
 def clear(cleaner: Cleaner) -> None:
     """The station's last reading was withdrawn."""
     Block.objects.filter(sensor__station=cleaner.station).delete()
-    Episode.objects.filter(sensor__station=cleaner.station).delete()
+    Episode.every.filter(sensor__station=cleaner.station).delete()
     cleaner.station.checkpoints.all().delete()
     cleaner.first = cleaner.last = cleaner.published_model = None
     cleaner.published_sensors = {}

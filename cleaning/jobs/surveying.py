@@ -4,6 +4,7 @@ from django.utils import timezone
 
 from cleaning.dbn.interface import Resurvey, Surveying
 from cleaning.jobs.claims import finishing
+from cleaning.labels.lessons import update_doubts, update_sequels
 from cleaning.models import Cleaner, Job, TrainedModel
 from cleaning.pipeline.sensors import usable_counts
 from cleaning.pipeline.training_set import prepare
@@ -30,6 +31,8 @@ def survey_station(job: Job) -> None:
             current.is_contradicted |= resurvey.contradicts_training
             current.save()
             mark_stale(job.station, from_seconds(resurvey.changed_from), LATEST)
+            update_sequels(job.station)
+            update_doubts(job.station)
 
 
 def search(cleaner: Cleaner, trained: TrainedModel) -> tuple[Resurvey, int] | None:
@@ -40,7 +43,7 @@ def search(cleaner: Cleaner, trained: TrainedModel) -> tuple[Resurvey, int] | No
         return None
     series = applied.arranged(span.series)
     judgements = span.on_grid(judgements_of(cleaner.station_id, with_simulated=True))
-    known = prepare(series, applied.own_sensors, judgements, trained.held_out).known
+    known = prepare(series, applied.own_sensors, judgements, trained.held_out).sorted_codes
     counts = zip(usable_counts(series, applied.own_sensors), trained.usable, strict=True)
     resurvey = applied.model.resurvey(series, applied.own_limits, known, to_seconds(trained.last))
     return resurvey, sum(count for count, learned in counts if learned)

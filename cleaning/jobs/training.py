@@ -5,6 +5,7 @@ from typing import Any
 from cleaning.dbn import scoring
 from cleaning.dbn.interface import Known, Model
 from cleaning.jobs.claims import finishing
+from cleaning.labels.lessons import with_sequels
 from cleaning.models import Cleaner, Job, TrainedModel
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.sensors import history_counts
@@ -54,7 +55,7 @@ def train_candidate(job: Job) -> None:
 def fit(job: Job, cleaner: Cleaner) -> TrainedModel:
     span = own_results(list(job.station.sensors.all()))
     judgements = span.on_grid(judgements_of(job.station_id, with_simulated=True))
-    training_set = prepare(span.series, span.sensors, judgements)
+    training_set = prepare(span.series, span.sensors, with_sequels(judgements, cleaner))
     job.progress = 0.1
     model = training_set.train_for(cleaner.model_name, span.series, judgements)
     job.progress = 0.8

@@ -9,8 +9,9 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from cleaning.labels.habits import update_habits
+from cleaning.labels.lessons import update_habits, update_sequels
 from cleaning.models import Cleaner, Label, LabelChange
+from cleaning.results.days import refresh_days
 from cleaning.results.digest import refresh_digest
 from cleaning.results.episode_verdicts import update_verdicts
 from cleaning.results.staleness import mark_stale
@@ -105,6 +106,7 @@ def record(
     if moments := [*before, *(label.start for label in labels), *(label.end for label in labels)]:
         mark_stale(station, min(moments), max(moments))
         update_habits(station)
+        update_sequels(station)
         take_effect(station, min(moments), max(moments))
     return batch
 
@@ -112,6 +114,7 @@ def record(
 def take_effect(station: Station, start: datetime, end: datetime) -> None:
     update_verdicts(station, start, end)
     refresh_digest(station)
+    refresh_days(station, start, end)
     rescore_if_reviewed(station, start, end)
 
 

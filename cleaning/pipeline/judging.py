@@ -9,8 +9,20 @@ import numpy as np
 from cleaning.dbn.checks import check_only
 from cleaning.dbn.episodes import Testimony
 from cleaning.dbn.habits import Habit, find_habits, lift_flags
-from cleaning.dbn.interface import Arrays, Floats, Known, Mask, Model, Reason, Series, Surveying, Verdicts
-from cleaning.pipeline.label_masks import Judgements, known_codes, labelled_good
+from cleaning.dbn.interface import (
+    Arrays,
+    Codes,
+    Floats,
+    Known,
+    Mask,
+    Model,
+    Reason,
+    Series,
+    Surveying,
+    Verdicts,
+)
+from cleaning.dbn.sequels import Sequel, find_sequels, flag_sequels
+from cleaning.pipeline.label_masks import Judgements, known_codes, label_reasons, labelled_good
 from cleaning.pipeline.sensors import AnySensor, FileSensor, limits_of
 
 if TYPE_CHECKING:  # they load the compiler
@@ -29,7 +41,14 @@ class SavedStates(NamedTuple):
         return self.own if self.informed is None else self.informed
 
 
-AFRESH = SavedStates()
+class Lessons(NamedTuple):
+    """What labels say of readings beyond their own. Sensors are columns."""
+
+    habits: Sequence[Habit] = ()
+    sequels: Sequence[Sequel] = ()
+
+
+AFRESH, NO_LESSONS = SavedStates(), Lessons()
 UNDONE_EXACTLY = (Reason.CLOCK, Reason.UNIT)
 UNDONE_NEARLY = (Reason.GAIN, Reason.OFFSET, Reason.DRIFT)
 
@@ -46,7 +65,7 @@ class AppliedModel:
         self.own_sensors = [by_id.get(pk) or FileSensor(pk) for pk in sensor_ids]
         self.own_limits = limits_of(self.own_sensors)
         self.guides: Guides | None = None
-        self.habits: Sequence[Habit] | None = None  # by column; None finds them in the series that is judged
+        self.lessons: Lessons | None = None  # None draws them from the series that is judged
 
     @property
     def regimes(self) -> list["Regime"]:
@@ -75,15 +94,16 @@ class AppliedModel:
         """The model's own verdicts, and the readings that labels refuse and that no estimate of them uses."""
         run = self.filter if live else self.smooth
         verdicts = run(series, saved.own)
+        known = known_codes(series, self.sensors, judgements)
+        nearly, exactly = (np.isin(verdicts.reason, some) for some in (UNDONE_NEARLY, UNDONE_EXACTLY))
+        refused = known == Known.FAULTY
         if isinstance(self.model, Surveying) and not live:
-            self._allow_habits(series, verdicts, labelled_good(series, self.sensors, judgements))
-        refused = known_codes(series, self.sensors, judgements) == Known.FAULTY
+            refused |= self._apply_lessons(series, verdicts, judgements, known)
         if refused.any():
             # A second pass, so that the first stays the model's own word, fit to be scored.
             informed = run(without(series, refused), saved.without_refused)
             # A fault that was undone holds the air better than an estimate without it, confirmed or not.
-            undone = np.isin(verdicts.reason, UNDONE_NEARLY) & (verdicts.estimate_sd <= informed.estimate_sd)
-            undone |= np.isin(verdicts.reason, UNDONE_EXACTLY)
+            undone = exactly | nearly & (verdicts.estimate_sd <= informed.estimate_sd)
             replace_estimates(verdicts, informed, refused & ~undone | np.isnan(series.values))
         return verdicts, refused
 
@@ -123,9 +143,18 @@ class AppliedModel:
         values[:, self.ours] = series.values[:, self.theirs]
         return series._replace(values=values)
 
-    def _allow_habits(self, series: Series, verdicts: Verdicts, is_good: Mask) -> None:
-        habits = list(find_habits(series, verdicts, is_good)) if self.habits is None else self.habits
-        lift_flags(series, verdicts, habits, is_good)
+    def _apply_lessons(
+        self, series: Series, verdicts: Verdicts, judgements: Judgements, known: Codes
+    ) -> Mask:
+        """Changes `verdicts`, and returns the readings that it flags."""
+        lessons, is_good = self.lessons or NO_LESSONS, labelled_good(series, self.sensors, judgements)
+        if self.lessons is None and judgements.labels:
+            departures = series._replace(values=self.departures(series, verdicts, known == Known.FAULTY))
+            reasons = label_reasons(series, self.sensors, judgements)
+            sequels = find_sequels(departures, verdicts.refused, known, reasons)
+            lessons = Lessons(list(find_habits(series, verdicts, is_good)), list(sequels))
+        lift_flags(series, verdicts, lessons.habits, is_good)
+        return flag_sequels(series, verdicts, lessons.sequels, known)
 
     def _with_young(self, series: Series, verdicts: Verdicts, live: bool) -> Verdicts:
         if self.guides:

@@ -8,13 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cleaning.dbn.interface import Codes, Known, Mask, Series
-from cleaning.pipeline.label_kinds import FAULTY_GRADES, UNSCORED
+from cleaning.dbn.interface import Codes, Known, Mask, Reason, Series
+from cleaning.pipeline.label_kinds import FAULTY_GRADES, UNSCORED, reason_for
 from cleaning.pipeline.rows import rows_between
 from cleaning.pipeline.sensors import AnySensor
 from stations.clock import from_seconds
 
 NO_LABEL = -1
+SORTS = {Reason.UNKNOWN: Known.FAULTY, Reason.DISAGREE: Known.FAULTY, Reason.CLOCK: Known.OF_CLOCK}
+SORTS |= dict.fromkeys((Reason.OFFSET, Reason.DRIFT, Reason.GAIN, Reason.SUN, Reason.COPY), Known.OF_LEVEL)
+SORT_OF_REASON = np.array([SORTS.get(reason, Known.PASSING) for reason in Reason], np.uint8)
 
 
 class LabelSpan(NamedTuple):
@@ -94,9 +97,23 @@ def known_from(painted: LabelMasks, judgements: Judgements) -> Codes:
     return known
 
 
+def label_reasons(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> Codes:
+    reasons = [reason_for(label.kind) for label in judgements.labels]
+    return lookup(label_masks(series, sensors, judgements), reasons, Reason.NONE)
+
+
+def by_sort(known: Codes, reasons: Codes) -> Codes:
+    """For a survey, which must not take a confirmed spike to mean that the years around it are wrong."""
+    return np.where(known == Known.FAULTY, SORT_OF_REASON[reasons], known)
+
+
 def labelled_good(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> Mask:
     """By a label, and not only by a review."""
     return known_codes(series, sensors, judgements._replace(reviews=[])) == Known.SOUND
+
+
+def sorted_codes(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> Codes:
+    return by_sort(known_codes(series, sensors, judgements), label_reasons(series, sensors, judgements))
 
 
 def known_codes(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> Codes:

@@ -40,11 +40,17 @@ def members_of(
             place,
             track.thinned(FINEST),
             [regime for regime in sure if regime.sensor == column],
-            Labels(*(_spans(series, known[:, column] == said) for said in (Known.SOUND, Known.FAULTY))),
+            _labels(series, known[:, column]),
             [regime for regime in regimes if regime.sensor == column and regime not in sure],
         )
         for column, (sensor, track) in enumerate(zip(sensors, tracks_of(series, sensors), strict=True))
     ]
+
+
+def _labels(series: Series, known: Codes) -> Labels:
+    of_level = (known == Known.FAULTY) | (known == Known.OF_LEVEL)
+    masks = known == Known.SOUND, known >= Known.FAULTY, of_level, known == Known.OF_CLOCK
+    return Labels(*(_spans(series, mask) for mask in masks))
 
 
 def _spans(series: Series, rows: Mask) -> list[Span]:

@@ -8,7 +8,7 @@ from cleaning.dbn.interface import Model, Series, Verdicts
 from cleaning.dbn.network.places import Place, Reference
 from cleaning.pipeline.cores import map_on_cores
 from cleaning.pipeline.judging import AppliedModel
-from cleaning.pipeline.label_masks import Judgements, known_codes
+from cleaning.pipeline.label_masks import Judgements, sorted_codes
 from cleaning.pipeline.sensors import AnySensor
 from cleaning.pipeline.training_set import prepare
 
@@ -34,12 +34,6 @@ class Cleaned(NamedTuple):
 def clean_network(
     stations: Sequence[StationRecord], model: str, live: bool, progress: Callable[[str], None]
 ) -> list[Cleaned]:
-    """The paper's model, being the published method, takes each station alone."""
-
-    def train(station: StationRecord) -> AppliedModel:
-        sensors = station.sensors
-        return AppliedModel(_trained(station, model, live), [sensor.pk for sensor in sensors], sensors)
-
     def judge(station: StationRecord, applied: AppliedModel) -> Cleaned:
         verdicts, _ = applied.judge(station.series, station.judgements, live=live)
         references = (
@@ -48,13 +42,26 @@ def clean_network(
         episodes = find_episodes(station.series, verdicts, applied.testimonies)
         return Cleaned(verdicts, episodes, references or [[] for _ in station.sensors])
 
-    progress(f"Training the {model} model at each station")
-    models = map_on_cores(train, stations)
-    if model != "paper":
-        progress("Comparing the stations")
-        models = list(_guided(stations, models, live))
+    models = train_network(stations, model, live, progress)
     progress("Judging the readings")
     return map_on_cores(lambda pair: judge(*pair), zip(stations, models, strict=True))
+
+
+def train_network(
+    stations: Sequence[StationRecord], model: str, live: bool, progress: Callable[[str], None]
+) -> list[AppliedModel]:
+    """The paper's model, being the published method, takes each station alone."""
+
+    def train(station: StationRecord) -> AppliedModel:
+        sensors = station.sensors
+        return AppliedModel(_trained(station, model, live), [sensor.pk for sensor in sensors], sensors)
+
+    progress(f"Training the {model} model at each station")
+    models = map_on_cores(train, stations)
+    if model == "paper" or len(stations) < 2:
+        return models
+    progress("Comparing the stations")
+    return list(_guided(stations, models, live))
 
 
 def _guided(
@@ -68,7 +75,7 @@ def _guided(
     members = []
     for number, (station, applied) in enumerate(zip(stations, models, strict=True)):
         seen = station.seen(live)
-        known = known_codes(seen, station.sensors, station.judgements)
+        known = sorted_codes(seen, station.sensors, station.judgements)
         own = members_of(number, station.place, seen, station.sensors, known, applied.regimes)
         members += [member._replace(sensor=column) for column, member in enumerate(own)]
     tracks = (track for station in stations for track in tracks_of(station.series, station.sensors))

@@ -9,7 +9,7 @@ from cleaning.dbn.history import spacing_of
 from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Codes, Known, Mask, Model, Series, Surveying
 from cleaning.dbn.registry import model_class
 from cleaning.pipeline.judging import without
-from cleaning.pipeline.label_masks import Judgements, known_from, label_masks
+from cleaning.pipeline.label_masks import Judgements, by_sort, known_from, label_masks, label_reasons
 from cleaning.pipeline.rows import within
 from cleaning.pipeline.sensors import AnySensor, history_counts, limits_of
 from stations.clock import DAY
@@ -27,16 +27,23 @@ class TrainingSet(NamedTuple):
     series: Series  # with the held-out periods blank
     known: Codes
     held_out: Periods
+    reasons: Codes | None = None  # of the labels
+
+    @property
+    def sorted_codes(self) -> Codes:
+        return self.known if self.reasons is None else by_sort(self.known, self.reasons)
 
     def train(self, name: str) -> Model:
-        return model_class(name).train(self.series, limits_of(self.sensors), self.known)
+        kind = model_class(name)
+        known = self.sorted_codes if hasattr(kind, "surveying") else self.known
+        return kind.train(self.series, limits_of(self.sensors), known)
 
     def train_for(self, name: str, whole: Series, judgements: Judgements) -> Model:
         """For cleaning all of `whole`: its lasting faults are found even in the time kept from training."""
         model = self.train(name)
         if not isinstance(model, Surveying) or (len(whole.values) == len(self.known) and not self.held_out):
             return model
-        known = prepare(whole, self.sensors, judgements, self.held_out).known
+        known = prepare(whole, self.sensors, judgements, self.held_out).sorted_codes
         return model.surveying(whole, limits_of(self.sensors), known)
 
     def teach(self, name: str) -> Model:
@@ -53,7 +60,9 @@ def prepare(
     hidden = within(series, held_out)
     known = known_from(masks, judgements)
     known[hidden] = Known.UNREVIEWED
-    return TrainingSet(sensors, blanked(series, hidden), known, held_out)
+    return TrainingSet(
+        sensors, blanked(series, hidden), known, held_out, label_reasons(series, sensors, judgements)
+    )
 
 
 def choose_held_out(series: Series, sensors: Sequence[AnySensor], reviewed: Mask) -> Periods:

@@ -10,7 +10,7 @@ from cleaning.dbn.network.expectation import Level
 from cleaning.dbn.network.findings import Finding
 from cleaning.dbn.network.kinds import Kind
 from cleaning.dbn.network.scanning import Run
-from cleaning.dbn.network.tracks import Labels
+from cleaning.dbn.network.tracks import Labels, Track, covered
 from cleaning.dbn.tower.survey import unit
 from cleaning.dbn.tower.survey.agreement import LABEL_WEIGHT
 from cleaning.dbn.tower.survey.dating import UNSEEN_JUMP
@@ -78,12 +78,16 @@ def the_right_way_round(
     inside = (errors.days.number >= run.first) & (errors.days.number < run.stop)
     share = left[account.days].sum() / left.sum()
     above = np.nanmedian(errors.above_references - run.size * inside) - level.mean
+    # Labelled days that are like neither part have a fault of their own.
+    misses = Track.of(errors.own.times, errors.above_references - run.size * inside - level.mean - above)
+    alike = (span for span in labels.of_level if _is_near_zero(misses.between(*span), abs(run.size) / 2))
+    faulty = covered(errors.own.times, alike)
     log_odds = (
         np.log(min(1 - share, LONG_ENOUGH) / min(share, LONG_ENOUGH))
         + np.log(EARLIER_ODDS) * (1 if is_late else -1)
         + student(above, level.sd)
         - student(above + run.size, level.sd)
-        + LABEL_WEIGHT * labels.against(errors.own.times, inside)
+        + LABEL_WEIGHT * labels.against(errors.own.times, inside, faulty)
     )
     if log_odds < 0:
         start, stop = (first, run.first) if is_late else (run.stop, last + 1)
@@ -91,11 +95,15 @@ def the_right_way_round(
     return Account(account.kind, run, bool(abs(log_odds) < DESCRIBING.sure))
 
 
+def _is_near_zero(track: Track, limit: float) -> bool:
+    return bool(len(track.values) and abs(np.median(track.values)) < limit)
+
+
 def standing_fault(comparison: Comparison, labels: Labels) -> Finding | None:
     """A whole record in °F, or further from its references than any site is. It has no sound part."""
     own, level = comparison.own, comparison.level
     seen = ~np.isnan(comparison.setting.mean)
-    if not seen.any() or labels.against(own.times, np.ones(len(seen), bool)) < 0:
+    if not seen.any() or covered(own.times, labels.sound).sum() > covered(own.times, labels.of_level).sum():
         return None
     values, air = own.values[seen], comparison.setting.mean[seen] + level.mean
     least = max(DESCRIBING.standing_sds * level.sd, DESCRIBING.standing_degrees)

@@ -11,7 +11,7 @@ import numpy as np
 from cleaning.dbn.interface import Floats
 from cleaning.dbn.network.lag_path import Spell
 from cleaning.dbn.network.lags import HOURS_A_DAY, Changes
-from cleaning.dbn.network.tracks import Labels
+from cleaning.dbn.network.tracks import Labels, covered
 from cleaning.dbn.tower.survey.agreement import LABEL_WEIGHT
 from cleaning.dbn.tower.survey.spells import EARLIER_ODDS, LONG_ENOUGH, student
 
@@ -56,7 +56,7 @@ def home_of(spells: list[Spell], changes: Changes, labels: Labels) -> Spell:
             + np.log(min(sum(other.length for other in alike) / days, LONG_ENOUGH))
             + np.log(EARLIER_ODDS) * (near[0] in alike) * (1 + (near[-1] in alike))
             + LONG_ENOUGH * spell.length / days
-            - LABEL_WEIGHT * labels.against(changes.times, inside)
+            - LABEL_WEIGHT * labels.against(changes.times, inside, covered(changes.times, labels.of_clock))
         )
 
     home = max(near, key=log_odds, default=NO_HOME)

@@ -19,10 +19,12 @@ Span = tuple[int, int]  # seconds since 1970, both ends included
 class Labels(NamedTuple):
     sound: Sequence[Span] = ()
     faulty: Sequence[Span] = ()
+    of_level: Sequence[Span] = ()  # those of the faulty ones that may be a wrong level
+    of_clock: Sequence[Span] = ()
 
-    def against(self, times: Integers, inside: Mask) -> float:
+    def against(self, times: Integers, inside: Mask, faulty: Mask) -> float:
         """From 1 if they say that the times `inside` are the faulty ones, to −1 if the others are."""
-        said = (covered(times, self.faulty) * 1 - covered(times, self.sound)) * np.where(inside, 1, -1)
+        said = (faulty * 1 - covered(times, self.sound)) * np.where(inside, 1, -1)
         return float(said.sum() / max(np.abs(said).sum(), 1))
 
 

@@ -146,7 +146,7 @@ def _groups(series: Series, limits: Sequence[Limits], known: Codes | None) -> li
     """None are needed if few sensors have enough history, since the others cost nothing."""
     usable = np.isfinite(series.values) & (obvious_faults(series.values, limits) == 0)
     if known is not None:
-        usable &= known != Known.FAULTY
+        usable &= known < Known.FAULTY
     counts = zip(series.values.T, usable.sum(axis=0), strict=True)
     evaluated = np.array([has_history(readings, count, series.step) for readings, count in counts])
     if evaluated.sum() <= WIDEST:

@@ -56,7 +56,7 @@ class TowerModel:
     def train(cls, series: Series, limits: Sequence[Limits], known: Codes | None = None) -> Self:
         known = np.zeros(series.values.shape, np.uint8) if known is None else known
         obvious = obvious_faults(series.values, limits)
-        usable = (np.isfinite(series.values) & (obvious == 0) & (known != Known.FAULTY)).sum(axis=0)
+        usable = (np.isfinite(series.values) & (obvious == 0) & (known < Known.FAULTY)).sum(axis=0)
         counts = zip(series.values.T, usable, strict=True)
         model = cls(np.array([has_history(readings, count, series.step) for readings, count in counts]))
         if not model.evaluated.any():

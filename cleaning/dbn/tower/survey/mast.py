@@ -29,6 +29,10 @@ class Mast(NamedTuple):
         standing = standing_offsets(sound.about(climate.baseline))
         # An expert who has passed such a sensor, and faulted no other, knows why it stands apart.
         is_vouched = labelled.sound[standing != 0].any(axis=1).all()
+        # So does one who has passed it here, and faulted it in the other regime.
+        elsewhere = suspect[:, days.number]
+        passed, faulted = (labelled.sound & ~elsewhere).any(axis=1), (labelled.faulty & elsewhere).any(axis=1)
+        is_vouched |= np.any(passed & faulted & (standing != 0))
         climate = climate._replace(baseline=climate.baseline - standing * (not is_vouched))
         readings, slices = readings.about(climate.baseline), slices.about(climate.baseline)
         return cls(readings, slices, days, labelled, ~np.isnan(sound.values), climate)

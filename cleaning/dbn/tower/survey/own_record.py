@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.interface import Floats, Reason
-from cleaning.dbn.tower.readings import Readings
+from cleaning.dbn.tower.readings import Readings, runs
 from cleaning.dbn.tower.screening import MAD_TO_SD
 from cleaning.dbn.tower.sunshine import sunshine
 from cleaning.dbn.tower.survey.agreement import Labelled
@@ -107,6 +107,10 @@ def _offset(
     )
     rows = _dated(readings, sensor, days, step.days, log_ratio, step.size)
     faulty, sound = (days.total(mask[sensor] * 1) for mask in (labelled.faulty, labelled.sound))
+    for first, stop in runs(faulty > 0):  # days that are like neither part have a fault of their own
+        faulty[first:stop] *= (
+            abs(np.mean(np.nan_to_num(anomaly - step.size * inside)[first:stop])) < 2 * weather
+        )
     against = faulty[inside].sum() + sound[~inside].sum() - faulty[~inside].sum() - sound[inside].sum()
     shortest = (OWN_RECORD.least_months - 1) * MONTH_DAYS * DAY // readings.step
     is_spell = min(rows.start, len(readings.times) - rows.stop) >= shortest and inside.mean() < 0.5

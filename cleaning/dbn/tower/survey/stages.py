@@ -28,9 +28,12 @@ def survey(logged: Readings, obvious: Mask, known: Codes) -> tuple[Survey, Mask]
     """
     regimes, readings, doubted, resolution = _not_air(logged, obvious)
     twins = find_copies(readings, resolution)
-    by_row = Labelled(known == Known.SOUND, known == Known.FAULTY)
+    of_clock, by_row = (
+        Labelled(known == Known.SOUND, (known == Known.FAULTY) | (known == sort))
+        for sort in (Known.OF_CLOCK, Known.OF_LEVEL)
+    )
     readings = repaired(readings, own_clocks := list(find_own_clocks(readings)), readings)
-    readings = repaired(readings, clocks := find_clock(readings, by_row), readings)
+    readings = repaired(readings, clocks := find_clock(readings, of_clock), readings)
     regimes += own_clocks + clocks
 
     slices = slices_of(readings)
