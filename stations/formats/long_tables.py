@@ -40,10 +40,14 @@ def key_fields(table: Table, fields: list[Field], numeric: list[Field]) -> list[
     keys: list[Field] = []
     for field in named + wordy:
         name, is_words = words(field.name), field not in numeric
-        cells = table.select(hash=field.cells.hash(), is_decimal=field.cells.str.contains(r"^-?\d+[.,]\d"))
+        cells = table.select(
+            hash=field.cells.hash(),
+            is_decimal=field.cells.str.contains(r"^-?\d+[.,]\d"),
+            is_blank=field.cells.fill_null("") == "",
+        )
         if cells["is_decimal"].any() and name not in ("height", "level"):
             continue
-        hashes = cells["hash"].to_numpy()
+        hashes, has_blank = cells["hash"].to_numpy(), cells["is_blank"].any()
         del cells
         count = count_distinct(hashes)
         if count > height / 2 and not is_words and (not is_long or count == height > 3):
@@ -53,7 +57,8 @@ def key_fields(table: Table, fields: list[Field], numeric: list[Field]) -> list[
         gain = count_distinct(joint) - told_apart
         names_sensor = SENSOR_NAME.fullmatch(name) and has_value and (is_words or count == 1)
         may_take_turns = field in named and IN_TURN.match(name) and (is_words or NUMBERED.search(name))
-        in_turn = may_take_turns and not keys and 1 < count <= height / 2
+        # A name that only the first row gives, as Lascar's serial number, is that of every row.
+        in_turn = may_take_turns and not keys and 1 + has_blank < count <= height / 2
         if names_sensor or in_turn or gain > (0 if field in named else LONG_SHARE * height):
             keys.append(field)
             identities, told_apart = joint, told_apart + gain

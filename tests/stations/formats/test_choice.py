@@ -108,3 +108,9 @@ def test_a_dated_table_above_the_readings_is_no_part_of_them(visits):
     history = "".join(f"{2000 + n}-05-01 00:00;{2001 + n}-04-30 00:00;41.5;8.25\n" for n in range(visits))
     file = read(f"Since;Until;Up;East\n{history}\nDate;Time;Air (°F);Note\n2024-06-13;13:00;54.5;ok\n")
     assert (chosen(file), values(file)) == (["Air (°F)"], [12.5])
+
+
+def test_a_serial_number_in_the_first_row_alone_is_no_sensor():
+    file = read(hourly("Celsius(°C),Serial Number", "5.5,010012345", *["6.5"] * 5))
+    assert (chosen(file), values(file)) == (["Celsius(°C)"], [5.5, *[6.5] * 5])
+    assert file.origin.serial == "010012345"
