@@ -8,8 +8,8 @@ INSTANT, MEAN, MINIMUM, MAXIMUM = "instant", "mean", "minimum", "maximum"
 EXTREMES = (MINIMUM, MAXIMUM)
 PROCESSING = {"smp": INSTANT, "avg": MEAN, "min": MINIMUM, "max": MAXIMUM}
 NAMED = {
-    MAXIMUM: any_word(r"t?max(im[ua]\w*)? maxtemp\w* tempmax tx txk highest \w*最高\w*"),
-    MINIMUM: any_word(r"t?min(im[ua]\w*)? mintemp\w* tempmin tn tnk lowest \w*最低\w*"),
+    MAXIMUM: any_word(r"t?max(im[ua]\w*)? maxtemp\w* tempmax ^tx txk highest \w*最高\w*"),
+    MINIMUM: any_word(r"t?min(im[ua]\w*)? mintemp\w* tempmin ^tn tnk lowest \w*最低\w*"),
     MEAN: any_word(r"t?avg t?mean ave aver(age)? mittel(wert)? moy(enne)? promedio \w*平均\w*"),
     INSTANT: any_word(r"smp inst(ant\w*)?"),
 }

@@ -56,6 +56,7 @@ def test_another_quantity_is_left(other):
         ("Temp (°F),Temp (°C)", ["Temp (°C)"]),
         ("Temperatur,Stocktemperatur,Feuchte", ["Temperatur"]),
         ("TL,XA,XB,XC,XD,RF", ["TL"]),
+        ("Austin TX temp,Memphis TN temp,Boston temp", ["Austin TX temp", "Memphis TN temp", "Boston temp"]),
         ("Max,Moritz", ["Max", "Moritz"]),
     ],
 )
