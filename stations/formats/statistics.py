@@ -14,6 +14,7 @@ NAMED = {
     INSTANT: any_word(r"smp inst(ant\w*)?"),
 }
 UNIT_LAST = re.compile(r" (deg(rees?)? ?)?(c|f|k|celsius|fahrenheit|kelvin)$")
+PROPERTY = re.compile(r"(\w+) temperature")
 MINUTES = re.compile(r"\d[ -]?min|\d(?:Min|MIN)")
 
 
@@ -29,7 +30,9 @@ def statistic_in(name: str, notes: list[str]) -> str:
         return stated
     # Brackets also hold places and makers, so there the word must stand alone.
     text = plain_words(BRACKETED.sub(lambda found: f" {found[1]} " if found[1].isalpha() else " ", name))
-    return next((statistic for statistic, pattern in NAMED.items() if pattern.search(text)), "")
+    # Tinytag numbers its columns, and says `Maximum Temperature` in a row below.
+    texts = [text, *(found[1] for note in notes if (found := PROPERTY.fullmatch(words(note))))]
+    return next((statistic for one in texts for statistic, named in NAMED.items() if named.search(one)), "")
 
 
 def probe_name(name: str) -> str:

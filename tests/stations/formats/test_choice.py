@@ -115,3 +115,10 @@ def test_a_serial_number_in_the_first_row_alone_is_no_sensor():
     file = read(hourly("Celsius(°C),Serial Number", "5.5,010012345", *["6.5"] * 5))
     assert (chosen(file), values(file)) == (["Celsius(°C)"], [5.5, *[6.5] * 5])
     assert file.origin.serial == "010012345"
+
+
+def test_extremes_that_are_named_below_the_heading_are_no_sensors():
+    heading = ",Time,1,2,3\nS/N,,712345,712345,712345\n"
+    heading += "Property,,Temperature,Maximum Temperature,Minimum Temperature\n"
+    rows = "".join(f"{n},2024-06-13 0{n}:00,5.5 °C,6.5 °C,4.5 °C\n" for n in (1, 2))
+    assert values(read(heading + rows)) == [5.5, 5.5]
