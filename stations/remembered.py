@@ -68,7 +68,7 @@ def latest_lesson(stream: Stream | None) -> Upload | None:
 
 def read_as_before(remembered: Remembered, source: Source, given: ReadOptions, offered_unit: str) -> Answered:
     """For columns met before, the earlier choice of them, of a scale, and of a unit left unsaid, holds."""
-    file, options = read_answered(remembered, source, given)
+    file, options = read_with_known_columns(remembered, source, given)
     wanted = tuple(c.name for c in file.columns if remembered.columns.get(c.name, c.chosen))
     if wanted and not options.columns and wanted != tuple(c.name for c in file.columns if c.chosen):
         file, options = read_answered(remembered, source, replace(options, columns=wanted))
@@ -76,6 +76,21 @@ def read_as_before(remembered: Remembered, source: Source, given: ReadOptions, o
     unit = options.unit or ("" if is_stated else offered_unit) or unit_before(remembered, file)
     scale = options.scale or scale_before(remembered, file)
     return read_answered(remembered, source, replace(options, unit=unit, scale=scale))
+
+
+def read_with_known_columns(remembered: Remembered, source: Source, given: ReadOptions) -> Answered:
+    """Where no heading says that it is air, the columns that a person imported before are still read."""
+    try:
+        return read_answered(remembered, source, given)
+    except UnreadableError as refusal:
+        known = [name for name, code in remembered.columns.items() if code]
+        for name in known if refusal.option == "columns" and not given.columns else ():
+            with suppress(UnreadableError):
+                file, options = read_answered(remembered, source, replace(given, columns=(name,)))
+                wanted = tuple(column.name for column in file.columns if column.name in known)
+                if name in wanted:
+                    return read_answered(remembered, source, replace(options, columns=wanted))
+        raise
 
 
 def unit_before(remembered: Remembered, file: LoggerFile) -> str:

@@ -229,3 +229,10 @@ def test_a_watched_table_that_is_never_readable_is_kept_once(mast, tmp_path):
         watching.scan(tmp_path)
         store_all()
     assert Upload.objects.get().size == path.stat().st_size
+
+
+def test_bare_names_that_a_person_imported_under_0_1_are_still_read(mast):
+    mast.remembered_columns = {"other": "other", "top": "top", "bottom": "low", "battery": ""}
+    mast.save()
+    send(mast, b"time,top,bottom,battery\n2024-04-01 00:00,1.5,2.5,3.6\n")
+    assert counts() == {"top": 1, "low": 1}
