@@ -92,7 +92,8 @@ def import_upload(job: Job, file: LoggerFile | None = None) -> None:
 
 def admit(upload: Upload, file: LoggerFile) -> ImportReport:
     """Store it, learn from it, and send after it the files of its stream that were held."""
-    file = replace(file, warnings=[*file.warnings, *feeding.remarks(upload.station, file, upload.columns)])
+    said = [*feeding.remarks(upload.station, file, upload.columns), *feeding.unread_sensors(upload, file)]
+    file = replace(file, warnings=[*file.warnings, *said])
     report = store(upload, file)
     Cleaner.locked(upload.station)
     saved_options.save_date_order(upload.station, file)

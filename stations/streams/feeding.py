@@ -73,6 +73,17 @@ def remarks(station: Station, file: LoggerFile, codes: Mapping[str, str]) -> lis
     return said
 
 
+def unread_sensors(upload: Upload, file: LoggerFile) -> list[str]:
+    """Release 0.1 read more columns by itself, and their sensors must not stop in silence."""
+    present = set(upload.station.sensors.values_list("code", flat=True)) - set(upload.columns.values())
+    return [
+        f"{quoted(column.name)} is a sensor here, but was not read: {column.reason}."
+        " To keep it, import one file with its column chosen (--column)."
+        for column in file.columns
+        if not column.chosen and column.name in present - upload.station.remembered_columns.keys()
+    ]
+
+
 def learn(upload: Upload, file: LoggerFile) -> None:
     """Once its readings are stored."""
     upload.stream_was_sought = True

@@ -236,3 +236,9 @@ def test_bare_names_that_a_person_imported_under_0_1_are_still_read(mast):
     mast.save()
     send(mast, b"time,top,bottom,battery\n2024-04-01 00:00,1.5,2.5,3.6\n")
     assert counts() == {"top": 1, "low": 1}
+
+
+def test_a_sensor_whose_column_is_no_longer_read_is_mentioned(mast):
+    Sensor.objects.create(station=mast, code="Temp_forest")
+    upload = send(mast, b"time,AirT,Temp_forest,RH\n2024-04-01T00:00Z,1.5,2.5,60\n")
+    assert "“Temp_forest” is a sensor here, but was not read" in upload.report["warnings"][0]
