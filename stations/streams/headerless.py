@@ -93,7 +93,11 @@ def can_continue(stream: Stream, rows: list[Row], name: str) -> bool:
         return interval(rows) == interval(known)
     if not (rows and known) or rows[-1].record is None or known[-1].record is None:
         return True
-    return rows[-1].seconds < known[-1].seconds or rows[-1].record >= known[-1].record
+    rise, elapsed = rows[-1].record - known[-1].record, rows[-1].seconds - known[-1].seconds
+    # A finer table has counted much further. The margin is for a clock that was set back.
+    if interval(known) and rise > 2 * (1 + max(elapsed, 0) / interval(known)):
+        return False
+    return elapsed < 0 or rise >= 0
 
 
 def counts_on(stream: Stream, rows: list[Row]) -> bool:
