@@ -8,6 +8,7 @@ from stations.formats.types import Origin
 from stations.models import Feed, Sensor, Station, Stream, Upload
 from stations.network.file_names import unused
 from stations.streams import headerless
+from stations.streams.holding import BY_CODE
 from stations.streams.identity import find, find_or_add, storable
 
 LONGEST_NAME = Sensor.LONGEST_CODE - len(" (999)")
@@ -51,7 +52,12 @@ def own_name(column: str, origin: Origin, rival: Origin) -> str:
 def remarks(station: Station, file: LoggerFile, codes: Mapping[str, str]) -> list[str]:
     """What a person should know before, or after, these columns go to these sensors."""
     if not any(file.origin):
-        return []
+        feeders = fed_by_others(station, None) if file.format != BY_CODE else {}
+        return [
+            f"The file names no logger. Its readings join {quoted(code)}, which {feeders[code]} feeds."
+            for code in codes.values()
+            if code in feeders
+        ]
     stream, origin = find(station, file.origin), storable(file.origin)
     others, fed, who = fed_by_others(station, stream), feeds_of(stream), Stream.origin_words(origin)
     present = set(Sensor.objects.filter(station=station.pk).values_list("code", flat=True))

@@ -248,3 +248,10 @@ def test_one_headless_row_of_a_finer_table_does_not_join_the_hourly_one(mast):
     send(mast, toa5(hours(0, 5)))
     assert send(mast, toa5(range(300, 310, 10), heading=False, warmer=5)).status == "refused"
     assert send(mast, toa5(hours(5, 6), heading=False)).status == "stored"
+
+
+def test_a_renamed_file_does_not_join_a_loggers_sensor_in_silence(mast):
+    name, data = tomst(1, hours(0, 3))
+    send(mast, data, name)
+    upload = send(mast, tomst(2, hours(3, 6))[1], "plot2.csv")
+    assert "which logger 94200001 feeds" in upload.report["warnings"][0]
