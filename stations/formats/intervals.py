@@ -30,6 +30,11 @@ def settle_intervals(table: Table, times: TimeColumns, channels: list[Channel], 
         if not interval and (stamps_starts or not is_timed(table, times)):
             for channel in spanning:
                 channel.statistic = ""
+        elif not interval and not END.search(name):
+            table.warnings.append(
+                f"Each value of {quoted(spanning[0].name)} was taken to cover the interval that ends at its"
+                " time. If the times are the intervals' starts, head their column “start”."
+            )
     for channel in spanning:
         channel.interval = interval
 

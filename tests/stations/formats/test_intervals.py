@@ -28,3 +28,9 @@ def test_a_column_is_called_a_mean_only_if_it_is_stamped_at_its_end(text, statis
     file = read(text)
     column = next(column for column in file.columns if column.chosen)
     assert (column.statistic, column.interval, times(file)[0]) == (statistic, interval, first)
+
+
+def test_it_is_said_when_a_mean_is_only_guessed_to_be_stamped_at_its_end():
+    assert "that ends at its time" in read("time,air_mean\n2024-06-13 13:00,5.5\n").warnings[0]
+    assert not read("end time,air_mean\n2024-06-13 13:00,5.5\n").warnings
+    assert not read(TOA5).warnings
