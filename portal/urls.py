@@ -4,7 +4,18 @@ from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import RedirectView
 
 from portal.charts import views as charts
-from portal.pages import calendar, download, health, labels, model, overview, scores, station
+from portal.pages import (
+    calendar,
+    compare,
+    download,
+    health,
+    labels,
+    model,
+    network_calendar,
+    overview,
+    scores,
+    station,
+)
 from portal.workbench import (
     campaign,
     jobs,
@@ -54,6 +65,8 @@ account_urls: list[URLPattern | URLResolver] = [
 urlpatterns = [
     path("", overview.overview, name="overview"),
     path("stations/<slug:code>/", include(station_urls)),
+    path("calendar/", network_calendar.calendar, name="network-calendar"),
+    path("compare/", compare.compare, name="compare"),
     path("scores/", scores.for_network, name="network-scores"),
     path("download/", download.download, name="download"),
     path("favicon.ico", RedirectView.as_view(url=f"{settings.STATIC_URL}icon.svg"), name="icon"),

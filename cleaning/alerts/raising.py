@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from cleaning import queue
 from cleaning.models import Alert, Cleaner, Episode, Job, Webhook
+from cleaning.results.grouping import FEWEST_RECURRING
 from stations.clock import stamp
 from stations.models import Station
 
@@ -21,20 +22,24 @@ SLACK = timedelta(hours=3)
 def alert_on_faults(station: Station) -> None:
     episodes = Episode.objects.filter(sensor__station=station).select_related("sensor")
     for episode in episodes.filter(end__gte=timezone.now() - NEWS, verdict=Episode.Verdict.UNDECIDED):
+        parts = list(episode.parts.all())
         told = station.alerts.filter(
             event=Alert.Event.OPENED,
-            sensor__in=[episode.sensor_id, episode.partner_id],
+            sensor__in=[episode.sensor_id, episode.partner_id, *(part.sensor_id for part in parts)],
             start__lte=episode.end + SLACK,
             end__gte=episode.start - SLACK,
         )
-        if episode.is_open:  # if it was said to have ended, it has come back
+        if episode.is_group and not episode.is_outage:  # told once as a whole, and not at each recurrence
+            told = told.filter(start__lte=episode.start + SLACK, end__gte=parts[FEWEST_RECURRING - 1].start)
+        elif episode.is_open:  # if it was said to have ended, it has come back
             told = told.filter(Q(awaits_end=True) | Q(end__gte=episode.end))
         if not told.exists():
             fields = {"sensor": episode.sensor, "start": episode.start, "end": episode.end}
             announce(station, Alert.Event.OPENED, episode.explanation, awaits_end=episode.is_open, **fields)
     for alert in station.alerts.filter(awaits_end=True):
-        same = episodes.filter(sensor=alert.sensor_id, start__lte=alert.end + SLACK, end__gte=alert.start)
-        follow(alert, same.last())
+        singles = Episode.singles.filter(sensor=alert.sensor_id)
+        same = singles.filter(start__lte=alert.end + SLACK, end__gte=alert.start).last()
+        follow(alert, same and (same.group or same))
 
 
 def follow(alert: Alert, episode: Episode | None) -> None:

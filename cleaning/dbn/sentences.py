@@ -1,7 +1,7 @@
 """Saying in a sentence what an episode is."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, tzinfo
 
 from cleaning.dbn.episodes import Episode
@@ -91,6 +91,8 @@ BY_NEIGHBOURS = {
     ),
     Reason.DISAGREE: 2 * ("{disagrees} with a neighbouring station",),
 }
+LULLS_LEFT_OUT = "Good readings in between are not part of this episode."
+GLITCH_NAMES = {"spike": "spike", "sentinel": "error code", "range": "impossible value"}
 PAST_TENSE = {
     "has been": "was",
     "logs": "logged",
@@ -135,7 +137,37 @@ def explain(episode: Episode, names: Sequence[str], zone: tzinfo, ongoing: bool)
         gain=f"{episode.factor or 1:.2f}",
         **{present: present if ongoing else past for present, past in PAST_TENSE.items()},
     )
-    return f"{subject} {symptom} {_period(episode, zone, ongoing)}: {advice}."
+    return f"{subject} {symptom} {_period(episode.start, episode.end, zone, ongoing)}: {advice}."
+
+
+def explain_outage(names: Sequence[str], start: int, end: int, zone: tzinfo, ongoing: bool) -> str:
+    return (
+        f"The whole logger {'has been' if ongoing else 'was'} out {_period(start, end, zone, ongoing)}, with"
+        f" no temperature from {_listed(names)}: check its power and its wiring."
+    )
+
+
+def explain_recurring(
+    name: str, kinds: Mapping[str, int], size: float | None, start: int, end: int, zone: tzinfo, ongoing: bool
+) -> str:
+    """`kinds` counts the occasions of each."""
+    period = _period(start, end, zone, ongoing)
+    if "pinned" in kinds:
+        return (
+            f"{name} stopped at the end of what it can measure {kinds['pinned']} times {period}:"
+            f" {SENTENCES[Reason.PINNED][2]}. {LULLS_LEFT_OUT}"
+        )
+    counts = [
+        f"{kinds[kind]} {noun}{'s' * (kinds[kind] > 1)}"
+        + (f" of up to {abs(size):.1f} °C" if kind == "spike" and size else "")
+        for kind, noun in GLITCH_NAMES.items()
+        if kind in kinds
+    ]
+    return f"{name} had {_listed(counts)} {period}: look for a loose wire. {LULLS_LEFT_OUT}"
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _shift(seconds: float) -> str:
@@ -150,12 +182,12 @@ def _lag(seconds: float) -> str:
     return f"{span} {'ahead of' if seconds > 0 else 'behind'}"
 
 
-def _period(episode: Episode, zone: tzinfo, ongoing: bool) -> str:
-    start, end = (datetime.fromtimestamp(time, zone) for time in (episode.start, episode.end))
+def _period(first: int, last: int, zone: tzinfo, ongoing: bool) -> str:
+    start, end = (datetime.fromtimestamp(time, zone) for time in (first, last))
     first_day, last_day = (f"{time.day} {time:%B %Y}" for time in (start, end))
     if ongoing:
         return f"since {start:%H:%M} on {first_day}" if first_day == last_day else f"since {first_day}"
-    if episode.start == episode.end:
+    if first == last:
         return f"at {start:%H:%M} on {first_day}"
     if first_day == last_day:
         return f"from {start:%H:%M} to {end:%H:%M} on {first_day}"

@@ -27,7 +27,7 @@ def _shown(episode: Episode, period: Period) -> dict[Sensor, list[Period]]:
     """A partner is in a swap only during its own episode of it, and has no part in a copy."""
     if episode.partner is None or episode.kind == "copy":
         return {episode.sensor: [period]}
-    theirs = episode.partner.episodes.filter(start__lte=period.end, end__gte=period.start)
+    theirs = Episode.singles.filter(sensor=episode.partner, start__lte=period.end, end__gte=period.start)
     if episode.kind == DISAGREE:
         shared = without(
             period, [Period(one.start, one.end) for one in theirs if not one.is_twin_of(episode)]

@@ -2,7 +2,7 @@ from cleaning.models.alerts import Alert, Subscription, Webhook
 from cleaning.models.jobs import Job
 from cleaning.models.labels import Label, LabelChange, Review
 from cleaning.models.network import Exclusion, Reference, Standing
-from cleaning.models.results import Block, Checkpoint, Cleaner, Episode
+from cleaning.models.results import Block, Checkpoint, Cleaner, DailySummary, Episode
 from cleaning.models.trained import Scorecard, TrainedModel
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "Block",
     "Checkpoint",
     "Cleaner",
+    "DailySummary",
     "Episode",
     "Exclusion",
     "Job",

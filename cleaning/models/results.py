@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Self
 
 from django.db import models
@@ -25,6 +26,8 @@ class Cleaner(models.Model):
     surveyed_readings = models.PositiveBigIntegerField(default=0, help_text="The usable ones that it saw.")
     is_contradicted = models.BooleanField(default=False, help_text="The model learned from the wrong days.")
     habits = models.JSONField(default=list, blank=True, help_text="Daily effects that experts called good.")
+    sequels = models.JSONField(default=list, blank=True, help_text="Where labelled faults go on.")
+    doubts = models.JSONField(default=list, blank=True, help_text="Doubtful spans that the model let pass.")
     compared = models.JSONField(default=list, blank=True, help_text="What the last comparison saw of it.")
 
     stale_periods = models.JSONField(
@@ -127,8 +130,39 @@ class Checkpoint(models.Model):
         return f"Checkpoint of {self.station}"
 
 
+class DailySummary(models.Model):
+    """One sensor's published record, day by day: see results/days.py."""
+
+    sensor = models.OneToOneField(Sensor, models.CASCADE, related_name="+")
+    timezone = models.CharField(max_length=64)
+    first_day = models.IntegerField(help_text="Since 1970.")
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Days of {self.sensor}"
+
+
+class Listed(models.Manager["Episode"]):
+    def get_queryset(self) -> models.QuerySet["Episode"]:
+        return super().get_queryset().filter(group=None)
+
+    def matching(self, *conditions: models.Q, **lookups: object) -> models.QuerySet["Episode"]:
+        """A group matches where one of its parts does."""
+        singles = Episode.singles.filter(*conditions, **lookups)
+        return self.filter(models.Q(pk__in=singles.values("pk")) | models.Q(pk__in=singles.values("group")))
+
+
+class Singles(models.Manager["Episode"]):
+    def get_queryset(self) -> models.QuerySet["Episode"]:
+        return super().get_queryset().filter(is_group=False)
+
+
 class Episode(models.Model):
-    """A run of the model's flags with one cause."""
+    """A run of the model's flags with one cause, or a group of them: an outage, or a fault that recurs.
+
+    `objects` is for lists, and has each group in place of its parts. `singles` has the parts in place of
+    their group, and so says which sensor was flagged when.
+    """
 
     class Verdict(models.TextChoices):
         UNDECIDED = "undecided"
@@ -147,13 +181,31 @@ class Episode(models.Model):
     is_open = models.BooleanField(db_index=True)
     explanation = models.TextField()
     verdict = models.CharField(max_length=10, choices=Verdict, default=Verdict.UNDECIDED)
+    runs = models.JSONField(null=True, blank=True, help_text="If it comes and goes, the ends of each run.")
+    is_outage = models.BooleanField(default=False, help_text="No sensor gave a temperature meanwhile.")
+    is_group = models.BooleanField(default=False)
+    group = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="parts")
+
+    every = models.Manager["Episode"]()
+    objects = Listed()
+    singles = Singles()
 
     class Meta:
         ordering = ["start", "sensor_id"]
-        constraints = [models.UniqueConstraint(fields=["sensor", "start"], name="one_episode_a_start")]
+        constraints = [
+            models.UniqueConstraint(fields=["sensor", "start", "is_group"], name="one_episode_a_start")
+        ]
 
     def __str__(self) -> str:
         return self.explanation
+
+    @property
+    def periods(self) -> list[tuple[datetime, datetime]]:
+        """What a single episode calls bad, without the good readings between its runs."""
+        runs = [(from_seconds(start), from_seconds(end)) for start, end in self.runs or []]
+        return [run for run in runs if run[0] <= self.end and run[1] >= self.start] or [
+            (self.start, self.end)
+        ]
 
     def is_twin_of(self, other: "Episode") -> bool:
         """A swap is an episode at each of its sensors."""

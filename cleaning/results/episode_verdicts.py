@@ -19,7 +19,7 @@ SETTLED_SHARE = 0.9
 
 def update_verdicts(station: Station, start: datetime, end: datetime) -> None:
     sensors = list(station.sensors.all())
-    episodes = list(Episode.objects.filter(sensor__in=sensors, end__gte=start, start__lte=end))
+    episodes = list(Episode.singles.filter(sensor__in=sensors, end__gte=start, start__lte=end))
     if not episodes:
         return
     first, last = min(e.start for e in episodes), max(e.end for e in episodes)
@@ -29,14 +29,24 @@ def update_verdicts(station: Station, start: datetime, end: datetime) -> None:
     columns = {sensor.pk: column for column, sensor in enumerate(sensors)}
     changed = defaultdict(list)
     for episode in episodes:
-        said = known[label_rows(blank, episode.start, episode.end)]
+        said = np.concatenate([known[label_rows(blank, *period)] for period in episode.periods])
         # A label that faults either of two sensors settles their disagreement.
         other = episode.partner_id if episode.kind == DISAGREE and episode.partner_id else episode.sensor_id
         verdict = verdict_on(np.maximum(said[:, columns[episode.sensor_id]], said[:, columns[other]]))
         if verdict != episode.verdict:
             changed[verdict].append(episode.pk)
     for verdict, ids in changed.items():
-        Episode.objects.filter(pk__in=ids).update(verdict=verdict)
+        Episode.every.filter(pk__in=ids).update(verdict=verdict)
+    touched = {pk for ids in changed.values() for pk in ids}
+    for group in {episode.group_id for episode in episodes if episode.group_id and episode.pk in touched}:
+        parts = list(Episode.every.filter(group=group).values_list("verdict", flat=True))
+        Episode.every.filter(pk=group).update(verdict=verdict_on_parts(parts))
+
+
+def verdict_on_parts(verdicts: list[str]) -> Episode.Verdict:
+    """One new spike brings a group back to the queue, since nobody has seen it."""
+    precedence = (Episode.Verdict.UNDECIDED, Episode.Verdict.CONFIRMED, Episode.Verdict.REJECTED)
+    return next(verdict for verdict in precedence if verdict in verdicts)
 
 
 def verdict_on(known: Codes) -> Episode.Verdict:

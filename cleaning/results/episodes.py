@@ -7,15 +7,16 @@ import numpy as np
 from django.db.models import Max, Min
 
 from cleaning.dbn import episodes as detection
-from cleaning.dbn.interface import Reason
+from cleaning.dbn.interface import Flag, Reason
 from cleaning.dbn.measures import SAME
-from cleaning.dbn.sentences import explain
+from cleaning.dbn.sentences import LULLS_LEFT_OUT, explain
 from cleaning.models import Episode
 from cleaning.pipeline.own_verdicts import on_own_stamps
 from cleaning.results.episode_verdicts import update_verdicts
+from cleaning.results.grouping import regroup
 from cleaning.results.reading import own_results
 from cleaning.results.record import Record
-from cleaning.results.span import SensorResults
+from cleaning.results.span import SensorResults, Span
 from stations.clock import DAY, EARLIEST, HOUR, LATEST, from_seconds
 from stations.models import Station
 
@@ -25,8 +26,13 @@ NOMINAL_SIZE = 0.5
 LULLS = {Reason.SUN: DAY, Reason.SWAP: DAY, Reason.SPIKE: 0}
 USUAL_LULL = 3 * HOUR
 REWRITTEN = [
-    field.name for field in Episode._meta.fields if field.name not in ("id", "sensor", "start", "verdict")
+    field.name
+    for field in Episode._meta.fields
+    if field.name not in ("id", "sensor", "start", "verdict", "is_group", "group")
 ]
+OBVIOUS = (Reason.SENTINEL, Reason.RANGE)
+# Between the flags of these the sensor reads well. Between a lost shield's, it is still without a shield.
+INTERMITTENT = (*OBVIOUS, Reason.SPIKE, Reason.PINNED)
 
 
 def joining_gap(step: int) -> timedelta:
@@ -51,22 +57,49 @@ def refresh(station: Station, record: Record, start: int, stop: int) -> None:
         on_own_stamps(one, *span.own[one.sensor][:2]) if one.sensor in span.own else one for one in detected
     )
     results = span.by_sensor()
-    found = [to_row(one, station, record, mean_error(one, results[one.sensor])) for one in stamped]
+    found = []
+    for one in stamped:
+        row = to_row(one, station, record, mean_error(one, results[one.sensor]))
+        if one.reason in INTERMITTENT:
+            row.runs, row.is_outage = runs_of(one, results[one.sensor]), is_outage(one, span)
+            row.explanation += f" {LULLS_LEFT_OUT}" if len(row.runs) > 1 else ""
+        found.append(row)
     kept = {(episode.sensor_id, episode.start) for episode in found}
-    earlier = Episode.objects.filter(sensor__in=record.sensors, start__range=(since, until))
+    earlier = Episode.singles.filter(sensor__in=record.sensors, start__range=(since, until))
     gone = [pk for pk, *key in earlier.values_list("pk", "sensor_id", "start") if tuple(key) not in kept]
-    Episode.objects.filter(pk__in=gone).delete()
-    Episode.objects.bulk_create(
-        found, update_conflicts=True, unique_fields=["sensor", "start"], update_fields=REWRITTEN
+    Episode.every.filter(pk__in=gone).delete()
+    Episode.every.bulk_create(
+        found, update_conflicts=True, unique_fields=["sensor", "start", "is_group"], update_fields=REWRITTEN
     )
+    regroup(station, REWRITTEN)
     update_verdicts(station, since, until)
+
+
+def runs_of(episode: detection.Episode, results: SensorResults) -> list[list[int]]:
+    """The first and last stamp of each run of flags. Only a good reading ends a run, and a gap does not."""
+    first, stop = results.rows.seconds.searchsorted([episode.start, episode.end + 1]).tolist()
+    verdicts = results.verdicts.rows(first, stop)
+    present = verdicts.flag != Flag.MISSING
+    edges = np.flatnonzero(np.diff(verdicts.refused[present], prepend=False, append=False)).reshape(-1, 2)
+    return results.rows.seconds[first:stop][present][edges - [0, 1]].tolist()
+
+
+def is_outage(episode: detection.Episode, span: Span) -> bool:
+    """Whether, at most of its flags, no sensor of the station gave a temperature."""
+    first, last = (
+        round((time - span.series.start) / span.series.step) for time in (episode.start, episode.end)
+    )
+    verdicts = span.verdicts.rows(max(first, 0), last + 1)
+    is_out = (np.isin(verdicts.reason, OBVIOUS) | (verdicts.flag == Flag.MISSING)).all(axis=1)
+    flagged = verdicts.refused[:, episode.sensor]
+    return episode.reason in OBVIOUS and bool(2 * is_out[flagged].sum() > flagged.sum())
 
 
 def widened(record: Record, since: datetime, until: datetime) -> tuple[datetime, datetime]:
     """Grow the period until no episode lies across or close to either end."""
     gap = joining_gap(record.step)
     while True:
-        near = Episode.objects.filter(sensor__in=record.sensors, end__gte=since - gap, start__lte=until + gap)
+        near = Episode.singles.filter(sensor__in=record.sensors, end__gte=since - gap, start__lte=until + gap)
         ends = near.aggregate(first=Min("start", default=since), last=Max("end", default=until))
         if ends["first"] >= since and ends["last"] <= until:
             return since, until

@@ -26,15 +26,19 @@ PADDING = 0.08  # of the range of temperatures
 # Error codes lie far outside the weather, and must not flatten it.
 FURTHEST_SHOWN = 15.0  # °C beyond the cleaned values
 STYLES: dict[str, dict[str, Any]] = {
-    "accepted": {"name": "Accepted", "mode": "lines", "line": {"color": "#0072B2", "width": 1}},
-    "raw": {"name": "Refused, as logged", "mode": "lines", "line": {"color": "#B0B7BC", "width": 1}},
+    "accepted": {"name": "Good", "mode": "lines", "line": {"color": "#0072B2", "width": 1}},
+    "raw": {"name": "Bad, as logged", "mode": "lines", "line": {"color": "#B0B7BC", "width": 1}},
     "estimate": {
         "name": "Estimate",
         "mode": "lines",
         "line": {"color": "#009E73", "width": 1, "dash": "dot"},
     },
-    "bad": {"name": "Suspect", "mode": "markers", "marker": {"color": "#E69F00", "size": 3}},
-    "veryBad": {"name": "Fail", "mode": "markers", "marker": {"color": "#D55E00", "size": 3, "symbol": "x"}},
+    "bad": {"name": "Bad", "mode": "markers", "marker": {"color": "#E69F00", "size": 3}},
+    "veryBad": {
+        "name": "Very bad",
+        "mode": "markers",
+        "marker": {"color": "#D55E00", "size": 3, "symbol": "x"},
+    },
 }
 
 

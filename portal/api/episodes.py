@@ -18,7 +18,19 @@ class EpisodeQuery(PeriodQuery, PageQuery):
     verdict = choice(Episode.Verdict.values, required=False, help_text="What an expert has made of it.")
 
 
+class PartSerializer(serializers.ModelSerializer):
+    sensor = serializers.CharField(source="sensor.code")
+
+    class Meta:
+        model = Episode
+        read_only_fields = ("start", "end", "kind", "size", "readings", "verdict")
+        fields = ("sensor", *read_only_fields)
+
+
 class EpisodeSerializer(serializers.ModelSerializer):
+    parts = PartSerializer(
+        many=True, help_text="Of an outage or a recurring fault: each sensor and occasion."
+    )
     sensor = serializers.CharField(source="sensor.code")
     other_sensor = serializers.CharField(source="partner.code", allow_null=True, help_text="Of a swap.")
 
@@ -28,7 +40,7 @@ class EpisodeSerializer(serializers.ModelSerializer):
             *("start", "end", "kind", "size", "confidence", "readings"),
             *("consequence", "is_open", "explanation", "verdict"),
         )
-        fields = ("sensor", "other_sensor", *read_only_fields)
+        fields = ("sensor", "other_sensor", *read_only_fields, "parts")
 
 
 class Episodes(StationView):
@@ -44,8 +56,9 @@ class Episodes(StationView):
     def get(self, request: Request, code: str) -> Response:
         """The faults that the model found and that overlap the period, the earliest first."""
         query = self.parameters(EpisodeQuery)
-        wanted = {name: query[name] for name in ("kind", "verdict") if name in query}
-        episodes = Episode.objects.filter(touching(query["selection"]), **wanted)
+        kind, verdict = ({name: query[name]} if name in query else {} for name in ("kind", "verdict"))
+        matching = Episode.objects.matching(touching(query["selection"]), **kind)
+        episodes = matching.filter(**verdict).prefetch_related("parts__sensor")
         found, following = page_by_start(episodes.select_related("sensor", "partner"), "sensor_id", query)
         return Response(
             {

@@ -40,19 +40,19 @@ def codes(meanings: Mapping[Flag, str] | Mapping[State, str] | Mapping[Reason, s
 
 FLAGS = codes(
     {
-        Flag.GOOD: "Good: the reading is accepted",
-        Flag.NOT_EVALUATED: "Not evaluated: accepted on the sentinel and range checks alone",
-        Flag.SUSPECT: "Suspect: the reading is refused",
-        Flag.FAIL: "Fail: the reading is refused",
+        Flag.GOOD: "Good: the reading is kept",
+        Flag.NOT_EVALUATED: "Not evaluated: kept on the sentinel and range checks alone",
+        Flag.SUSPECT: "Suspect: the reading is bad",
+        Flag.FAIL: "Fail: the reading is very bad",
         Flag.MISSING: "Missing: there is no reading",
     }
 )
 STATES = codes(
     {
-        State.VERY_GOOD: "Sound (flag 1)",
-        State.GOOD: "Sound, with less certainty (flag 1)",
-        State.BAD: "Faulty (flag 3)",
-        State.VERY_BAD: "Grossly faulty (flag 4)",
+        State.VERY_GOOD: "Very good (flag 1)",
+        State.GOOD: "Good, with less certainty (flag 1)",
+        State.BAD: "Bad (flag 3)",
+        State.VERY_BAD: "Very bad (flag 4)",
     }
 )
 REASONS = codes({reason: KINDS.get(reason.name.lower(), reason.name.title()) for reason in Reason if reason})
@@ -66,15 +66,22 @@ NATIVE = (
     Column("time", "UTC; for a mean, or where the logger gave both ends of an interval, the interval's end"),
     SENSOR,
     Column("raw", "As logged, error codes such as -6999 kept; empty in a gap", CELSIUS, may_be_empty=True),
-    Column("cleaned", "raw where it is accepted, otherwise estimate", CELSIUS, may_be_empty=True),
+    Column("cleaned", "raw, or estimate where the reading is bad or missing", CELSIUS, may_be_empty=True),
     Column("flag", "QARTOD quality flag of the raw reading", codes=FLAGS),
     Column("state", "The sensor's grade; empty for flags 2 and 9", codes=STATES, may_be_empty=True),
     Column("fault_probability", "The model's probability of bad or very_bad", FRACTION, may_be_empty=True),
     Column("estimate", "The model's air temperature at this sensor", CELSIUS, may_be_empty=True),
     Column("estimate_sd", "Standard deviation of the estimate", CELSIUS, may_be_empty=True),
-    Column("reason", "The likeliest fault; empty unless refused", codes=REASONS, may_be_empty=True),
+    Column(
+        "reason", "The likeliest fault; empty unless the reading is bad", codes=REASONS, may_be_empty=True
+    ),
     Column("decided_by", "Whose verdict the flag is", codes=DECIDERS),
-    Column("value", "Air temperature as chosen: raw, accepted or gap-filled", CELSIUS, may_be_empty=True),
+    Column(
+        "value",
+        "Air temperature as chosen: raw, without bad readings, or gap-filled",
+        CELSIUS,
+        may_be_empty=True,
+    ),
 )
 NATIVE_SCHEMA = pl.Schema({**SCHEMA, "value": pl.Float64()})
 

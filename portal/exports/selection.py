@@ -17,8 +17,8 @@ class Values(StrEnum):
 
 MEANING_OF_VALUES = {
     Values.RAW: "readings as logged, faulty ones included",
-    Values.ACCEPTED: "accepted readings only, with no estimates",
-    Values.FILLED: "accepted readings, with the model's estimates in place of faults and gaps",
+    Values.ACCEPTED: "all but the bad readings, with no estimates",
+    Values.FILLED: "readings, with the model's estimates in place of bad ones and gaps",
 }
 
 

@@ -13,7 +13,7 @@ FORMATS = {"csv": "CSV", "parquet": "Parquet", "nc": "NetCDF (CF)", "zip": "Arch
 RESOLUTIONS = {"native": "Every reading", "hour": "Hourly", "day": "Daily", "month": "Monthly"}
 VALUES = {
     "filled": "Gap-filled with estimates",
-    "accepted": "Accepted readings only",
+    "accepted": "Without bad readings",
     "raw": "Raw, as logged",
 }
 # How each language opens the file, once it has been saved as {name}.

@@ -1,8 +1,9 @@
+import re
 from collections import defaultdict
 from datetime import timedelta
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -27,16 +28,25 @@ class Card(NamedTuple):
 @gzip_page
 def overview(request: HttpRequest) -> HttpResponse:
     query = request.GET.get("q", "").strip()
-    matching = Q(name__icontains=query) | Q(code__icontains=query)
-    cards = cards_for(list(Station.objects.filter(matching).select_related("cleaner")))
+    cards = cards_for(list(matching_stations(request).select_related("cleaner")))
+    silent = {card.station for card in cards if not card.is_fresh}
     context = {
         "cards": cards,
         "query": query,
         "is_busy": any(card.is_busy for card in cards),
         "open_faults": sum(len(card.faults) for card in cards),
-        "locations": plot_locations([(card.station, bool(card.faults)) for card in cards]),
+        "locations": plot_locations([(card.station, bool(card.faults)) for card in cards], silent),
+        "is_zoomed": "only" in request.GET,
     }
     return render(request, "overview.html", context)
+
+
+def matching_stations(request: HttpRequest) -> QuerySet[Station]:
+    """By a search, or by the ids in a marker of the map."""
+    query = request.GET.get("q", "").strip()
+    stations = Station.objects.filter(Q(name__icontains=query) | Q(code__icontains=query))
+    ids = re.findall("[0-9]{1,9}", request.GET.get("only", ""))
+    return stations.filter(pk__in=ids) if ids else stations
 
 
 def cards_for(stations: list[Station]) -> list[Card]:

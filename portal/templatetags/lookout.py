@@ -15,6 +15,14 @@ from stations.models import Station
 register = template.Library()
 
 SPARK_WIDTH, SPARK_HEIGHT = 200, 40
+# For the states in a station's stored digest.
+HEALTH_NAMES = {
+    "sound": "good",
+    "unevaluated": "not evaluated",
+    "suspect": "bad",
+    "failed": "very bad",
+    "silent": "no readings",
+}
 LEAST_MARGIN = timedelta(hours=12)
 
 
@@ -31,6 +39,11 @@ def percent(value: float | None, decimals: int = 1) -> str:
 @register.filter
 def kind_name(kind: str) -> str:
     return KINDS.get(usual_name(kind), kind)
+
+
+@register.filter
+def health_name(state: str) -> str:
+    return HEALTH_NAMES[state]
 
 
 @register.filter

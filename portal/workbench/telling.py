@@ -15,15 +15,24 @@ class Verdicts:
     """A station's verdicts before a step, to hold against those after it."""
 
     def __init__(self, station: Station) -> None:
-        self.episodes = Episode.objects.filter(sensor__station=station).select_related("sensor__station")
+        self.episodes = Episode.every.filter(sensor__station=station).select_related(
+            "sensor__station", "group"
+        )
         self.before = dict(self.episodes.values_list("pk", "verdict"))
 
     def changed(self) -> list[Episode]:
-        return [one for one in self.episodes.all() if self.before.get(one.pk, one.verdict) != one.verdict]
+        """A group speaks for the parts that changed as it did. Any other part is named by itself."""
+        found = [one for one in self.episodes.all() if self.before.get(one.pk, one.verdict) != one.verdict]
+        groups = {(one.pk, one.verdict) for one in found if one.is_group}
+        return [one for one in found if (one.group_id, one.verdict) not in groups]
 
     def sentences(self, *meant: Episode) -> str:
         """On the episodes whose verdict changed, apart from those `meant` and their twins."""
-        others = [one for one in self.changed() if not (one in meant or any(map(one.is_twin_of, meant)))]
+        others = [
+            one
+            for one in self.changed()
+            if not (one in meant or one.group in meant or any(map(one.is_twin_of, meant)))
+        ]
         said = []
         for verdict in Episode.Verdict.values:
             if names := [_name_of(one) for one in others if one.verdict == verdict]:

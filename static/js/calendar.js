@@ -5,7 +5,7 @@ const { years, year, maps, largest } = pageData();
 const days = Array.from({ length: 366 }, (_, day) => new Date(Date.UTC(LEAP_YEAR, 0, day + 1)).toISOString().slice(0, 10));
 const rows = year ? Array.from({ length: 24 }, (_, hour) => `${String(hour).padStart(2, "0")}:00`) : years.map(String);
 
-// Any flag at all must stand out from a sound day, however small its share.
+// Any flag at all must stand out from a good day, however small its share.
 const colorscale = [[0, colour("sound")], [0.0001, colour("slightly-bad")], [0.5, colour("bad")], [1, colour("very-bad")]];
 
 // In a common year, 28 February fills the place of the 29th.
@@ -20,7 +20,7 @@ document.querySelectorAll(".calendar").forEach(async (element, position) => {
   const trace = {
     type: "heatmap", x: days, y: rows, z: map.z, zmin: 0, zmax: year ? largest : 100, colorscale, showscale: false,
     ygap: year ? 0 : 2, hoverongaps: false, text: dates,
-    hovertemplate: year ? "%{text}, %{y}<br>%{z:.1f} °C<extra></extra>" : "%{text}<br>%{z:.0f}% flagged<extra></extra>",
+    hovertemplate: year ? "%{text}, %{y}<br>%{z:.1f} °C<extra></extra>" : "%{text}<br>%{z:.0f}% bad<extra></extra>",
   };
   const unevaluated = new Set(map.unevaluated);
   const unjudged = {

@@ -4,7 +4,7 @@ const { reach, sensor_years: sensorYears, shown } = pageData();
 const MOST_NAMED = 8;
 const stations = [...new Set(reach.map((curve) => curve.station).filter(Boolean))];
 const models = [...new Set(reach.map((curve) => curve.model))];
-const ratios = () => ({ xaxis: titled("Recall", { range: [-0.03, 1.03] }), yaxis: titled("Precision", { range: [-0.03, 1.03] }) });
+const ratios = () => ({ xaxis: titled("Recall: share of bad readings flagged", { range: [-0.03, 1.03] }), yaxis: titled("Precision: share of flags that are right", { range: [-0.03, 1.03] }) });
 const READOUT = "precision %{y:.3f}, recall %{x:.3f}<extra>%{fullData.name}</extra>";
 
 const curves = reach.map((curve) => ({
@@ -20,7 +20,7 @@ const clouds = models.flatMap((model) =>
   [...new Set(sensorYears.map((point) => point.reach))].map((steps) => {
     const points = sensorYears.filter((point) => point.model === model && point.reach === steps);
     return {
-      name: `${model}, λ = ${steps}`, mode: "markers", visible: steps ? "legendonly" : true,
+      name: steps ? `${model}, widened` : model, mode: "markers", visible: steps ? "legendonly" : true,
       x: points.map((point) => point.recall), y: points.map((point) => point.precision), text: points.map((point) => plain(point.name)),
       marker: { size: 8, opacity: 0.75, color: model === shown ? seriesColour(0) : colour("raw"), symbol: (model === shown ? "circle" : "square") + (steps ? "-open" : "") },
       hovertemplate: `%{text}<br>${READOUT}`,

@@ -16,10 +16,10 @@ def test_from_the_overview_through_zoom_and_calendar_to_a_download(page):
     expect(page.locator("#series-note")).to_contain_text("Thinned")
     drag(page, 0.48, 0.56)
     expect(page.locator("#series-note")).to_have_text("Every reading is shown.")
-    zoomed = plotted(page, "cleaned")
+    zoomed = plotted(page, "measured")
     assert plotted(page, "very_bad")[1] == 100
     page.reload()
-    assert plotted(page, "cleaned") == zoomed
+    assert plotted(page, "measured") == zoomed
     page.mouse.dblclick(*point(page, "#series-chart", 0.5))
     expect(page.locator("#series-note")).to_contain_text("Thinned")
 
@@ -28,7 +28,7 @@ def test_from_the_overview_through_zoom_and_calendar_to_a_download(page):
     expect(page.locator(".hovertext")).to_contain_text("2024-01-31")
     page.mouse.click(*point(page, ".calendar", 30.5 / 366))
     expect(page).to_have_url(re.compile("sensor=low&start=2024-01-31"))
-    assert plotted(page, "cleaned") == [24]
+    assert plotted(page, "measured") == [23]  # the day begins with two error codes, which are one blank
     page.get_by_label("Baseline").check()
     assert plotted(page, "baseline") == [24]
 
@@ -44,7 +44,14 @@ def test_from_the_overview_through_zoom_and_calendar_to_a_download(page):
 def test_no_page_is_wider_than_a_phone(page):
     page.set_viewport_size({"width": 375, "height": 700})
     tabs = ["", "calendar/", "calendar/?year=2024", "model/", "scores/", "labels/", "releases/"]
-    for address in ["/", "/download/", "/scores/", *(f"/stations/ridge/{tab}" for tab in tabs)]:
+    for address in [
+        "/",
+        "/download/",
+        "/scores/",
+        "/calendar/",
+        "/compare/",
+        *(f"/stations/ridge/{tab}" for tab in tabs),
+    ]:
         page.goto(address, wait_until="networkidle")
         assert page.evaluate("document.documentElement.scrollWidth") == 375, address
 

@@ -133,7 +133,7 @@ def test_a_large_network_has_a_short_summary_and_is_plotted_at_a_glance(tmp_path
     result = lookout.clean(file, pl.DataFrame({"sensor": names, "station": names}), label(sensor=names))
     assert len(repr(result).splitlines()) < 15
     glance = result.plot()
-    assert [trace.name for trace in glance.data] == ["Sound", "Offset, drift or scale"]
+    assert [trace.name for trace in glance.data] == ["Good", "Offset, drift or scale"]
     assert glance.layout.height < 1000
     assert [title.text for title in result.plot("p3", "p7").layout.annotations] == ["p3", "p7"]
     with pytest.raises(lookout.InputError, match="no “p40” to plot"):
@@ -167,7 +167,7 @@ def test_an_episodes_chart_has_its_readings_estimates_and_references(report):
         key = page.locator("#lines li").all_text_contents()
         *_, estimate, refused = page.locator(".chart").evaluate("chart => chart.data")
     assert ([url for url in requests if not url.startswith("blob:")], errors) == ([report.as_uri()], [])
-    assert key == ["Refused", "Estimate", "Accepted", "plot 1"]
+    assert key == ["Bad", "Estimate", "Good", "plot 1"]
     drawn = {time[:19] + "Z": value for time, value in zip(refused["x"], refused["y"], strict=True) if value}
     assert drawn == {at(minute): air(minute) for minute in range(12_070, 12_311, 60)}
     np.testing.assert_allclose([value + 2 for value in estimate["y"] if value], list(drawn.values()))

@@ -118,7 +118,7 @@ def test_the_plot_is_not_flattened_by_an_error_code_and_names_stay_text(logger_f
     figure = result.plot()
     assert [title.text for title in figure.layout.annotations] == ["&lt;b&gt;low", "high"]
     assert all(-15 < edge < 60 for edge in figure.layout.yaxis.range)
-    assert -6999 in next(trace for trace in figure.data if trace.name == "Fail").hovertext
+    assert -6999 in next(trace for trace in figure.data if trace.name == "Very bad").hovertext
     result.report(tmp_path / "report.html")
     assert "logged an error code" in (tmp_path / "report.html").read_text()
     assert "experimental" in repr(result)

@@ -13,7 +13,7 @@ ANYONE, EXPERTS, ASSIGNED, ADMINISTRATORS = range(4)
 ROLES = {"anonymous": ANYONE, "elsewhere": EXPERTS, "assigned": ASSIGNED, "administrator": ADMINISTRATORS}
 ROUTES = {
     ANYONE: "overview station chart calendar model scores labels labels-export"
-    " network-scores download health icon",
+    " network-calendar compare network-scores download health icon",
     EXPERTS: "review settle-small undo upload streams jobs subscriptions"
     " password_change password_change_done",
     ASSIGNED: "retrain use-version label-add labels-import label-edit review-add review-reopen settle"

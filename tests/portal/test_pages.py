@@ -13,7 +13,14 @@ HOSTILE = "</script><img src=x onerror=alert(1)>"
 
 
 def pages(code):
-    return ["/", "/download/", "/scores/", *(f"/stations/{code}/{tab}" for tab in TABS)]
+    return [
+        "/",
+        "/download/",
+        "/scores/",
+        "/calendar/",
+        "/compare/",
+        *(f"/stations/{code}/{tab}" for tab in TABS),
+    ]
 
 
 def test_with_no_stations_the_site_says_how_to_add_one(db, client):
@@ -98,7 +105,8 @@ def test_the_download_page_builds_links_that_work(station, client):
 
 
 @pytest.mark.parametrize(
-    "query", ["q=%00", "page=x&year=x&model=x&station=x&start=x&episode=99999999999999999999"]
+    "query",
+    ["q=%00", "page=x&year=x&model=x&only=x&near=x&against=x&station=x&start=x&episode=99999999999999999999"],
 )
 def test_nonsense_in_an_address_is_no_server_error(station, expert, client, query):
     client.force_login(expert)

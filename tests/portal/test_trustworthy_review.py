@@ -111,7 +111,7 @@ def test_a_finished_queue_offers_its_year_only_when_nothing_is_hidden(station, c
 
 def test_a_review_lists_the_undecided_episodes_and_asks_again_if_they_change(station, client):
     asked = client.post("/stations/ridge/reviews/add/", YEAR)
-    assert "2 episodes have no verdict yet" in asked.text
+    assert "2 episodes are still undecided" in asked.text
     assert "<strong>106 readings</strong>" in asked.text
     assert all(one.explanation in asked.text for one in Episode.objects.all())
     add_episode(station.sensors.first(), "spike", 900, 900)

@@ -20,7 +20,7 @@ class Condition(NamedTuple):
 # Kinds that call for the same remedy share a colour: colour-blind readers can tell no more than
 # these eight apart (Okabe and Ito's). The greys are no fault.
 CONDITIONS = (
-    Condition("Sound", "#D3DCE0"),
+    Condition("Good", "#D3DCE0"),
     Condition("Gap", "#FFFFFF"),
     Condition("Not evaluated", "#97A1A8"),
     Condition("Wrong clock", "#0072B2", (Reason.CLOCK,)),

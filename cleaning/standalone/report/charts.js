@@ -82,9 +82,9 @@ function traces(sensor, period, [bottom, top]) {
     });
   return [
     line("Raw", sensor.raw, "#9aa3a9", onScale),
-    line("Accepted", sensor.accepted, sensor.colour),
+    line("Good", sensor.accepted, sensor.colour),
     line("Estimate", sensor.estimate, "#1d2a33"),
-    trace("Accepted", loneReadings(sensor.accepted), asIs, dots),
+    trace("Good", loneReadings(sensor.accepted), asIs, dots),
     markers("Bad", "bad"),
     markers("Very bad", "veryBad"),
   ];

@@ -126,9 +126,9 @@ async function linesOf(position, partner) {
   });
   const line = (role, key) => ({ times: own.times, values: own[key], name: role, role, colour: COLOURS[key], width: 1.5 });
   return [
-    { ...line("Refused", "refused"), isRefused: true },
+    { ...line("Bad", "refused"), isRefused: true },
     line("Estimate", "estimate"),
-    line("Accepted", "accepted"),
+    line("Good", "accepted"),
     ...(await Promise.all(references)),
   ];
 }

@@ -29,7 +29,7 @@ class Command(BaseCommand):
             "--reviewed",
             nargs="*",
             metavar="DATE",
-            help="START END of the period in which no label means sound; alone, the whole record",
+            help="START END of the period in which no label means good; alone, the whole record",
         )
         parser.add_argument(
             "--grade",
