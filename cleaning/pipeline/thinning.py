@@ -26,12 +26,18 @@ def thin(values: Floats, buckets: int, flagged: Mask | None = None) -> Rows:
 
 
 def _extremes(values: Floats, chosen: Mask, width: int) -> Rows:
-    padding = (0, -len(values) % width)
-    by_bucket, candidates = (np.pad(array, padding).reshape(-1, width) for array in (values, chosen))
-    lowest = np.where(candidates, by_bucket, np.inf).argmin(axis=1)
-    highest = np.where(candidates, by_bucket, -np.inf).argmax(axis=1)
-    firsts = width * np.arange(len(by_bucket))
-    return (firsts + np.array([lowest, highest]))[:, candidates.any(axis=1)].ravel()
+    padding = -len(values) % width
+    candidates = np.append(chosen, np.zeros(padding, bool)).reshape(-1, width)
+    used = np.flatnonzero(candidates.any(axis=1))  # often few, as for flagged readings
+    whole = used[used < len(values) // width]
+    by_bucket = np.empty((len(used), width), values.dtype)
+    values[: len(values) // width * width].reshape(-1, width).take(whole, 0, by_bucket[: len(whole)], "clip")
+    by_bucket[len(whole) :, : width - padding] = values[len(values) + padding - width :]
+    others = ~candidates[used]
+    by_bucket[others] = np.inf
+    lowest = by_bucket.argmin(axis=1)
+    by_bucket[others] = -np.inf
+    return (width * used + np.array([lowest, by_bucket.argmax(axis=1)])).ravel()
 
 
 def _gap_edges(present: Mask, width: int) -> Rows:

@@ -8,7 +8,7 @@ import zstandard
 
 from cleaning.dbn.interface import Floats, Series
 from cleaning.pipeline.rows import rows_between
-from cleaning.results.reading import blocks
+from cleaning.results.reading import blocks, by_month
 from stations.clock import EARLIEST, LATEST
 from stations.grid import DEFAULT_STEP
 from stations.models import Sensor
@@ -22,15 +22,14 @@ def pack_departures(values: Floats) -> bytes:
 
 def departures_of(sensors: Sequence[Sensor], start: datetime = EARLIEST, end: datetime = LATEST) -> Series:
     """NaN where there is no reading or no reference, and in months that release 0.1 cleaned."""
-    stored = list(
-        blocks(sensors, start, end).values_list("sensor_id", "start", "step", "length", "departures")
-    )
+    fields = ("sensor_id", "start", "step", "length", "departures", "month")
+    stored = by_month(blocks(sensors, start, end).values_list(*fields, named=True))
     if not stored:
         return Series(0, DEFAULT_STEP, np.empty((0, len(sensors))))
-    (_, origin, step, *_), (_, last, _, length, _) = stored[0], stored[-1]
-    values = np.full(((last - origin) // step + length, len(sensors)), np.nan, order="F")
+    (_, origin, step, *_), (_, last, _, length, *_) = stored[0], stored[-1]
+    values = np.full(((last - origin) // step + length, len(sensors)), np.nan, np.float32, order="F")
     columns = {sensor.pk: column for column, sensor in enumerate(sensors)}
-    for sensor_id, first, _, length, data in stored:
+    for sensor_id, first, _, length, data, _ in stored:
         if data:
             row = (first - origin) // step
             values[row : row + length, columns[sensor_id]] = np.frombuffer(zstandard.decompress(data), STORED)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ BLOCKS_A_FETCH = 48
 
 def own_results(sensors: Sequence[Sensor], start: datetime = EARLIEST, end: datetime = LATEST) -> Span:
     """The model's own verdicts, on whatever part of the period is in the record."""
-    return assemble(sensors, list(blocks(sensors, start, end)), start, end)
+    return assemble(sensors, by_month(blocks(sensors, start, end)), start, end)
 
 
 def published(sensors: Sequence[Sensor], start: datetime = EARLIEST, end: datetime = LATEST) -> Span:
@@ -61,6 +62,11 @@ def blocks(sensors: Sequence[Sensor], start: datetime, end: datetime) -> QuerySe
     )
     fields = ("sensor_id", "month", "start", "step", "length", "rows", "data")
     return within.order_by("month").values_list(*fields, named=True)
+
+
+def by_month(stored: QuerySet[Block, Any]) -> list[Any]:
+    """Sorted here, since the database would copy all their data to do it."""
+    return sorted(stored.order_by(), key=attrgetter("month"))
 
 
 def assemble(sensors: Sequence[Sensor], stored: list[Any], start: datetime, end: datetime) -> Span:

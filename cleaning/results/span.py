@@ -78,4 +78,4 @@ class Span(NamedTuple):
 
 
 def cleaned_from(raw: Floats, verdicts: Verdicts) -> Floats:
-    return np.where(verdicts.refused | (verdicts.flag == Flag.MISSING), verdicts.estimate, raw)
+    return np.where(verdicts.refused | (verdicts.flag == Flag.MISSING.value), verdicts.estimate, raw)

@@ -10,6 +10,8 @@ from stations.models import Station
 
 
 def wall_seconds(seconds: NDArray[np.int64], station: Station) -> NDArray[np.int64]:
+    if (fixed := station.zone.utcoffset(None)) is not None:
+        return seconds + int(fixed.total_seconds())
     moments = pl.Series(seconds * 1000).cast(pl.Datetime("ms", "UTC"))
     return moments.dt.convert_time_zone(station.timezone).dt.replace_time_zone(None).dt.epoch("s").to_numpy()
 

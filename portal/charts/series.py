@@ -1,11 +1,12 @@
-"""The station chart's lines, thinned to what a screen can show."""
+"""A station's cleaned values, flags and bands, thinned to what a screen can show."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from cleaning.dbn.interface import Flag, Floats, Mask, State
-from cleaning.pipeline.thinning import thin
+from cleaning.pipeline.thinning import Rows, thin
 from cleaning.results.span import Span
 from portal.charts.clock import numbers, wall_seconds
 from stations.models import Station
@@ -17,17 +18,27 @@ Z_95 = 1.96
 STRETCH = 12
 LEAST_RANGE = 2
 POSSIBLE = (-90, 70)
+EVERY_ROW = slice(None)
+
+
+def reduce_periods(operation: np.ufunc, values: np.ndarray, starts: Rows) -> Floats:
+    """Each period runs from its start to the next, and an empty one gives NaN."""
+    found, filled = np.full(len(starts), np.nan), np.diff(starts, append=len(values)) > 0
+    found[filled] = operation.reduceat(values, starts[filled])
+    return found
+
+
+def without_spare_blanks(values: Floats) -> Mask:
+    """One blank is enough to break a line."""
+    gaps = np.isnan(values)
+    return ~(gaps & np.roll(gaps, 1))
 
 
 class SeriesChart:
     def __init__(self, station: Station, span: Span) -> None:
         self.span, self.results = span, span.by_sensor()
         self.cleaned = [own.cleaned for own in self.results]
-        on_grid = wall_seconds(span.series.times, station)
-        self.seconds = [
-            wall_seconds(own.rows.seconds, station) if column in span.own else on_grid
-            for column, own in enumerate(self.results)
-        ]
+        self.station, self.seconds = station, [own.rows.seconds for own in self.results]
         self.buckets = min(BUCKETS, MOST_BUCKETS_IN_ALL // max(1, len(span.sensors)))
         self.low, self.high = self.value_range()
 
@@ -35,15 +46,15 @@ class SeriesChart:
     def is_thinned(self) -> bool:
         return any(len(seconds) > 2 * self.buckets for seconds in self.seconds)
 
-    @property
+    @cached_property
     def has_readings(self) -> bool:
         return not all(np.isnan(own.rows.raw).all() for own in self.results)
 
     def value_range(self) -> tuple[float, float]:
-        known = [values for values in self.cleaned if not np.isnan(values).all()]
-        if not known:
+        ends = [extreme.reduce(own, initial=np.nan) for own in self.cleaned for extreme in (np.fmin, np.fmax)]
+        if np.isnan(ends).all():
             return -LEAST_RANGE, LEAST_RANGE
-        low, high = np.clip([min(map(np.nanmin, known)), max(map(np.nanmax, known))], *POSSIBLE)
+        low, high = np.clip([np.nanmin(ends), np.nanmax(ends)], *POSSIBLE)
         refused = np.concatenate([own.rows.raw[own.verdicts.refused] for own in self.results])
         near = refused[(refused > low - STRETCH) & (refused < high + STRETCH)]
         low, high = near.min(initial=low), near.max(initial=high)
@@ -61,39 +72,44 @@ class SeriesChart:
             "cleaned": self.line(column, self.cleaned[column]),
             "raw": self.line(column, np.where(on_scale, raw, np.nan)),
             "flagged": {
-                grade.name.lower(): self.points(column, raw, verdicts.state == grade)
+                grade.name.lower(): self.points(column, raw, verdicts.state == grade.value)
                 for grade in (State.BAD, State.VERY_BAD)
             },
             "band": self.band(column),
         }
 
-    def line(self, column: int, values: Floats) -> dict[str, list]:
+    def line(self, column: int, values: Floats, own_rows: Rows | slice = EVERY_ROW) -> dict[str, list]:
+        """`values` are of those of the sensor's rows."""
         rows = thin(values, self.buckets)
-        gaps = np.isnan(values[rows])
-        rows = rows[~(gaps & np.roll(gaps, 1))]  # one blank is enough to break a line
-        return {"x": self.seconds[column][rows].tolist(), "y": numbers(values[rows])}
+        rows = rows[without_spare_blanks(values[rows])]
+        return {"x": self.on_wall(self.seconds[column][own_rows][rows]), "y": numbers(values[rows])}
+
+    def on_wall(self, seconds: np.ndarray) -> list[int]:
+        return wall_seconds(seconds, self.station).tolist()
 
     def points(self, column: int, values: Floats, chosen: Mask) -> dict[str, list]:
         rows = thin(np.where(chosen, values, np.nan), self.buckets)
         rows = rows[chosen[rows]]
-        return {"x": self.seconds[column][rows].tolist(), "y": numbers(values[rows])}
+        return {"x": self.on_wall(self.seconds[column][rows]), "y": numbers(values[rows])}
 
     def band(self, column: int) -> dict[str, list]:
         """Closed outlines: everywhere for one sensor, and among several only where estimates are used."""
         verdicts, seconds = self.results[column].verdicts, self.seconds[column]
         if not (length := len(seconds)):
             return {"x": [], "y": []}
-        used = verdicts.refused | (verdicts.flag == Flag.MISSING)
-        middle = np.where(used | (len(self.span.sensors) == 1), verdicts.estimate, np.nan)
-        reach = Z_95 * verdicts.estimate_sd
+        used = verdicts.refused | (verdicts.flag == Flag.MISSING.value)
+        rows = np.arange(length) if len(self.span.sensors) == 1 else np.flatnonzero(used)
+        middle, reach = verdicts.estimate[rows], Z_95 * verdicts.estimate_sd[rows]
         firsts = np.arange(0, length, -(-length // self.buckets) if length > 2 * self.buckets else 1)
-        lows, highs = np.fmin.reduceat(middle - reach, firsts), np.fmax.reduceat(middle + reach, firsts)
+        lows = reduce_periods(np.fmin, middle - reach, starts := rows.searchsorted(firsts))
+        highs = reduce_periods(np.fmax, middle + reach, starts)
+        on_wall = wall_seconds(seconds[firsts], self.station)
         x: list[float] = []
         y: list[float] = []
         for start, stop in np.flatnonzero(np.diff(np.isfinite(lows), prepend=False, append=False)).reshape(
             -1, 2
         ):
-            times = seconds[firsts[start:stop]]
+            times = on_wall[start:stop]
             if len(times) > 1:
                 x += [*times.tolist(), *times[::-1].tolist(), int(times[0])]
                 y += [*highs[start:stop], *lows[start:stop][::-1], np.nan]

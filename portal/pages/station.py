@@ -2,22 +2,27 @@ from django.core.paginator import Paginator
 from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.http import urlencode
 
-from cleaning.models import Episode
+from portal.pages.episode_filter import EpisodeFilter
 from portal.workbench.forms import LabelForm
 from stations.models import Sensor, Station
 
 EPISODES_A_PAGE = 15
+KEPT_ON_ZOOM = ("sensor", "kind", "verdict", "order")
 
 
 def series(request: HttpRequest, code: str) -> HttpResponse:
     station = get_object_or_404(Station, code=code)
-    episodes = Episode.objects.filter(sensor__station=station).select_related("sensor")
-    pages = Paginator(episodes.order_by("-is_open", "-end", "pk"), EPISODES_A_PAGE)
+    choice = EpisodeFilter(station, request.GET)
+    pages = Paginator(choice.episodes(), EPISODES_A_PAGE)
     context = {
         "station": station,
         "tab": "series",
         "page": pages.get_page(request.GET.get("page")),
+        "choice": choice,
+        "total": choice.all.count(),
+        "kept": urlencode({name: request.GET[name] for name in KEPT_ON_ZOOM if request.GET.get(name)}),
         "unevaluated": unevaluated_at(station),
         "label_form": LabelForm(station),
     }

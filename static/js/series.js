@@ -1,14 +1,17 @@
 // The station chart: its controls, its address, and dragging a span into a form.
 
-import { draw } from "./theme.js";
-import { layout, traces } from "./traces.js";
+import { renewList } from "./episode_list.js";
+import { arrange, layout } from "./panels.js";
+import { draw, onSchemeChange } from "./theme.js";
+import { traces } from "./traces.js";
 
 const DAY = 86400;
 const RECHECK_MS = 2000;
 const VIEW_KEYS = ["sensor", "start", "end", "baseline"];
+const LIST_KEYS = ["kind", "verdict", "order"];
 
 const element = (id) => document.getElementById(id);
-const [panel, chart, controls, note] = ["series", "series-chart", "view", "series-note"].map(element);
+const [panel, chart, controls, note, filter] = ["series", "series-chart", "view", "series-note", "episode-filter"].map(element);
 const wallText = (seconds) => new Date(Math.round(seconds / 60) * 60000).toISOString().slice(0, 16);
 const wallSeconds = (value) => (typeof value === "number" ? value : Date.parse(`${value.replace(" ", "T")}${value.length === 10 ? "T00:00" : ""}Z`)) / 1000;
 
@@ -20,16 +23,23 @@ const ownsAddress = () => !panel.dataset.view;
 
 function readAddress() {
   const query = new URLSearchParams(panel.dataset.view || location.search);
-  view = Object.fromEntries(VIEW_KEYS.map((key) => [key, query.get(key) ?? ""]));
+  view = Object.fromEntries([...VIEW_KEYS, ...LIST_KEYS].map((key) => [key, query.get(key) ?? ""]));
   if (query.get("day")) view.start = view.end = query.get("day");
 }
 
-const viewQuery = () => new URLSearchParams(Object.entries(view).filter(([, value]) => value));
+const queryOf = (values) => new URLSearchParams(Object.entries(values).filter(([, value]) => value));
+
+// With no period chosen it is the whole record, where a long fault is plainest.
+function chartQuery() {
+  const { sensor, start, end, baseline } = view;
+  return queryOf({ sensor, start: start || (end ? "" : panel.dataset.first), end, baseline, width: chart.clientWidth });
+}
 
 function show(changes) {
   Object.assign(view, changes);
-  if (ownsAddress()) history.pushState(null, "", `?${viewQuery()}`);
-  load();
+  if (ownsAddress()) history.pushState(null, "", `?${queryOf(view)}`);
+  if (filter) renewList();
+  if (VIEW_KEYS.some((key) => key in changes)) load();
 }
 
 const showPeriod = (start, end) => show({ start: wallText(start), end: wallText(end) });
@@ -39,7 +49,7 @@ async function load() {
   const { signal } = (request = new AbortController());
   chart.ariaBusy = "true";
   try {
-    const response = await fetch(`${panel.dataset.source}?${viewQuery()}`, { signal });
+    const response = await fetch(`${panel.dataset.source}?${chartQuery()}`, { signal });
     const answer = await response.json();
     if (!response.ok) throw new Error(answer.detail);
     data = answer;
@@ -63,7 +73,11 @@ function underReview() {
 async function redraw() {
   const isFirst = !chart.data;
   const focus = underReview();
-  await draw(chart, traces(data, focus), layout(data, focus, draggedInto ? "select" : "zoom"), { doubleClick: false });
+  // In the queue the stylesheet fits the chart to the screen. Elsewhere it grows with the sensors.
+  const panels = arrange(data, focus, ownsAddress() ? 0 : chart.clientHeight);
+  if (ownsAddress()) chart.style.height = `${panels.height}px`;
+  const arranged = { ...layout(data, panels, focus, draggedInto ? "select" : "zoom"), height: panels.height, width: chart.clientWidth };
+  await draw(chart, traces(data, panels, focus), arranged, { doubleClick: false, responsive: false });
   if (!isFirst) return;
   chart.on("plotly_relayout", (change) => {
     if (change["xaxis.range[0]"] || change["xaxis.range[1]"]) showPeriod(...chart.layout.xaxis.range.map(wallSeconds));
@@ -78,6 +92,10 @@ function reflect() {
   for (const end of ["start", "end"]) {
     if (document.activeElement !== controls[end]) controls[end].value = wallText(Math.floor(data[end] / 60) * 60).slice(0, 10);
   }
+  if (filter) ["sensor", ...LIST_KEYS].forEach((key) => (filter[key].value = view[key]));
+  const shown = { detail: !data.mean_days, means: data.mean_days, markers: data.has_markers, unscored: data.sensors.some(({ lane }) => lane.unscored.length) };
+  for (const entry of panel.querySelectorAll("[data-shown]")) entry.hidden = !shown[entry.dataset.shown];
+  element("no-differences").hidden = data.has_differences || !data.has_readings;
   note.textContent = data.note;
 }
 
@@ -85,9 +103,12 @@ function takeSpan([start, end]) {
   draggedInto.start.value = wallText(start);
   draggedInto.end.value = wallText(end);
   for (const box of draggedInto.querySelectorAll("[name=sensors]")) {
-    if (view.sensor) box.checked = Number(box.value) === data.sensors[0].id;
+    if (data.sensors.length === 1) box.checked = Number(box.value) === data.sensors[0].id;
   }
-  if (draggedInto.id === "episode-form") redraw();
+  // The focus stays out of the episode's fields, so that its keys still work.
+  if (draggedInto.id === "episode-form") return redraw();
+  draggedInto.grade.focus({ preventScroll: true });
+  draggedInto.scrollIntoView({ block: "nearest" });
 }
 
 function offerDragging() {
@@ -123,7 +144,10 @@ if (panel) {
   controls.addEventListener("click", ({ target }) => data && target.matches("[data-days], [data-move]") && press(target.dataset));
   controls.addEventListener("change", ({ target }) => change(target));
   controls.addEventListener("submit", (event) => event.preventDefault());
-  addEventListener("popstate", () => (readAddress(), load()));
+  addEventListener("popstate", () => (readAddress(), load(), filter && renewList()));
+  filter?.addEventListener("change", ({ target }) => show({ [target.name]: target.value }));
+  addEventListener("resize", () => data && redraw());
+  onSchemeChange(() => data && redraw());
   element("episode-form")?.addEventListener("change", () => data && redraw());
   offerDragging();
   readAddress();

@@ -1,88 +1,109 @@
-// The station chart's traces and layout, from what chart.json gives. Times are the station's wall clock.
+// The station chart's traces, from what chart.json gives. Times are the station's wall clock.
+// A measurement is always a solid line in its sensor's colour, and an estimate never is.
 
-import { axis, colour, plain, seriesColour, titled } from "./theme.js";
+import { differenceAxis, LANES, TEMPERATURES } from "./panels.js";
+import { colour, faded, plain, seriesColour } from "./theme.js";
 
 const FEW_POINTS = 200;
-const STRIP_POINTS = 60;
 const MARKS = { bad: ["triangle-up", "bad"], very_bad: ["x", "very-bad"] };
+const QUIET = { showlegend: false, mode: "lines", hoverinfo: "skip" };
+const LEAST_BAR = 1 / 600; // of the chart's width
 
 const toMs = (seconds) => seconds.map((value) => value * 1000);
 const wrapped = (text) => text.match(/.{1,48}(\s|$)|.{48}/gs).map(plain).join("<br>");
+const within = (values, [low, high]) => values.map((value) => (value === null ? null : Math.min(Math.max(value, low), high)));
+const points = ({ x, y }, range) => ({ x: toMs(x), y: within(y, range), customdata: y });
 
-function sensorTraces(sensor, [low, high]) {
-  const [name, color] = [plain(sensor.code), seriesColour(sensor.position)];
-  const quiet = { legendgroup: name, showlegend: false, mode: "lines", hoverinfo: "skip" };
-  const onScale = (values) => values.map((value) => (value === null ? null : Math.min(Math.max(value, low), high)));
-  const { cleaned, raw, band, baseline, flagged } = sensor;
-  const size = pointSizes(cleaned.y);
-  return {
-    behind: [
-      { ...quiet, x: toMs(band.x), y: band.y, mode: "none", fill: "toself", fillcolor: `${color}33` },
-      { ...quiet, x: toMs(raw.x), y: raw.y, line: { color: colour("raw"), width: 1 } },
-      ...(baseline ? [{ ...quiet, meta: "baseline", x: toMs(baseline.x), y: baseline.y, line: { color, width: 1, dash: "dot" } }] : []),
-    ],
-    line: {
-      name, legendgroup: name, meta: "cleaned", x: toMs(cleaned.x), y: cleaned.y,
-      mode: size.some(Boolean) ? "lines+markers" : "lines", line: { color, width: 1.3 }, marker: { size, opacity: 1, line: { width: 0 } },
-      hovertemplate: "%{y} °C<br>%{x|%-d %b %Y, %H:%M}<extra>%{fullData.name}</extra>",
-    },
-    marks: Object.entries(flagged).map(([state, points]) => ({
-      name, legendgroup: name, showlegend: false, meta: state, mode: "markers", cliponaxis: false,
-      x: toMs(points.x), y: onScale(points.y), customdata: points.y,
-      marker: { symbol: MARKS[state][0], color: colour(MARKS[state][1]), size: 5 },
-      hovertemplate: `Raw %{customdata}, ${state.replace("_", " ")}<br>%{x|%-d %b %Y, %H:%M}<extra>%{fullData.name}</extra>`,
-    })),
-  };
+function hover(data, what, format = "") {
+  const when = data.mean_days ? `${data.mean_days === 1 ? "the day" : `${data.mean_days} days`} around %{x|%-d %b %Y}` : "%{x|%-d %b %Y, %H:%M}";
+  return `%{customdata${format}} ${what}<br>${when}<extra>%{fullData.name}</extra>`;
 }
 
-// A reading between two gaps has no line to show it.
-function pointSizes(values) {
+// A value between two gaps has no line to show it.
+function dots(values, size, everywhere, symbol = "circle") {
   const isAlone = (position) => values[position] !== null && values[position - 1] == null && values[position + 1] == null;
-  return values.map((_, position) => (values.length < FEW_POINTS || isAlone(position) ? 4 : 0));
+  const sizes = values.map((_, position) => (everywhere || isAlone(position) ? size : 0));
+  return { mode: sizes.some(Boolean) ? "lines+markers" : "lines", marker: { size: sizes, symbol, opacity: 1, line: { width: symbol === "circle" ? 0 : 1 } } };
 }
 
-// A bar along the chart's edge, with enough points for its text to show anywhere on it.
-function strip(periods, data, y, color, meta) {
-  const spacing = (data.end - data.start) / STRIP_POINTS;
-  const points = periods.flatMap(({ start, end, text }) => {
-    const [from, to] = [Math.max(start, data.start), Math.min(end, data.end)];
-    const pieces = Math.max(1, Math.ceil((to - from) / spacing));
-    const along = Array.from({ length: pieces + 1 }, (_, piece) => (from + ((to - from) * piece) / pieces) * 1000);
-    return [...along.map((x) => ({ x, y, text: wrapped(text) })), { x: null, y: null }];
+// A closed outline for each unbroken run.
+function outlines({ x, low, high }, range) {
+  const shape = { x: [], y: [] };
+  for (let first = 0, stop = 0; first < x.length; first = ++stop) {
+    while (stop < x.length && low[stop] !== null) stop++;
+    if (stop - first < 2) continue;
+    shape.x.push(...x.slice(first, stop), ...x.slice(first, stop).reverse(), x[first]);
+    shape.y.push(...high.slice(first, stop), ...low.slice(first, stop).reverse(), null);
+  }
+  return points(shape, range);
+}
+
+function sensorTraces(sensor, data, panels, isDetailed) {
+  const [name, color] = [plain(sensor.code), seriesColour(sensor.position)];
+  const own = { name, legendgroup: name, legendrank: sensor.position, yaxis: TEMPERATURES };
+  const below = { ...own, yaxis: differenceAxis(panels.rowOf(sensor)) };
+  const [above, around] = [panels.temperatureRange, panels.differenceRanges[panels.rowOf(sensor)]];
+  const isClose = data.has_markers && sensor.measured.y.length < FEW_POINTS;
+  const solid = (line, range) => ({
+    ...points(line, range), ...dots(line.y, isClose ? 4 : 2.5, isClose), line: { color, width: isDetailed ? 1.4 : 1 }, opacity: isDetailed ? 1 : 0.55,
   });
-  return {
-    meta, yaxis: "y2", showlegend: false, mode: "lines+markers", line: { color, width: 5 }, marker: { size: 5, symbol: "square" },
-    x: points.map((point) => point.x), y: points.map((point) => point.y), text: points.map((point) => point.text),
-    hovertemplate: "%{text}<extra></extra>", hoverlabel: { bgcolor: "#fff" },
-  };
+  const halo = (line, range) => ({ ...QUIET, ...points(line, range), ...dots(line.y, 5), line: { color: faded(colour("bad"), 0.55), width: 6 } });
+  const area = (shape, opacity) => ({ ...QUIET, ...shape, mode: "none", fill: "toself", fillcolor: faded(color, opacity) });
+  const { band, baseline, difference, estimated } = sensor;
+  const behind = [
+    !data.mean_days && { ...own, ...area(points(band, above), 0.13), meta: "band" },
+    difference.low && { ...below, ...area(outlines(difference, around), 0.2), meta: "spread" },
+    { ...own, ...halo(sensor.measured_bad, above), meta: "measured_bad" },
+    { ...below, ...halo(sensor.difference_bad, around), meta: "difference_bad" },
+    baseline && { ...own, ...QUIET, ...points(baseline, above), meta: "baseline", line: { color: faded(color, 0.5), width: 1, dash: "longdash" } },
+    {
+      ...own, ...points(estimated, above), ...dots(estimated.y, data.has_markers ? 6 : 0, false, "circle-open"), meta: "estimated", showlegend: false,
+      line: { color, width: 1.4, dash: "2px,3px" }, hovertemplate: hover(data, "°C, estimated"),
+    },
+  ].filter(Boolean);
+  const lines = [
+    { ...own, ...solid(sensor.measured, above), meta: "measured", showlegend: true, hovertemplate: hover(data, data.mean_days ? "°C, mean of" : "°C") },
+    { ...below, ...solid(difference, around), meta: "difference", showlegend: false, hovertemplate: hover(data, "°C from its references", ":+.2f") },
+  ];
+  const marks = Object.entries(sensor.flagged).map(([state, flagged]) => ({
+    ...own, ...points(flagged, above), showlegend: false, meta: state, mode: "markers", cliponaxis: false,
+    marker: { symbol: MARKS[state][0], color: colour(MARKS[state][1]), size: 5 }, hovertemplate: hover(data, `as logged: ${state.replace("_", " ")}`),
+  }));
+  return isDetailed ? { faint: [], behind, lines, marks: data.has_markers ? marks : [] } : { faint: lines, behind: [], lines: [], marks: [] };
 }
 
-// With a `focus`, the episode under review, only its sensors' flags are drawn and only it is shaded.
-export function traces(data, focus) {
-  const sensors = data.sensors.map((sensor) => sensorTraces(sensor, data.range));
-  const detailed = sensors.filter((_, index) => !focus || sensors.length === 1 || focus.ids.includes(data.sensors[index].id));
+// Episodes take the upper half of a sensor's lane, and labels the lower.
+function laneTraces(data) {
+  const bars = (meta, shift, periods, more) => ({
+    type: "bar", orientation: "h", meta, yaxis: LANES, showlegend: false, hoverinfo: "skip", width: 0.4, y: periods.map(({ lane }) => lane + shift),
+    base: periods.map(({ start }) => new Date(start * 1000).toISOString().slice(0, -1)),
+    x: periods.map(({ start, end }) => 1000 * Math.max(end - start, meta === "brief" ? 0 : (data.end - data.start) * LEAST_BAR)),
+    ...more,
+  });
+  const drawn = (name, shift, marker) => {
+    const periods = data.sensors.flatMap((sensor, lane) => sensor.lane[name].map(([start, end]) => ({ start, end, lane })));
+    return bars(name === "brief" || name === "episode" ? name : `${name}_labels`, shift, periods, { marker });
+  };
+  const explained = (name, shift) => {
+    const periods = data[name].flatMap((period) => data.sensors.flatMap(({ id }, lane) => (period.sensors.includes(id) ? { ...period, lane } : [])));
+    return bars(name, shift, periods, { opacity: 0, hoverinfo: "text", hovertext: periods.map(({ text }) => wrapped(text)), hoverlabel: { bgcolor: colour("paper"), font: { color: colour("ink") } } });
+  };
   return [
-    ...detailed.flatMap((sensor) => sensor.behind),
-    ...sensors.map((sensor) => sensor.line),
-    ...detailed.flatMap((sensor) => sensor.marks),
-    strip(data.episodes, data, 0.99, colour("bad"), "episodes"),
-    strip(data.labels, data, 0.01, colour("label"), "labels"),
+    { ...QUIET, yaxis: LANES, x: [data.start * 1000], y: [0] }, // Plotly drops an axis that has no data
+    drawn("brief", -0.2, { color: faded(colour("bad"), 0.6) }),
+    drawn("episode", -0.2, { color: colour("bad") }),
+    drawn("unscored", 0.2, { color: colour("missing") }),
+    drawn("good", 0.2, { color: faded(colour("good-label"), 0.15), line: { color: colour("good-label"), width: 1.2 } }),
+    drawn("bad", 0.2, { color: colour("label") }),
+    explained("episodes", -0.2),
+    explained("labels", 0.2),
   ];
 }
 
-export function layout(data, focus, dragmode) {
-  const [low, high] = data.range;
-  const margin = (high - low) * 0.05;
-  const shade = ({ start, end }) => ({
-    type: "rect", yref: "paper", y0: 0, y1: 1, x0: start * 1000, x1: end * 1000,
-    fillcolor: colour("bad"), opacity: 0.1, line: { width: 0 }, layer: "below",
-  });
-  const isVisible = ({ start, end }) => end - start > (data.end - data.start) / 1000;
-  return {
-    dragmode, selectdirection: "h", showlegend: true, hovermode: "closest",
-    xaxis: axis({ type: "date", range: toMs([data.start, data.end]) }),
-    yaxis: titled("°C", { range: [low - margin, high + margin], fixedrange: true }),
-    yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
-    shapes: focus ? [{ ...shade(focus), opacity: 0.25, line: { width: 2, color: colour("bad") } }] : data.episodes.filter(isVisible).map(shade),
-  };
+// With a `focus`, the episode under review, the other sensors are only faint lines.
+export function traces(data, panels, focus) {
+  const isDetailed = (sensor) => !focus || data.sensors.length === 1 || focus.ids.includes(sensor.id);
+  const sensors = data.sensors.map((sensor) => sensorTraces(sensor, data, panels, isDetailed(sensor)));
+  const layered = ["faint", "behind", "lines", "marks"].flatMap((layer) => sensors.flatMap((sensor) => sensor[layer]));
+  return [...layered.filter(({ yaxis }) => data.has_differences || yaxis === TEMPERATURES), ...laneTraces(data)];
 }

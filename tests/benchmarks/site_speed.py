@@ -23,6 +23,15 @@ PAGES = [
     "/api/v1/stations/first/series/?start={recently}",
     "/api/v1/stations/first/episodes/",
 ]
+# Other work on the machine lengthens this far less than it does the wait.
+CHART_TIME = """
+import statistics, time, timeit
+from django.test import RequestFactory
+from portal.charts.views import series
+request = RequestFactory().get("/", {"start": "1990-01-01"}, headers={"Accept-Encoding": "gzip"})
+times = timeit.repeat(lambda: series(request, "first"), timer=time.process_time, repeat=9, number=1)
+print(statistics.median(times))
+"""
 
 
 def is_visible(site, series):
@@ -85,8 +94,9 @@ def main():
 
         chart = "/stations/first/chart.json?start=1990-01-01"
         report.figure(
-            "seven-year chart of four sensors", 1000 * usual_seconds(lambda: site.get(chart)), "ms", 300
+            "seven-year chart of four sensors", 1000 * usual_seconds(lambda: site.get(chart)), "ms", 150
         )
+        report.figure("its processor time, with compression", 1000 * float(site.shell(CHART_TIME)), "ms", 150)
         report.figure("its size, before compression", len(site.get(chart)) / 1000, "kB", 500)
 
         for number, code, pause in [(1, "second", THINKING_SECONDS), (2, "third", 0)]:

@@ -25,7 +25,6 @@ def test_from_login_through_review_a_dragged_label_and_retraining_to_new_scores_
     form = page.locator("#review-form")
     form.get_by_label("From").fill("2024-01-10")
     form.get_by_label("To", exact=True).fill("2024-04-18")
-    form.get_by_label("still undecided").select_option("sound")
     form.get_by_role("button").click()
     expect(page.get_by_text("Reviewed by an expert: 10 Jan 2024 to 18 Apr 2024")).to_be_visible()
     assert recall(page, site) == "1.000"
