@@ -43,6 +43,7 @@ def read(
             headerless.refuse_unknown(station)
     if upload.heading:
         source = Source(bytes(upload.heading) + source.data, upload.name)
+    source.know(known_names(upload))
     if upload.uses_remembered:
         file, options = read_source(station, source, options, offered)
     else:
@@ -55,6 +56,18 @@ def read(
     upload.left_out = [column.name for column in file.columns if not column.chosen]
     upload.options, upload.uses_remembered = answers(options), False
     return headerless.as_sent(file) if upload.heading else file
+
+
+def known_names(upload: Upload) -> frozenset[str]:
+    """The columns that have a sensor. A stored upload is read as it was, whatever has come since."""
+    if upload.can_be_withdrawn:
+        return frozenset(upload.columns)
+    station = upload.station
+    names = {*Sensor.objects.filter(station=station.pk).values_list("code", flat=True), *station.former_codes}
+    names -= {name for name, code in station.remembered_columns.items() if not code}
+    if upload.uses_remembered:
+        names |= {name for name, code in station.remembered_columns.items() if code}
+    return frozenset(names.difference(upload.left_out).union(upload.columns))
 
 
 def read_source(
@@ -81,7 +94,7 @@ def as_words(answer: str | tuple[str, ...]) -> str:
 
 
 def read_with_saved_options(station: Station, data: bytes, name: str, given: ReadOptions) -> Answered:
-    return read_source(station, Source(data, name), given)
+    return read_source(station, Source(data, name, known=known_names(Upload(station=station))), given)
 
 
 def read_with_saved_answers(station: Station, data: bytes, name: str, options: ReadOptions) -> Answered:

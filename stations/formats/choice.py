@@ -37,6 +37,7 @@ class Verdict(NamedTuple):
     read: bool
     reason: str
     on_trust: bool = False  # nothing says that it is a temperature, so its values must be possible for air
+    is_guess: bool = False  # it is left only for lack of evidence
 
 
 Choice = dict[Channel, Verdict]
@@ -50,6 +51,7 @@ def choose(
             "The file has no readings: each row needs a date, and a number in a column of its own."
         )
     choice = by_headings(channels)
+    choice |= by_known_sensors(table, choice)
     choice |= one_for_each_probe(table, choice)
     if wanted:
         choice |= by_user(choice, wanted)
@@ -78,17 +80,29 @@ def by_headings(channels: list[Channel]) -> Choice:
             return Verdict(False, "it is blank")
         if channel.quantity is Quantity.UNKNOWN and other:
             return Verdict(
-                False, f"nothing says that it is a temperature, and {quoted(other.name)} is not air"
+                False,
+                f"nothing says that it is a temperature, and {quoted(other.name)} is not air",
+                is_guess=True,
             )
         if channel.quantity is Quantity.UNKNOWN:
             return Verdict(True, "nothing in the table is named as another quantity", on_trust=True)
         if names_air(channel.title):
             return Verdict(True, "it is named as air temperature")
         if air and other and not is_plain_temperature(channel.field.name):
-            return Verdict(False, f"it is not named as air, and {quoted(air.name)} is likelier")
+            return Verdict(
+                False, f"it is not named as air, and {quoted(air.name)} is likelier", is_guess=True
+            )
         return Verdict(True, "its name or unit is that of a temperature")
 
     return {channel: verdict(channel) for channel in channels}
+
+
+def by_known_sensors(table: Table, choice: Choice) -> Choice:
+    return {
+        channel: Verdict(True, "the station has its sensor", on_trust=channel.quantity is Quantity.UNKNOWN)
+        for channel, verdict in choice.items()
+        if verdict.is_guess and channel.name in table.known
+    }
 
 
 def another_quantity(channels: list[Channel]) -> Channel | None:

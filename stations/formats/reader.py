@@ -45,15 +45,20 @@ def read_path(path: Path, options: ReadOptions = NO_OPTIONS, listed: SensorList 
 
 
 def read_file(
-    data: Contents, options: ReadOptions = NO_OPTIONS, name: str = "", listed: SensorList | None = None
+    data: Contents,
+    options: ReadOptions = NO_OPTIONS,
+    name: str = "",
+    listed: SensorList | None = None,
+    known: frozenset[str] = frozenset(),
 ) -> LoggerFile:
     """A file's format is known by its content. `name` is for messages, and may give the logger's number.
 
     Columns that are `listed` are read whatever their names, unless the options choose the columns.
+    The names of `known` sensors settle what the file leaves in doubt.
     """
     options = checked(options)
     try:
-        return read_parts(data, options, listed, name)
+        return read_parts(data, options, listed, name, known)
     except UnreadableError as refusal:
         raise refusal.about(name) from None
     except pl.exceptions.PolarsError as error:
@@ -61,14 +66,18 @@ def read_file(
 
 
 def read_parts(
-    data: Contents, options: ReadOptions, listed: SensorList | None = None, name: str = ""
+    data: Contents,
+    options: ReadOptions,
+    listed: SensorList | None = None,
+    name: str = "",
+    known: frozenset[str] = frozenset(),
 ) -> LoggerFile:
     """One logger's readings: the likeliest sheet or archive member, and others that carry it on."""
     read: list[tuple[Part, LoggerFile]] = []
     refused: list[tuple[Part, UnreadableError]] = []
     for part in unpack(data):
         try:
-            file = read_part(part, options, listed)
+            file = read_part(part, options, listed, known)
         except UnreadableError as refusal:
             refused.append((part, refusal))
         else:
@@ -120,10 +129,13 @@ def overlap(earlier: LoggerFile, later: LoggerFile) -> bool:
     return others.filter(others.is_between(times.min(), times.max())).n_unique() > 1
 
 
-def read_part(part: Part, options: ReadOptions, listed: SensorList | None = None) -> LoggerFile:
+def read_part(
+    part: Part, options: ReadOptions, listed: SensorList | None = None, known: frozenset[str] = frozenset()
+) -> LoggerFile:
     files, refusals, unread = [], [], []
     found: set[str] = set()
     for table in chain.from_iterable(map(plain_tables, tables(part.blocks()))):
+        table.known = known
         try:
             families.recognise(table, options)
             files.append(read_table(table, options, found, listed))

@@ -72,6 +72,7 @@ class Table:
     statistic: str = ""  # of the columns whose headings name none
     interval: int | None = None  # seconds that a row covers
     stamps_ends: bool = False  # even a bare date is the end of its row's interval
+    known: frozenset[str] = frozenset()  # the names that the station has sensors for
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _sampled: weakref.ref[pl.DataFrame] | None = None

@@ -26,13 +26,19 @@ class Source:
     latest: dict[ReadOptions, LoggerFile] = field(default_factory=dict)
     refusals: dict[ReadOptions, UnreadableError] = field(default_factory=dict)
 
+    known: frozenset[str] = frozenset()
+
+    def know(self, names: frozenset[str]) -> None:
+        if names != self.known:
+            self.known, self.latest, self.refusals = names, {}, {}
+
     def read(self, options: ReadOptions) -> LoggerFile:
         if refusal := self.refusals.get(options):
             raise UnreadableError(str(refusal), refusal.option)
         if options not in self.latest:
             self.latest.clear()
             try:
-                self.latest[options] = read_file(self.data, options, self.name)
+                self.latest[options] = read_file(self.data, options, self.name, known=self.known)
             except UnreadableError as error:
                 # A copy, since the traceback holds the whole parsed table.
                 self.refusals[options] = UnreadableError(str(error), error.option)

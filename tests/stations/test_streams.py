@@ -238,12 +238,6 @@ def test_bare_names_that_a_person_imported_under_0_1_are_still_read(mast):
     assert counts() == {"top": 1, "low": 1}
 
 
-def test_a_sensor_whose_column_is_no_longer_read_is_mentioned(mast):
-    Sensor.objects.create(station=mast, code="Temp_forest")
-    upload = send(mast, b"time,AirT,Temp_forest,RH\n2024-04-01T00:00Z,1.5,2.5,60\n")
-    assert "“Temp_forest” is a sensor here, but was not read" in upload.report["warnings"][0]
-
-
 def test_one_headless_row_of_a_finer_table_does_not_join_the_hourly_one(mast):
     send(mast, toa5(hours(0, 5)))
     assert send(mast, toa5(range(300, 310, 10), heading=False, warmer=5)).status == "refused"
