@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import polars as pl
 
 from stations.formats.cells import as_typed
-from stations.formats.long_tables import SENSOR_NAME, add_keys, key_fields, names_unit
+from stations.formats.long_tables import SENSOR_NAME, add_keys, key_fields, may_be_key, names_unit
 from stations.formats.numbers import NO_VALUE, UNIT_SUFFIX, is_number
 from stations.formats.stamps import is_stamp
 from stations.formats.table import Field, Table, quoted
@@ -15,6 +16,7 @@ from stations.formats.vocabulary import Quantity, heading_unit, height_in, quant
 
 MOST_SENSORS = 2000
 NAMES_LISTED = 30
+MOST_CONSTANT_KEYS = 4
 WEATHER_STATION = 4  # other measurements
 UNIT_IN_CELL = re.compile(rf"\d({UNIT_SUFFIX})$")
 LAST_LETTER = re.compile(r"[_ ]([A-D])(?:_(?:Avg|Max|Min))?$")
@@ -50,12 +52,34 @@ def find_channels(table: Table, time_fields: list[Field]) -> list[Channel]:
         for field in fields
         if field not in table.keys and (field in numeric or (not cells[field] and may_be_sensor(field)))
     ]
+    if table.known and not table.ours:
+        table.keys = keys_of_known_sensors(table, cells, columns)
+        columns = [column for column in columns if column.field not in table.keys]
     measured = [c for c in columns if c.quantity is not Quantity.BOOKKEEPING and not c.blank]
     for unit_field in filter(names_unit, fields):
         for column in measured:
             if len(measured) == 1 or column.field.index == unit_field.index - 1:
                 column.unit_text = unit_field.cells
     return by_sensor(table, [column for column in columns if not column.blank]) if table.keys else columns
+
+
+def keys_of_known_sensors(table: Table, cells: dict[Field, set[str]], columns: list[Channel]) -> list[Field]:
+    """A batch of a long table may hold one site. Its column is still a key if it names a known sensor."""
+    constant = [f for f, seen in cells.items() if len(seen) == 1 and may_be_key(f) and f not in table.keys]
+    constant = constant[:MOST_CONSTANT_KEYS]
+    for added in (some for count in range(len(constant), 0, -1) for some in combinations(constant, count)):
+        keys = sorted([*table.keys, *added], key=lambda field: field.index)
+        rest = [column for column in columns if column.field not in keys and not column.blank]
+        rows = (row for row in table.sampled_rows() if len(row) > keys[-1].index)
+        texts = {" ".join(row[key.index].strip() for key in keys) for row in rows}
+        main = main_columns(rest)
+        if any(keyed_name(text, column, main) in table.known for text in texts for column in rest):
+            return keys
+    return table.keys
+
+
+def keyed_name(key: str, column: Channel, main: list[Channel]) -> str:
+    return as_typed(key) if main == [column] else f"{as_typed(key)} {column.name}"
 
 
 def some_cells(table: Table, fields: list[Field]) -> dict[Field, set[str]]:
@@ -124,7 +148,7 @@ def by_sensor(table: Table, columns: list[Channel]) -> list[Channel]:
     channels = []
     for key, unit_text, metres in sensors.rows():
         for column in columns:
-            name = as_typed(key) if main == [column] else f"{as_typed(key)} {column.name}"
+            name = keyed_name(key, column, main)
             notes = [*filter(None, [unit_text if column in main else ""]), *column.notes]
             keyed = replace(column, name=name, notes=notes, key=key, height=metres or height_in(name))
             keyed.quantity = keyed_kind(table, column, key, notes)

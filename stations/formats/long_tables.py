@@ -26,10 +26,14 @@ LONG_SHARE = 0.25  # of rows whose time an earlier row has too
 MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
+def may_be_key(field: Field) -> bool:
+    return bool(SENSOR_NAME.fullmatch(words(field.name)) or PLACE_NAME.fullmatch(words(field.name)))
+
+
 def key_fields(table: Table, fields: list[Field], numeric: list[Field]) -> list[Field]:
     height = table.rows.height
     has_value = any(VALUE_NAME.fullmatch(words(BRACKETED.sub("", field.name))) for field in fields)
-    named = [f for f in fields if SENSOR_NAME.fullmatch(words(f.name)) or PLACE_NAME.fullmatch(words(f.name))]
+    named = list(filter(may_be_key, fields))
     if not named and len(numeric) == len(fields):
         return []
     # A hash of each row's time and keys so far, which takes a fraction of the memory of their text.

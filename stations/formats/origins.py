@@ -9,6 +9,7 @@ SERIAL_LABEL = (
     r"(?:(?:logger|device|instrument) )?(?:serial[ _]?(?:number|no\.?|nr\.?|#)?|s/n|sn)"
     r"|(?:logger|device)[ _]?id|seriennummer|num[ée]ro de s[ée]rie|n[úu]mero de serie"
 )
+SITE_LABEL = r"(?:station|site|plot|node|location|logger|device)(?:[ _]?(?:id|code|name))?"
 # The number may be in a later cell, or alone on the next line.
 SERIAL = re.compile(
     rf'(?:^|[,;\t])[#" ]*(?:{SERIAL_LABEL})(?:[ :=",;\t]+|:?\n)((?=[\w-]*\d)[\w-]{{4,40}})(?=[",;\t]| *$)',
@@ -34,7 +35,13 @@ def serial_in(text: str) -> str:
 
 def stated_origin(table: Table) -> Origin:
     serial = table.origin.serial or serial_in("\n".join(table.preamble))
-    return table.origin._replace(serial=serial or table.sole_value(SERIAL_LABEL))
+    origin = table.origin._replace(serial=serial or table.sole_value(SERIAL_LABEL))
+    # A number that names the sensors of a long table is not that of the whole file.
+    if origin.serial and any(set(table.sample(key)) == {origin.serial} for key in table.keys):
+        return Origin()
+    if any(origin) or table.keys:
+        return origin
+    return Origin(site=table.sole_value(SITE_LABEL))
 
 
 def with_name(origin: Origin, file_format: str, name: str) -> Origin:
