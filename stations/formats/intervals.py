@@ -26,15 +26,17 @@ def settle_intervals(table: Table, times: TimeColumns, channels: list[Channel], 
         stamps_starts = START.search(name) and not END.search(name)
         if stamps_starts and len(spanning) == len(channels):
             interval = move_to_ends(table, times)
+        is_stamped_in_day = is_timed(table, times)
         # A bare date names the day that it starts, and is kept as it is.
-        if not interval and (stamps_starts or not is_timed(table, times)):
+        if not interval and not (END.search(name) and is_stamped_in_day):
             for channel in spanning:
                 channel.statistic = ""
-        elif not interval and not END.search(name):
-            table.warnings.append(
-                f"Each value of {quoted(spanning[0].name)} was taken to cover the interval that ends at its"
-                " time. If the times are the intervals' starts, head their column “start”."
-            )
+            if is_stamped_in_day and not stamps_starts:
+                table.warnings.append(
+                    f"It is unknown whether the times of {quoted(spanning[0].name)} start or end its"
+                    " intervals, so each value counts at its own time. To say which, head their column"
+                    " “start time” or “end time”."
+                )
     for channel in spanning:
         channel.interval = interval
 

@@ -24,6 +24,11 @@ def recognise_table(table: Table) -> bool:
     rows = [split_line(text, table.delimiter) for text in table.preamble]
     found = next((row[at:] for row in rows for at, cell in enumerate(row) if cell in TABLE_FORMATS), None)
     if found is None:
+        # A table that has lost its first line still has the logger's own names.
+        names = [field.name for field in table.fields[:2]]
+        table.stamps_ends |= names in (["TIMESTAMP", "RECORD"], ["TMSTAMP", "RECNBR"]) or (
+            names[:1] == ["TIMESTAMP"] and "TS" in table.fields[0].notes
+        )
         return False
     table.format, table.origin = f"Campbell {found[0]}", origin_in(found)
     table.whole_rows = table.ends_every_line = table.stamps_ends = True

@@ -15,7 +15,9 @@ from tests.stations.formats.test_formats import TOA5
             None,
             "2024-06-13 00:00",
         ),
-        ("time,AirT_Avg\n2024-06-13 13:00,5\n", "mean", None, "2024-06-13 13:00"),
+        ("time,AirT_Avg\n2024-06-13 13:00,5\n", "", None, "2024-06-13 13:00"),
+        ("end time,AirT_Avg\n2024-06-13 13:00,5\n", "mean", None, "2024-06-13 13:00"),
+        ("TIMESTAMP,RECORD,AirT_Avg\n2024-06-13 00:00:00,1,5\n", "mean", None, "2024-06-13 00:00"),
         ("time,air\n2024-06-13 13:00,5\n", "", None, "2024-06-13 13:00"),
         ("from,to,air\n2024-06-13 12:30,2024-06-13 13:00,5\n", "mean", 1800, "2024-06-13 13:00"),
         ("starttime,endtime,air\n2024-06-13 12:00,2024-06-13 13:00,5\n", "mean", 3600, "2024-06-13 13:00"),
@@ -30,7 +32,7 @@ def test_a_column_is_called_a_mean_only_if_it_is_stamped_at_its_end(text, statis
     assert (column.statistic, column.interval, times(file)[0]) == (statistic, interval, first)
 
 
-def test_it_is_said_when_a_mean_is_only_guessed_to_be_stamped_at_its_end():
-    assert "that ends at its time" in read("time,air_mean\n2024-06-13 13:00,5.5\n").warnings[0]
+def test_it_is_said_when_a_means_stamp_may_be_either_end():
+    assert "start or end" in read("time,air_mean\n2024-06-13 13:00,5.5\n").warnings[0]
     assert not read("end time,air_mean\n2024-06-13 13:00,5.5\n").warnings
     assert not read(TOA5).warnings
