@@ -196,6 +196,8 @@ def by_list(table: Table, choice: Choice, listed: SensorList) -> Choice:
 
 def doubts(choice: Choice) -> list[str]:
     warnings = [f"{quoted(channel.name)} is blank." for channel in choice if channel.blank]
+    if guessed := [channel.name for channel, verdict in choice.items() if verdict.is_guess]:
+        warnings.append(f"Left out, but may be air temperature: {listing(guessed)}. Choose with --column.")
     for channel, verdict in choice.items():
         statistic = statistic_in(channel.title, channel.notes)
         is_extreme = statistic in EXTREMES and channel.quantity is Quantity.TEMPERATURE

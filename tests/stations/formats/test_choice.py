@@ -122,3 +122,11 @@ def test_extremes_that_are_named_below_the_heading_are_no_sensors():
     heading += "Property,,Temperature,Maximum Temperature,Minimum Temperature\n"
     rows = "".join(f"{n},2024-06-13 0{n}:00,5.5 °C,6.5 °C,4.5 °C\n" for n in (1, 2))
     assert values(read(heading + rows)) == [5.5, 5.5]
+
+
+def test_leaving_a_column_that_may_be_air_is_a_warning():
+    file = read(table("AirT,Temp_young,top,Soil temp,RH"))
+    assert file.warnings == [
+        "Left out, but may be air temperature: “Temp_young”, “top”. Choose with --column."
+    ]
+    assert not read(table("AirT,Temp_young,RH"), columns=("AirT",)).warnings
