@@ -18,6 +18,7 @@ from cleaning.pipeline.table import DISCLAIMER, cleaned_table, csv_rows, note_li
 
 CELLS_AT_A_TIME = 250_000  # bounds the memory that writing takes
 LONGEST_EPISODES = 3
+ASSUMED_UNIT = "°C was assumed, as no unit is stated, for"
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class Outcome:
         return tally(self.flag_counts[sensor])
 
     def summary(self) -> Iterator[str]:
+        yield from assumptions(self.notes)
         for sensor, name in enumerate(self.sensors):
             yield f"  {name}: {self.tally(sensor)}"
         if self.flag_counts[:, Flag.NOT_EVALUATED].any():
@@ -101,6 +103,11 @@ class Outcome:
         piece = replace(self, series=series, verdicts=verdicts, own=own)
         parts = [piece.rows(sensor) for sensor in range(len(self.sensors))]
         return table_of_rows(self.sensors, [rows for rows, _ in parts], [judged for _, judged in parts])
+
+
+def assumptions(notes: list[str]) -> list[str]:
+    """The notes that a summary repeats. They hold for most plain tables, so they are no warnings."""
+    return [note for note in notes if note.startswith(ASSUMED_UNIT)]
 
 
 def readings_of(flag_counts: np.ndarray) -> int:

@@ -16,7 +16,7 @@ from cleaning.pipeline.training_set import prepare
 from cleaning.standalone.inputs import layout_of, training_rows
 from cleaning.standalone.label_files import judgements_from
 from cleaning.standalone.outcome import Outcome, counted
-from cleaning.standalone.sources import Source, labels_in, name_of, reading_warnings, readings_in
+from cleaning.standalone.sources import Source, labels_in, name_of, reading_warnings, readings_in, unit_notes
 from stations.clock import stamp
 from stations.formats import ReadOptions, UnreadableError
 
@@ -83,7 +83,7 @@ def _read(request: Request, warn: Say) -> tuple[Layout, list[str], list[str]]:
     source = (
         f"{name_of(request.file)} ({file.format}), clock {file.zone}, step {layout.series.step // 60} min"
     )
-    return layout, names, [f"Source: {source}.", *warnings]
+    return layout, names, [f"Source: {source}.", *unit_notes([file], request.reading), *warnings]
 
 
 def _judgements(request: Request, names: list[str], warn: Say) -> Judgements:

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from cleaning.standalone.outcome import counted
+from cleaning.standalone.outcome import ASSUMED_UNIT, counted
 from stations.formats import LoggerFile, ReadOptions, UnreadableError, read_file, read_path
+from stations.formats.channels import listing
 from stations.formats.labels import LabelRow, read_labels
 from stations.formats.sensor_list import SensorList, read_sensor_list
 
@@ -49,6 +50,11 @@ def labels_in(source: Source, options: ReadOptions) -> list[LabelRow]:
     except OSError as error:
         raise UnreadableError(f"{error.strerror}.") from None
     return read_labels(data, options, own_zone_first=True)
+
+
+def unit_notes(files: list[LoggerFile], options: ReadOptions) -> list[str]:
+    names = [c.name for file in files for c in file.columns if c.unit == "C" and not c.unit_is_stated]
+    return [f"{ASSUMED_UNIT} {listing(list(dict.fromkeys(names)))}."] if names and not options.unit else []
 
 
 def reading_warnings(file: LoggerFile) -> list[str]:

@@ -15,6 +15,7 @@ from cleaning.standalone.network.sensor import CleanedSensor
 from cleaning.standalone.outcome import (
     CELLS_AT_A_TIME,
     LONGEST_EPISODES,
+    assumptions,
     counted,
     episode_count,
     flagged_in,
@@ -68,6 +69,7 @@ class NetworkOutcome:
 
     def summary(self) -> Iterator[str]:
         yield f"{self.size}: {tally(self.flag_counts.sum(axis=0))}."
+        yield from assumptions(self.notes)
         if joined := sum(sensor.files > 1 for sensor in self.sensors):
             yield f"Joined from several files, which the table's notes name: {counted(joined, 'sensor')}."
         flagged = [sensor for sensor in self.sensors if flagged_in(sensor.flag_counts)]

@@ -6,7 +6,7 @@ from pathlib import Path, PurePath
 from cleaning.standalone.outcome import counted
 from cleaning.standalone.output import same_file
 from cleaning.standalone.request import Request
-from cleaning.standalone.sources import Source, name_of, reading_warnings, readings_in, sensors_in
+from cleaning.standalone.sources import Source, name_of, reading_warnings, readings_in, sensors_in, unit_notes
 from stations.network.assignment import NetworkFile, NetworkStation, stations_in
 from stations.network.file_names import distinct_names
 
@@ -36,6 +36,7 @@ def read_network(request: Request, progress: Say, warn: Say) -> tuple[list[Netwo
         warn(f"{_first_few(where)}: {warning}" if len(files) > 1 else warning)
     stations = stations_in(files, listed, warn)
     notes = [f"Source: {_first_few(where)} {kind}." for kind, where in kinds.items()]
+    notes += unit_notes([file for _, file in files], request.reading)
     notes.append(f"Stations: as in {listed.name}." if listed else "Stations: one for each file.")
     notes += [
         f"Joined as {sensor.name} at {station.name}: {_first_few([d.file_name for d in sensor.downloads])}."
