@@ -18,7 +18,7 @@ from stations.remembered import (
     remembered_for,
     unit_before,
 )
-from stations.streams import feeding, headerless
+from stations.streams import feeding, headerless, nameless
 from stations.streams.identity import accepted
 from stations.streams.probing import Source, probe
 from stations.streams.seeding import seed
@@ -51,6 +51,7 @@ def read(
         chosen = {column.name for column in file.columns if column.chosen}
         if of_other_stations := chosen & set(upload.left_out) - upload.columns.keys():
             file = only_columns(file, chosen - of_other_stations)
+    file = nameless.with_known_name(upload, file)
     remembered = station.remembered_columns if upload.uses_remembered else {}
     upload.columns = feeding.sensor_codes(station, file, upload.columns, remembered)
     upload.left_out = [column.name for column in file.columns if not column.chosen]

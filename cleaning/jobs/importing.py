@@ -18,7 +18,7 @@ from stations import saved_options, storing, uploads, withdrawal
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.models import Station, Upload
 from stations.report import ImportReport
-from stations.streams import feeding, holding
+from stations.streams import feeding, holding, nameless
 
 LARGEST_LIVE_UPLOAD = 256 * 1024
 # If a network's import dies, what it had stored is cleaned after this long.
@@ -93,6 +93,7 @@ def import_upload(job: Job, file: LoggerFile | None = None) -> None:
 def admit(upload: Upload, file: LoggerFile) -> ImportReport:
     """Store it, learn from it, and send after it the files of its stream that were held."""
     said = [*feeding.remarks(upload.station, file, upload.columns), *feeding.unread_sensors(upload, file)]
+    said += nameless.remarks(upload, file) if upload.attended else []
     file = replace(file, warnings=[*file.warnings, *said])
     report = store(upload, file)
     Cleaner.locked(upload.station)

@@ -17,7 +17,7 @@ from stations.formats.table import quoted
 from stations.formats.types import Origin
 from stations.models import Campaign, CampaignFile, Sensor, Station
 from stations.network.origins import identity, is_housekeeping
-from stations.streams import feeding, matching
+from stations.streams import feeding, matching, nameless
 from stations.streams.matching import Match
 from stations.streams.probing import Source, probe
 from stations.streams.seeding import seed
@@ -78,7 +78,7 @@ class Table:
             seed(station)
         rows = [self.row(file) for file in self.campaign.files.all()]
         placed = [row.match for row in rows if row.is_taken and row.station.name]
-        matching.keep_apart(placed)
+        matching.keep_apart(placed, by_name=True)
         for row in rows:
             self.fill(row)
         matching.note_clashes(placed)
@@ -138,7 +138,7 @@ class Table:
                 row.match.upload.left_out.append(column)
         if not codes:
             row.match.errors.append("Give one of its columns a sensor, or untick the file.")
-        said = feeding.remarks(row.station, file, codes)
+        said = feeding.remarks(row.station, file, codes) + nameless.remarks(row.match.upload, file)
         home = matching.station_knowing(file.origin, self.stations, row.station if row.station.pk else None)
         if home and home.pk != row.station.pk:
             said.append(f"This logger's earlier files went to {home}.")

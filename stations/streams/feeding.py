@@ -8,8 +8,8 @@ from stations.formats.types import Origin
 from stations.models import Feed, Sensor, Station, Stream, Upload
 from stations.network.file_names import unused
 from stations.streams import headerless
-from stations.streams.holding import BY_CODE
 from stations.streams.identity import find, find_or_add, storable
+from stations.streams.nameless import BY_CODE
 
 LONGEST_NAME = Sensor.LONGEST_CODE - len(" (999)")
 

@@ -6,8 +6,7 @@ from stations.formats.table import quoted
 from stations.models import Feed, Station, Stream, Upload
 from stations.network.origins import is_housekeeping, spacing
 from stations.streams.identity import accepted, find, find_or_add
-
-BY_CODE = "Lookout readings"  # the format of a posted batch, which names sensors and not columns
+from stations.streams.nameless import BY_CODE, may_be_stranger, origin_by_name
 
 
 def barred_stream(upload: Upload, file: LoggerFile) -> Stream | None:
@@ -17,7 +16,9 @@ def barred_stream(upload: Upload, file: LoggerFile) -> Stream | None:
     station = upload.station
     if not any(file.origin):
         refuse_ambiguous(upload, file)
-        return None
+        if not may_be_stranger(upload, file):
+            return None
+        return find_or_add(station, origin_by_name(upload), Stream.Status.HELD)
     stream = find(station, file.origin)
     if stream is None and (accepted(station).exists() or not can_be_first(station, file)):
         stream = find_or_add(station, file.origin, Stream.Status.HELD)

@@ -18,8 +18,8 @@ from stations.models import Sensor, Station, Stream, Upload
 from stations.network.assignment import columns_of
 from stations.network.file_names import stem, unused
 from stations.network.origins import identity
-from stations.network.overlap import overlap
-from stations.streams import feeding
+from stations.network.overlap import Overlap, overlap
+from stations.streams import feeding, nameless
 from stations.streams.identity import find, storable
 from stations.streams.probing import Source
 
@@ -55,8 +55,11 @@ def read_for(station: Station, source: Source, given: ReadOptions, answers: Mapp
         file = saved_options.read(upload, source, answers)
     except UnreadableError as refusal:
         return Match(source, upload, refusal=UnreadableError(str(refusal), refusal.option))
-    if not any(file.origin) and (earlier := namesakes([station], source.name).first()):
-        upload.columns = {name: earlier.columns.get(name, code) for name, code in upload.columns.items()}
+    if not any(file.origin):
+        files = sorted(nameless.earlier_files(station), key=lambda earlier: earlier[0] != source.name)
+        own = nameless.undated(source.name)
+        codes = next((columns for name, columns in files if nameless.undated(name) == own), {})
+        upload.columns = {name: codes.get(name, code) for name, code in upload.columns.items()}
     return Match(source, upload, file)
 
 
@@ -116,13 +119,16 @@ def by_sensor(matches: Iterable[Match]) -> dict[tuple[Any, str], list[tuple[Matc
     return shares
 
 
-def keep_apart(matches: Sequence[Match]) -> None:
-    """New loggers whose columns share a name at one station each get a sensor of their own."""
+def keep_apart(matches: Sequence[Match], *, by_name: bool = False) -> None:
+    """New loggers whose columns share a name at one station each get a sensor of their own.
+
+    Files that name no logger are told apart `by_name`, or else only once some of them contradict each other.
+    """
     for (place, _), sharers in by_sensor(matches).items():
         station = sharers[0][0].upload.station
-        loggers = as_loggers([(match, column) for match, column in sharers if not is_fed(match, column)])
-        if len(loggers) < 2 and len(as_loggers(sharers)) < 2:
+        if len(as_loggers(sharers, by_name)) < 2:
             continue
+        loggers = as_loggers([one for one in sharers if not is_fed(*one)], by_name=True)
         taken = set(Sensor.objects.filter(station=station.pk).values_list("code", flat=True))
         taken |= {other for where, other in by_sensor(matches) if where == place}
         for logger in loggers:
@@ -137,15 +143,19 @@ def keep_apart(matches: Sequence[Match]) -> None:
 
 
 def is_fed(match: Match, column: str) -> bool:
+    if not any(match.origin):
+        code, own = match.upload.columns[column], nameless.undated(match.source.name)
+        earlier = nameless.earlier_files(match.upload.station)
+        return any(nameless.undated(name) == own and codes.get(column) == code for name, codes in earlier)
     return column in feeding.feeds_of(find(match.upload.station, match.origin))
 
 
-def as_loggers(sharers: list[tuple[Match, str]]) -> list[list[tuple[Match, str]]]:
+def as_loggers(sharers: list[tuple[Match, str]], by_name: bool) -> list[list[tuple[Match, str]]]:
     loggers: list[list[tuple[Match, str]]] = []
     for one in sharers:
         for logger in loggers:
             same_origin = logger[0][0].origin == one[0].origin
-            if same_origin and (any(one[0].origin) or not any(contradict(one, two) for two in logger)):
+            if same_origin and (any(one[0].origin) or carries_on(logger, one, by_name)):
                 logger.append(one)
                 break
         else:
@@ -153,10 +163,25 @@ def as_loggers(sharers: list[tuple[Match, str]]) -> list[list[tuple[Match, str]]
     return loggers
 
 
+def carries_on(logger: list[tuple[Match, str]], one: tuple[Match, str], by_name: bool) -> bool:
+    shared = [found for other in logger if (found := overlap_of(other, one))]
+    if any(found.is_two_loggers for found in shared):
+        return False
+    names = {nameless.undated(match.source.name) for match, _ in logger}
+    return (
+        not by_name or nameless.undated(one[0].source.name) in names or any(s.is_one_logger for s in shared)
+    )
+
+
 def contradict(one: tuple[Match, str], other: tuple[Match, str]) -> bool:
+    shared = overlap_of(one, other)
+    return bool(shared and shared.is_two_loggers)
+
+
+def overlap_of(one: tuple[Match, str], other: tuple[Match, str]) -> Overlap | None:
     readings = [columns_of(match.file).get(column) for match, column in (one, other) if match.file]
     first, second = readings
-    return bool(first and second and overlap(first, second).is_two_loggers)
+    return overlap(first, second) if first and second else None
 
 
 def note_clashes(matches: Sequence[Match]) -> None:

@@ -178,3 +178,23 @@ def test_a_file_of_several_stations_is_only_for_an_expert_of_them_all(run, clien
         expert.stations.add(upload.station)
         found.append(client.get(f"{upload.get_absolute_url()}file/").status_code)
     assert found == [403, 200]
+
+
+def test_plots_with_no_serial_number_are_told_apart_by_their_names(client, drop, tmp_path):
+    def plot(name, day):
+        return name, write_table(tmp_path / name, {"temp": hours(24 * day, 24 * day + 3)}).read_bytes()
+
+    for files in (["plotA.csv", "plotC.csv"], ["plotC_2024-05-03.csv", "plotA May.csv", "plotA June.csv"]):
+        submit(
+            client, drop(*(plot(name, len(files) ** 2 + n) for n, name in enumerate(files)), station="new")
+        )
+        store_all()
+    assert counts() == {"plotA temp": 9, "plotC temp": 6}
+
+
+def test_another_names_file_does_not_join_a_sensor_in_silence(run, tmp_path):
+    files = [
+        (f"{n}.csv", write_table(tmp_path / "t", {"temp": hours(n, n + 3)}).read_bytes()) for n in (1, 9)
+    ]
+    run(("all.zip", zipped(files)), station="plot")
+    assert "came from “1.csv”" in Upload.objects.get(name="9.csv").report["warnings"][-1]

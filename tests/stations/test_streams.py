@@ -244,8 +244,14 @@ def test_one_headless_row_of_a_finer_table_does_not_join_the_hourly_one(mast):
     assert send(mast, toa5(hours(5, 6), heading=False)).status == "stored"
 
 
-def test_a_renamed_file_does_not_join_a_loggers_sensor_in_silence(mast):
-    name, data = tomst(1, hours(0, 3))
+def test_a_renamed_file_is_held_unless_it_repeats_the_loggers_readings(mast, decide, client):
+    name, data = tomst(1, hours(0, 4))
     send(mast, data, name)
-    upload = send(mast, tomst(2, hours(3, 6))[1], "plot2.csv")
-    assert "which logger 94200001 feeds" in upload.report["warnings"][0]
+    assert send(mast, tomst(1, hours(0, 5))[1], "plot1.csv").status == "stored"
+    assert send(mast, tomst(3, hours(0, 9))[1], "plot3.csv").status == "held"
+    held = send(mast, tomst(2, hours(5, 8))[1], "plot2.csv")
+    assert held.status == "held" and counts() == {"T3": 5}
+    client.post(held.stream.get_absolute_url(), {"action": "new", "new-T3": "second"})
+    store_all()
+    send(mast, tomst(2, hours(8, 9))[1], "plot2.csv")
+    assert counts() == {"T3": 5, "second": 4}
