@@ -16,9 +16,10 @@ from cleaning.models import Cleaner, Job
 from cleaning.results.staleness import mark_stale, tell_borrowers
 from stations import saved_options, storing, uploads, withdrawal
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
+from stations.formats.channels import listing
 from stations.models import Station, Upload
 from stations.report import ImportReport
-from stations.streams import feeding, holding, nameless
+from stations.streams import archives, feeding, holding, nameless
 
 LARGEST_LIVE_UPLOAD = 256 * 1024
 # If a network's import dies, what it had stored is cleaned after this long.
@@ -67,13 +68,23 @@ def import_upload(job: Job, file: LoggerFile | None = None) -> None:
     upload = job.upload
     assert upload
     try:
-        file = file or saved_options.read(upload)
+        given = uploads.options_from(upload.options)
+        others: list[tuple[str, bytes]] = []
+        if not file:
+            file = saved_options.read(upload)
+            others = archives.other_loggers(upload, file, given)
+        if others:
+            names = listing([name for name, _ in others])
+            file.warnings.append(f"Other loggers' files in it became uploads of their own: {names}.")
         job.progress = 0.3
         with finishing(job):
             if stream := holding.barred_stream(upload, file):
                 report = deciding.set_aside(upload, file, stream)
             else:
                 report = admit(upload, file)
+            sent = {key: getattr(upload, key) for key in ("sender", "created_by", "trust_clock")}
+            for name, data in others:
+                accept(upload.station, name, data, given, **sent)
             if upload.campaign_id or job.arguments.get("more_follow"):
                 postpone_cleaning(job.station)
             job.message = report.summary

@@ -4,7 +4,7 @@ from stations.clock import DAY
 from stations.formats import LoggerFile, UnreadableError
 from stations.formats.table import quoted
 from stations.models import Feed, Station, Stream, Upload
-from stations.network.origins import is_housekeeping, spacing
+from stations.network.origins import is_housekeeping, may_be_daily, spacing
 from stations.streams.identity import accepted, find, find_or_add
 from stations.streams.nameless import BY_CODE, may_be_stranger, origin_by_name
 
@@ -22,14 +22,34 @@ def barred_stream(upload: Upload, file: LoggerFile) -> Stream | None:
     stream = find(station, file.origin)
     if stream is None and (accepted(station).exists() or not can_be_first(station, file)):
         stream = find_or_add(station, file.origin, Stream.Status.HELD)
+    elif stream and shows_it_can_be_first(stream, file):
+        return None
     return stream if stream and stream.status != Stream.Status.ACCEPTED else None
 
 
 def can_be_first(station: Station, file: LoggerFile) -> bool:
     """Not a logger's notes on itself, nor daily values beside sensors that are read more often."""
-    if is_housekeeping(file.origin):
+    return not (is_housekeeping(file.origin) or may_be_daily(file)) and suits(station, spacing(file))
+
+
+def shows_it_can_be_first(stream: Stream, file: LoggerFile) -> bool:
+    """A table that was held for having sent one row shows its interval with the next."""
+    if (
+        stream.status != Stream.Status.HELD
+        or is_housekeeping(file.origin)
+        or accepted(stream.station).exists()
+    ):
         return False
-    return spacing(file) < DAY or station.step >= DAY or not station.sensors.exists()
+    stamps = {end for ends in stream.uploads.values_list("first", "last") for end in ends if end}
+    if len(stamps) != 1:
+        return False
+    only, times = stamps.pop(), file.readings["time"]
+    later = times.filter(times > only).sort()
+    return bool(len(later)) and suits(stream.station, (later[0] - only).total_seconds())
+
+
+def suits(station: Station, seconds: float) -> bool:
+    return seconds < DAY or station.step >= DAY or not station.sensors.exists()
 
 
 def choose_first(station: Station, files: list[LoggerFile]) -> None:

@@ -9,7 +9,7 @@ from cleaning.models import Job
 from stations.formats import ReadOptions
 from stations.models import Sensor, Station, Stream, Upload
 from stations.saved_options import follow_renaming
-from tests.logger_files import air, hours, ibutton, ibutton_serial, toa5, tomst
+from tests.logger_files import air, hours, ibutton, ibutton_serial, toa5, tomst, zipped
 from tests.network import make_expert
 
 DAYS = hours(0, 72, 24)
@@ -255,3 +255,19 @@ def test_a_renamed_file_is_held_unless_it_repeats_the_loggers_readings(mast, dec
     store_all()
     send(mast, tomst(2, hours(8, 9))[1], "plot2.csv")
     assert counts() == {"T3": 5, "second": 4}
+
+
+@pytest.mark.parametrize(("second", "stored"), [("Table1", 1), ("Table2", 2)])
+def test_one_row_at_midnight_waits_to_show_its_interval(mast, second, stored):
+    clock = ReadOptions(utc_offset="-08:00")
+    assert send(mast, toa5(hours(0, 1), table="Table2"), options=clock).status == "held"
+    assert send(mast, toa5(hours(1, 2), table=second), options=clock).status == "stored"
+    assert counts() == {"AirT_Avg": stored}
+
+
+def test_each_logger_of_an_unattended_zip_is_stored_or_held(mast):
+    for number in (1, 2):
+        send(mast, *reversed(tomst(number, hours(0, 1))), teaches=True, columns={"T3": f"plot {number}"})
+    send(mast, zipped(tomst(number, hours(1, 2 + number)) for number in (1, 2, 3)), "all.zip")
+    assert counts() == {"plot 1": 3, "plot 2": 4}
+    assert mast.streams.get(status="held").serial == "94200003"
