@@ -14,6 +14,7 @@ NAMED = {
     INSTANT: any_word(r"smp inst(ant\w*)?"),
 }
 UNIT_LAST = re.compile(r" (deg(rees?)? ?)?(c|f|k|celsius|fahrenheit|kelvin)$")
+UNIT_JOINED = re.compile(r"\b(tmp|temp|air ?t|tair)[cfk]\b")
 PROPERTY = re.compile(r"(\w+) temperature")
 MINUTES = re.compile(r"\d[ -]?min|\d(?:Min|MIN)")
 
@@ -38,6 +39,7 @@ def statistic_in(name: str, notes: list[str]) -> str:
 def probe_name(name: str) -> str:
     """What `AirT_Avg(2)` and `AirT_Max(2)` have in common, or `Temp (°C)` and `Temp (°F)`."""
     text = re.sub(r"\b(t|temp)(?=(?:max|min|avg|mean)\b)|\b(max|min)(?=temp)", r"\1\2 ", plain_words(name))
+    text = UNIT_JOINED.sub(r"\1°", text)
     for pattern in NAMED.values():
         text = pattern.sub("", text)
     return " ".join(UNIT_LAST.sub("", text.strip()).split())

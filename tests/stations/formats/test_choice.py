@@ -130,3 +130,8 @@ def test_leaving_a_column_that_may_be_air_is_a_warning():
         "Left out, but may be air temperature: “Temp_young”, “top”. Choose with --column."
     ]
     assert not read(table("AirT,Temp_young,RH"), columns=("AirT",)).warnings
+
+
+@pytest.mark.parametrize("heading", ["tmpf,tmpc", "tempf,tempc", "AirTF_Avg,AirTC_Avg"])
+def test_one_probe_in_two_units_is_one_sensor(heading):
+    assert chosen(read(hourly(heading, "53.6,12.0"))) == heading.split(",")[1:]
