@@ -15,7 +15,7 @@ class Doubting(NamedTuple):
     usual_sds: float = 1.8  # a day further out than this adds to a span, and a nearer one takes from it
     most_sds: float = 5.0  # so that a few wild days make no span
     least_evidence: float = 8.0
-    even_evidence: float = 40.0  # at which a span is as likely a fault as not
+    even_evidence: float = 90.0  # at which a span is as likely a fault as not
     least_degrees: float = 0.8
     gap: int = 20 * DAY
     most: int = 10  # for each sensor, of each sort

@@ -11,11 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.habits import Habit
 from cleaning.dbn.interface import Flag, Mask, Model, Series, Verdicts
 from cleaning.dbn.registry import model_class
 from cleaning.models import Block, Checkpoint, TrainedModel
-from cleaning.pipeline.judging import AFRESH, AppliedModel, SavedStates
+from cleaning.pipeline.judging import AFRESH, NO_LESSONS, AppliedModel, Lessons, SavedStates
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.layout import OwnRows
 from cleaning.pipeline.own_labels import on_slots
@@ -57,18 +56,17 @@ def clean_months(
     judgements: Judgements,
     checkpoint: Checkpoint,
     survey: bytes = b"",
-    habits: Sequence[dict] = (),
+    lessons: Lessons = NO_LESSONS,
 ) -> Iterator[CleanedMonth]:
-    """From the checkpoint's month to the record's end."""
+    """From the checkpoint's month to the record's end. In `lessons`, sensors go by their ids."""
     from cleaning.results.borrowing import Borrowing  # it loads the compiler, which pages have no use for
 
     model = StationModel.of(trained, record.sensors, survey)
-    model.habits = [
-        Habit(**stored)._replace(sensor=column)
-        for column, sensor in enumerate(record.sensors)
-        for stored in habits
-        if stored["sensor"] == sensor.pk
-    ]
+    columns = {sensor.pk: column for column, sensor in enumerate(record.sensors)}
+    model.lessons = Lessons._make(
+        [one._replace(sensor=columns[one.sensor]) for one in some if one.sensor in columns]
+        for some in lessons
+    )
     borrowing = Borrowing(record.sensors)
 
     def guided(month: int, has_lead: bool) -> StationModel:

@@ -92,6 +92,7 @@ class EpisodeForm(PeriodForm):
     sensor = forms.ModelChoiceField(Sensor.objects.none(), widget=forms.HiddenInput)
     seen_start = forms.DateTimeField(widget=forms.HiddenInput)
     seen_end = forms.DateTimeField(widget=forms.HiddenInput)
+    seen_parts = forms.IntegerField(required=False, widget=forms.HiddenInput)  # of a group
 
     def clean(self) -> None:
         super().clean()

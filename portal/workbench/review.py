@@ -20,6 +20,7 @@ from cleaning.pipeline.label_kinds import DISAGREE
 from portal.access import ExpertRequest, own_station
 from portal.workbench import history
 from portal.workbench.forms import EpisodeForm, LabelForm, ReviewForm
+from portal.workbench.questions import questions_for
 from portal.workbench.queue_filter import QueueFilter
 from portal.workbench.replies import ask_again, back
 from portal.workbench.telling import Verdicts, labelled
@@ -40,18 +41,23 @@ def queue(request: ExpertRequest) -> HttpResponse:
     if not waiting.exists():  # the skipped ones come round again
         history.unskip(request, list(episodes.values_list("pk", flat=True)))
         waiting = episodes
-    episode = episodes.filter(pk=choice.cleaned_data.get("episode") or 0).first() or waiting.first()
+    questions = questions_for(choice)
+    wanted = choice.cleaned_data.get("episode") or 0
+    asked = next((one.episode for one in questions if one.key == wanted), None)
+    episode = asked or episodes.filter(pk=wanted).first() or waiting.first()
     context: dict[str, Any] = {
         "choice": choice,
         "count": episodes.count(),
         "episode": episode,
-        "coming": waiting.exclude(pk=episode.pk)[:COMING_UP] if episode else [],
+        "questions": questions,
+        "coming": waiting.exclude(pk=episode.pk or 0)[:COMING_UP] if episode else [],
         "small": {limit: episodes.filter(consequence__lt=limit).count() for limit in SMALL_LIMITS},
     }
     if episode:
         station = episode.sensor.station
         shown = {name: getattr(episode, name) for name in ("sensor", "partner", "start", "end", "kind")}
-        seen = {"seen_start": episode.start, "seen_end": episode.end}
+        parts = episode.parts.count() if episode.pk else None
+        seen = {"seen_start": episode.start, "seen_end": episode.end, "seen_parts": parts}
         form = EpisodeForm(station, initial=shown | seen, auto_id="episode_%s")
         context |= {"station": station, "form": form, "label_form": LabelForm(station)}
     else:
@@ -78,6 +84,16 @@ def finished(station: Station, choice: QueueFilter) -> Finished:
     return Finished(station, others.count(), form)
 
 
+def as_seen(chosen: dict[str, Any]) -> Episode | None:
+    """A group's ends do not say which readings it holds, so one whose parts have changed is not found."""
+    same = Episode.every.filter(sensor=chosen["sensor"], start=chosen["seen_start"])
+    if chosen.get("seen_parts") is None:
+        return same.order_by("is_group").last()
+    found = same.filter(is_group=chosen["seen_parts"] > 0).first()
+    parts = found.parts.filter(start__lte=chosen["seen_end"]).count() if found else None
+    return found if parts == chosen["seen_parts"] else None
+
+
 @login_required
 @require_POST
 def settle_one(request: ExpertRequest, code: str) -> HttpResponse:
@@ -87,7 +103,11 @@ def settle_one(request: ExpertRequest, code: str) -> HttpResponse:
     chosen = form.cleaned_data
     if not {"sensor", "seen_start", "seen_end"} <= chosen.keys() or (action in CONFIRMING and form.errors):
         return ask_again(request, station, form, "Confirm the episode")
-    stored = chosen["sensor"].episodes.filter(start=chosen["seen_start"]).first()
+    is_doubt = "is_doubt" in request.POST
+    stored = None if is_doubt else as_seen(chosen)
+    if chosen.get("seen_parts") and not stored and action in (*CONFIRMING, "reject"):
+        messages.warning(request, "The episode changed while you were looking, so nothing was saved.")
+        return back(request, "review")
     episode = stored or Episode(sensor=chosen["sensor"], start=chosen["seen_start"], kind="unknown")
     episode.end = chosen["seen_end"]
     shown, before = copy(episode), Verdicts(station)
@@ -104,10 +124,12 @@ def settle_one(request: ExpertRequest, code: str) -> HttpResponse:
         episode.kind, episode.partner = chosen["kind"], chosen["partner"]
         labels = verdicts.confirming(episode, chosen["start"], chosen["end"], chosen["note"], shown)
     elif action == "reject":
-        labels = verdicts.rejecting(episode, chosen.get("note", ""))
+        labels = verdicts.rejecting(episode, chosen.get("note") or ("Looked at." if is_doubt else ""))
     else:
         history.note_skip(request, episode.pk or 0)
         return back(request, "review")
+    if is_doubt:
+        labels = verdicts.around_episodes(labels)
     batch = editing.add(station, labels, request.user)
     said = f"{action.title()}ed at {station}. {labelled(labels, station)}{before.sentences(shown)}"
     history.note_change(request, said, {station: batch})
@@ -145,7 +167,7 @@ def undo(request: ExpertRequest) -> HttpResponse:
                     editing.undo(station, UUID(one), request.user)
                 for review in station.reviews.filter(pk=step["review"]):
                     reviews.reopen(review)
-            for review in Review.objects.filter(pk=step.get("reopened"), removed=True):
+            for review in Review.objects.filter(pk=step.get("reopened", 0), removed=True):
                 own_station(request, review.station.code)
                 reviews.restore(review, from_seconds(step["at"]))
     except (editing.ChangedMeanwhileError, reviews.ReadingsArrivedError) as conflict:

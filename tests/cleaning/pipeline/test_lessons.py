@@ -66,7 +66,7 @@ def test_a_labelled_fault_too_slight_for_the_model_is_followed_to_both_its_ends(
 
 
 def test_the_queue_asks_about_a_span_that_the_model_let_pass(station, client, expert):
-    values, fault = weather(DAYS + 27), days(DAYS + 5, 20)
+    values, fault = weather(DAYS + 22), days(DAYS + 2, 18)
     values[fault, 2] += 0.9
     values[fault.start + 200, 2] += 12
     send(station, as_csv(values[DAYS * 24 :], DAYS * 24))
@@ -77,7 +77,7 @@ def test_the_queue_asks_about_a_span_that_the_model_let_pass(station, client, ex
 
     (question,) = doubtful()
     page = client.get("/review/", {"episode": question.key})
-    assert "high read 0.9 °C warmer than its references predict, from 24 Apr 2024 to 13 May 2024" in page.text
+    assert "high read 0.9 °C warmer than its references predict, from 21 Apr 2024 to 8 May 2024" in page.text
     answer = {field.name: field.value() for field in page.context["form"] if field.value() is not None}
     client.post("/stations/ridge/settle/", answer | {"action": "reject", "is_doubt": ""})
     table = results(station, "high")[fault]
