@@ -37,9 +37,9 @@ def without_spare_blanks(values: Floats) -> Mask:
 class SeriesChart:
     def __init__(self, station: Station, span: Span) -> None:
         self.span, self.results = span, span.by_sensor()
-        self.cleaned = [own.cleaned for own in self.results]
         self.station, self.seconds = station, [own.rows.seconds for own in self.results]
         self.buckets = min(BUCKETS, MOST_BUCKETS_IN_ALL // max(1, len(span.sensors)))
+        self.cleaned = [self.line(column, own.cleaned) for column, own in enumerate(self.results)]
         self.low, self.high = self.value_range()
 
     @property
@@ -51,10 +51,10 @@ class SeriesChart:
         return not all(np.isnan(own.rows.raw).all() for own in self.results)
 
     def value_range(self) -> tuple[float, float]:
-        ends = [extreme.reduce(own, initial=np.nan) for own in self.cleaned for extreme in (np.fmin, np.fmax)]
-        if np.isnan(ends).all():
+        known = [value for line in self.cleaned for value in line["y"] if value is not None]
+        if not known:
             return -LEAST_RANGE, LEAST_RANGE
-        low, high = np.clip([np.nanmin(ends), np.nanmax(ends)], *POSSIBLE)
+        low, high = np.clip([min(known), max(known)], *POSSIBLE)
         refused = np.concatenate([own.rows.raw[own.verdicts.refused] for own in self.results])
         near = refused[(refused > low - STRETCH) & (refused < high + STRETCH)]
         low, high = near.min(initial=low), near.max(initial=high)
@@ -69,7 +69,7 @@ class SeriesChart:
         raw, verdicts = self.results[column].rows.raw, self.results[column].verdicts
         on_scale = verdicts.refused & (raw >= self.low) & (raw <= self.high)
         return {
-            "cleaned": self.line(column, self.cleaned[column]),
+            "cleaned": self.cleaned[column],
             "raw": self.line(column, np.where(on_scale, raw, np.nan)),
             "flagged": {
                 grade.name.lower(): self.points(column, raw, verdicts.state == grade.value)

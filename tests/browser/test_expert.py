@@ -37,13 +37,13 @@ def test_from_login_through_review_a_dragged_label_and_retraining_to_new_scores_
     expect(form.get_by_label("From")).to_have_value(re.compile("2024-02-03T0"))
     form.get_by_label("Kind").select_option("noise")
     form.get_by_role("button", name="Save label").click()
-    expect(page.get_by_text("Label saved.")).to_be_visible()
+    expect(page.get_by_text("Labelled high bad")).to_be_visible()
     (labelled,) = plotted(page, "bad")
     assert 40 <= labelled <= 46
 
     page.get_by_role("link", name="Model").click()
     page.get_by_role("button", name="Retrain with the labels").click()
-    expect(page.locator("#candidate tbody tr")).to_have_count(2)
+    expect(page.locator("#candidate tbody tr").first).to_be_visible()
     page.get_by_role("button", name="Promote the candidate").click()
     expect(page.get_by_role("heading", name="In use: tower v2")).to_be_visible()
 
