@@ -12,11 +12,11 @@ from cleaning.dbn.network.kinds import Kind
 from cleaning.dbn.network.scanning import Run
 from cleaning.dbn.network.tracks import Labels, Track, covered
 from cleaning.dbn.tower.survey import unit
-from cleaning.dbn.tower.survey.agreement import LABEL_WEIGHT
 from cleaning.dbn.tower.survey.dating import UNSEEN_JUMP
 from cleaning.dbn.tower.survey.regime import KNOT_SPACING, Regime
 from cleaning.dbn.tower.survey.spells import (
     EARLIER_ODDS,
+    LABEL_WEIGHT,
     LONG_ENOUGH,
     likeliest_edge,
     mixture,

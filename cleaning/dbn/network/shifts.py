@@ -12,8 +12,7 @@ from cleaning.dbn.interface import Floats
 from cleaning.dbn.network.lag_path import Spell
 from cleaning.dbn.network.lags import HOURS_A_DAY, Changes
 from cleaning.dbn.network.tracks import Labels, covered
-from cleaning.dbn.tower.survey.agreement import LABEL_WEIGHT
-from cleaning.dbn.tower.survey.spells import EARLIER_ODDS, LONG_ENOUGH, student
+from cleaning.dbn.tower.survey.spells import EARLIER_ODDS, LABEL_WEIGHT, LONG_ENOUGH, student
 
 NO_HOME = Spell(slice(0, 0), 0.0)
 OTHER_DAYS = HOURS_A_DAY * np.r_[-16:-2, 3:17]

@@ -48,7 +48,15 @@ def test_a_confirmed_fault_of_another_sort_does_not_turn_a_regime_round(kind):
     assert flags[days(0, 199)].mean() < 0.01
 
 
-def test_nor_does_a_brief_offset_in_a_network():
+@pytest.mark.parametrize("kind", ["", "clock"])
+def test_a_label_does_not_make_a_few_odd_weeks_the_ones_that_kept_time(kind):
+    values, odd = weather(300)[:, [2]], days(200, 21)
+    values[odd] = values[odd.start + 12 : odd.stop + 12]
+    flags = refused(values, span(0, days(50, 5), kind=kind))
+    assert flags[days(60, 130)].mean() < 0.01
+
+
+def test_a_brief_offset_does_not_turn_a_regime_round_in_a_network():
     loggers = valley(4, 140)
     loggers[0] = plus(plus(loggers[0], 4, days(90, 50)), -9, days(20, 4))
     ends = map(from_seconds, loggers[0].series.times[[20 * 24, 24 * 24 - 1]])

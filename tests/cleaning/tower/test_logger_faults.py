@@ -148,7 +148,7 @@ def test_a_clock_that_changes_early_is_flagged_but_nothing_is_moved_until_a_labe
     assert (verdicts.reason[rows_of(sound, 1, 16)] == Reason.CLOCK).all()
     assert not (verdicts.refused & (np.abs(verdicts.estimate - series.values) > 0.01)).any()
     known = np.zeros(series.values.shape, np.uint8)
-    known[rows_of(sound, 3, 6)] = Known.FAULTY
+    known[rows_of(sound, 3, 6)] = Known.OF_CLOCK
     estimate = train(series, known).smooth(series, limits(series)).estimate
     assert np.median(np.abs(estimate - sound.values)[rows_of(sound, 7, 16)]) < 0.01
 

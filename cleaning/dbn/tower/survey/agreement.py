@@ -13,11 +13,9 @@ from cleaning.dbn.interface import Floats, Mask
 from cleaning.dbn.tower.readings import Readings, middle, runs
 from cleaning.dbn.tower.screening import MAD_TO_SD
 from cleaning.dbn.tower.survey.slices import Days
-from cleaning.dbn.tower.survey.spells import sound_period, student
+from cleaning.dbn.tower.survey.spells import by_labels, sound_period, student
 from cleaning.dbn.tower.tables import SEASON, SEASONS, Singles
 from stations.clock import DAY
-
-LABEL_WEIGHT = 30.0  # the log odds that a label gives: it settles the question
 
 
 class Agreement(NamedTuple):
@@ -76,7 +74,7 @@ def _out_of_regime(features: Floats, said: Labelled) -> Mask:
     prior = student(typical[0], AGREEMENT.level + np.median(scatter[0]), 3)
     prior += student(typical[1] - typical[0], AGREEMENT.midday, 3)
     prior -= np.log(among_alike(scatter[1]) + AGREEMENT.tolerance / 2)
-    prior += LABEL_WEIGHT * (has_label(said.sound) - has_label(said.faulty))
+    prior += by_labels(alike, has_label(said.faulty) - has_label(said.sound))
     sound = np.median(typical[:, alike[sound_period(alike, prior)]], axis=1, keepdims=True)
 
     reach = AGREEMENT.days // 2

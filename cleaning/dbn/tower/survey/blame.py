@@ -11,9 +11,9 @@ import numpy as np
 from cleaning.dbn.interface import Mask
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.screening import MAD_TO_SD
-from cleaning.dbn.tower.survey.agreement import LABEL_WEIGHT, Labelled
+from cleaning.dbn.tower.survey.agreement import Labelled
 from cleaning.dbn.tower.survey.daily_chain import DailyEvidence
-from cleaning.dbn.tower.survey.spells import student
+from cleaning.dbn.tower.survey.spells import LABEL_WEIGHT, student
 from cleaning.dbn.tower.tables import HOURS, SEASONS, Singles
 from stations.clock import DAY, HOUR
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from cleaning.dbn.interface import Floats, Reason
 from cleaning.dbn.tower.readings import Readings
-from cleaning.dbn.tower.survey.agreement import LABEL_WEIGHT, Labelled
+from cleaning.dbn.tower.survey.agreement import Labelled
 from cleaning.dbn.tower.survey.clock_dating import date_shift
 from cleaning.dbn.tower.survey.daily_cycle import (
     PHASE,
@@ -26,7 +26,7 @@ from cleaning.dbn.tower.survey.daily_cycle import (
     unit_length,
 )
 from cleaning.dbn.tower.survey.regime import Regime
-from cleaning.dbn.tower.survey.spells import EARLIER_ODDS, sound_period
+from cleaning.dbn.tower.survey.spells import EARLIER_ODDS, by_labels, sound_period
 
 WEEK = 7
 
@@ -79,5 +79,5 @@ def _sound_phase(phases: Phases, against: Floats) -> complex:
 
     alike = are_alike(weeks)
     prior = -np.log(EARLIER_ODDS) * (alike.mean(axis=1) < CLOCK.least_share)
-    prior -= LABEL_WEIGHT * are_alike(phases) @ against / (np.abs(against).sum() + 1)
+    prior += by_labels(alike, are_alike(phases) @ against / (np.abs(against).sum() + 1))
     return complex(unit_length(weeks[alike[sound_period(alike, prior)]].sum()))

@@ -11,6 +11,8 @@ from cleaning.dbn.tower.readings import REFUSE_ABOVE, runs
 from cleaning.dbn.tower.tables import Singles
 
 LONG_ENOUGH = 0.3  # of the record: past this, being longer hardly makes a regime likelier to be sound
+LABEL_WEIGHT = 30.0  # the log odds that a label gives: it settles the question
+LEAST_RIVAL = 0.15  # of the record
 EARLIER_ODDS = 3.0  # a station is set up with more care than it is kept
 
 
@@ -56,6 +58,15 @@ def sound_period(alike: Mask, log_prior: Floats | float = 0.0) -> int:
     earliest = alike[:, : max(1, len(alike) // 10)].mean(axis=1)
     score = np.log(np.minimum(share, LONG_ENOUGH)) + LONG_ENOUGH * share + np.log(EARLIER_ODDS) * earliest
     return int((score + log_prior).argmax())
+
+
+def by_labels(alike: Mask, against: Floats) -> Floats:
+    """Log odds for each period, from how far labels are `against` it.
+
+    Faulting the usual regime does not make an odd week or two the sound one.
+    """
+    is_odd = (alike.mean(axis=1) < LEAST_RIVAL) & (against >= 0)
+    return -LABEL_WEIGHT * np.where(is_odd, against.max(), against)
 
 
 def likeliest_edge(log_ratio: np.ndarray, jump: np.ndarray) -> int:

@@ -28,10 +28,9 @@ def survey(logged: Readings, obvious: Mask, known: Codes) -> tuple[Survey, Mask]
     """
     regimes, readings, doubted, resolution = _not_air(logged, obvious)
     twins = find_copies(readings, resolution)
-    of_clock, by_row = (
-        Labelled(known == Known.SOUND, (known == Known.FAULTY) | (known == sort))
-        for sort in (Known.OF_CLOCK, Known.OF_LEVEL)
-    )
+    # Most faults keep time, so only a label that names the clock is evidence against it.
+    of_clock = Labelled(known == Known.SOUND, known == Known.OF_CLOCK)
+    by_row = of_clock._replace(faulty=(known == Known.FAULTY) | (known == Known.OF_LEVEL))
     readings = repaired(readings, own_clocks := list(find_own_clocks(readings)), readings)
     readings = repaired(readings, clocks := find_clock(readings, of_clock), readings)
     regimes += own_clocks + clocks
