@@ -105,7 +105,8 @@ def settle_one(request: ExpertRequest, code: str) -> HttpResponse:
         return ask_again(request, station, form, "Confirm the episode")
     is_doubt = "is_doubt" in request.POST
     stored = None if is_doubt else as_seen(chosen)
-    if chosen.get("seen_parts") and not stored and action in (*CONFIRMING, "reject"):
+    is_group_gone = chosen.get("seen_parts") and not stored and action in (*CONFIRMING, "reject")
+    if is_group_gone or (action == "blame-partner" and not (stored and stored.partner)):
         messages.warning(request, "The episode changed while you were looking, so nothing was saved.")
         return back(request, "review")
     episode = stored or Episode(sensor=chosen["sensor"], start=chosen["seen_start"], kind="unknown")

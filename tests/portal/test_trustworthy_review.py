@@ -71,6 +71,15 @@ def test_rejecting_does_not_override_an_earlier_label_of_a_fault(station, client
     assert results(station, "middle")["flag"][1208:1217].to_list() == [1, 1, 3, 3, 3, 3, 3, 1, 1]
 
 
+def test_blaming_the_partner_of_an_episode_that_has_gone_does_not_blame_the_other(station, client):
+    Episode.objects.filter(kind="offset").update(kind="disagree", partner=station.sensors.first())
+    shown = {field.name: field.value() for field in client.get("/review/").context["form"] if field.value()}
+    Episode.objects.filter(kind="disagree").update(start=at(1199))
+    reply = client.post("/stations/ridge/settle/", shown | {"action": "blame-partner"}, follow=True)
+    assert "nothing was saved" in reply.text
+    assert spans() == []
+
+
 def station_with(values, expert):
     station = Station.objects.create(code="other", name="Other")
     expert.stations.add(station)
