@@ -13,7 +13,7 @@ from portal.templatetags.lookout import at
 from portal.workbench import history
 from portal.workbench.forms import ReviewForm
 from portal.workbench.replies import ask_again, back
-from portal.workbench.telling import Verdicts
+from portal.workbench.telling import Verdicts, labelled
 from stations.models import Station
 
 MOST_LISTED = 200
@@ -37,9 +37,12 @@ def mark_reviewed(request: ExpertRequest, code: str) -> HttpResponse:
     for label in labels:
         label.start, label.end = max(label.start, start), min(label.end, end)
     before, review = Verdicts(station), Review(station=station, start=start, end=end)
-    batch = editing.add(station, [label for label in labels if label.start <= label.end], request.user)
+    left = verdicts.left_over(station, form.period)
+    batch = editing.add(station, [one for one in labels if one.start <= one.end] + left, request.user)
     later = reviews.mark_reviewed(review, request.user)
     said = f"Marked the period as reviewed, from {at(review.start, station)} to {at(review.end, station)}."
+    if left:
+        said += f" Bad readings that no verdict covered stay bad, and provisional. {labelled(left, station)}"
     history.note_change(request, said + before.sentences(), {station: batch}, review, later)
     return back(request, "labels", code)
 

@@ -132,6 +132,19 @@ def test_a_review_lists_the_undecided_episodes_and_asks_again_if_they_change(sta
     assert "episodes are now rejected" in done.text
 
 
+def test_a_review_does_not_vouch_for_what_a_verdict_left_out_of_its_episode(station, client):
+    label(station, "middle", slice(1200, 1292))
+    decide(client, "confirm")
+    before = spans()
+    assert "stay bad" in client.post("/stations/ridge/reviews/add/", YEAR, follow=True).text
+    client.post("/stations/ridge/reviews/add/", YEAR)
+    assert labelled("middle")[1:] == [("unscored", at(1292), at(1299))]
+    assert results(station, "middle")["flag"][1200:1300].min() > 1
+    client.post("/review/undo/")
+    client.post("/review/undo/")
+    assert spans() == before
+
+
 def test_reopening_is_undone_unless_readings_have_come_since(station, client):
     reopen = f"/stations/ridge/reviews/{review(station, slice(0, 2000)).pk}/reopen/"
     client.post(reopen)
