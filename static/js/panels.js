@@ -24,8 +24,8 @@ function extent(values, share = 0) {
   return ordered.length ? [ordered[cut], ordered.at(-1 - cut)] : [];
 }
 
-function temperatureRange(data) {
-  if (!data.mean_days || data.sensors[0].baseline) return padded(data.range);
+function temperatureRange(data, focus) {
+  if (!data.mean_days || focus?.hasSpikes || data.sensors[0].baseline) return padded(data.range);
   const [low, high] = extent(data.sensors.flatMap(({ measured, estimated }) => [...measured.y, ...estimated.y]));
   return padded(low < high ? [Math.max(low, data.range[0]) - 0.5, Math.min(high, data.range[1]) + 0.5] : data.range);
 }
@@ -55,7 +55,7 @@ export function arrange(data, focus, fixedHeight) {
   const groups = hasRows ? data.sensors.map((sensor) => [sensor]) : [data.sensors];
   return {
     height, lanes, rows, hasRows, temperatures: height - frame - allRows,
-    temperatureRange: temperatureRange(data), differenceRanges: groups.map((sensors) => differenceRange(sensors, focus, data.has_markers ? 0 : WILD_SHARE)),
+    temperatureRange: temperatureRange(data, focus), differenceRanges: groups.map((sensors) => differenceRange(sensors, focus, data.has_markers ? 0 : WILD_SHARE)),
     rowOf: (sensor) => (hasRows ? data.sensors.indexOf(sensor) : 0),
   };
 }

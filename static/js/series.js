@@ -67,7 +67,7 @@ function underReview() {
   const form = element("episode-form");
   if (!form) return null;
   const [start, end] = [form.start, form.end].map((field) => wallSeconds(field.value.slice(0, 16)));
-  return { start, end, ids: [form.sensor.value, form.partner.value].map(Number) };
+  return { start, end, ids: [form.sensor.value, form.partner.value].map(Number), hasSpikes: form.kind.value === "spike" };
 }
 
 async function redraw() {
@@ -93,7 +93,7 @@ function reflect() {
     if (document.activeElement !== controls[end]) controls[end].value = wallText(Math.floor(data[end] / 60) * 60).slice(0, 10);
   }
   if (filter) ["sensor", ...LIST_KEYS].forEach((key) => (filter[key].value = view[key]));
-  const shown = { detail: !data.mean_days, means: data.mean_days, markers: data.has_markers, unscored: data.sensors.some(({ lane }) => lane.unscored.length) };
+  const shown = { detail: !data.mean_days, means: data.mean_days, markers: data.has_markers || underReview()?.hasSpikes, unscored: data.sensors.some(({ lane }) => lane.unscored.length) };
   for (const entry of panel.querySelectorAll("[data-shown]")) entry.hidden = !shown[entry.dataset.shown];
   element("no-differences").hidden = data.has_differences || !data.has_readings;
   note.textContent = data.note;

@@ -38,7 +38,7 @@ function outlines({ x, low, high }, range) {
   return points(shape, range);
 }
 
-function sensorTraces(sensor, data, panels, isDetailed) {
+function sensorTraces(sensor, data, panels, isDetailed, hasMarks) {
   const [name, color] = [plain(sensor.code), seriesColour(sensor.position)];
   const own = { name, legendgroup: name, legendrank: sensor.position, yaxis: TEMPERATURES };
   const below = { ...own, yaxis: differenceAxis(panels.rowOf(sensor)) };
@@ -69,7 +69,7 @@ function sensorTraces(sensor, data, panels, isDetailed) {
     ...own, ...points(flagged, above), showlegend: false, meta: state, mode: "markers", cliponaxis: false,
     marker: { symbol: MARKS[state][0], color: colour(MARKS[state][1]), size: 5 }, hovertemplate: hover(data, `as logged: ${state.replace("_", " ")}`),
   }));
-  return isDetailed ? { faint: [], behind, lines, marks: data.has_markers ? marks : [] } : { faint: lines, behind: [], lines: [], marks: [] };
+  return isDetailed ? { faint: [], behind, lines, marks: hasMarks ? marks : [] } : { faint: lines, behind: [], lines: [], marks: [] };
 }
 
 // Episodes take the upper half of a sensor's lane, and labels the lower.
@@ -103,7 +103,8 @@ function laneTraces(data) {
 // With a `focus`, the episode under review, the other sensors are only faint lines.
 export function traces(data, panels, focus) {
   const isDetailed = (sensor) => !focus || data.sensors.length === 1 || focus.ids.includes(sensor.id);
-  const sensors = data.sensors.map((sensor) => sensorTraces(sensor, data, panels, isDetailed(sensor)));
+  const hasMarks = data.has_markers || focus?.hasSpikes; // averages would hide the very readings to be judged
+  const sensors = data.sensors.map((sensor) => sensorTraces(sensor, data, panels, isDetailed(sensor), hasMarks));
   const layered = ["faint", "behind", "lines", "marks"].flatMap((layer) => sensors.flatMap((sensor) => sensor[layer]));
   return [...layered.filter(({ yaxis }) => data.has_differences || yaxis === TEMPERATURES), ...laneTraces(data)];
 }

@@ -31,6 +31,16 @@ def test_the_chart_takes_the_pages_colours_when_they_turn_dark(page):
     expect(page.locator("#series-chart .main-svg").first).to_have_css("background-color", paper)
 
 
+def test_spikes_under_review_are_marked_however_long_the_period(page):
+    log_in(page)
+    page.goto("/review/?station=ridge")
+    drawn(page)
+    page.locator("#episode-form").get_by_label("Kind").select_option("spike")
+    page.get_by_role("button", name="All", exact=True).click()
+    expect(page.locator("#series-note")).to_contain_text("averages")
+    assert sum(plotted(page, "very_bad")) > 0
+
+
 def test_the_queues_chart_and_buttons_are_seen_together(page):
     log_in(page)
     page.set_viewport_size({"width": 1366, "height": 768})
