@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import timedelta
 from itertools import groupby
+from statistics import fmean
 
 from cleaning.dbn.sentences import explain_outage, explain_recurring
 from cleaning.models import Episode
@@ -100,7 +101,7 @@ def _joined(parts: list[Episode], station: Station) -> Episode:
         end=max(part.end for part in parts),
         kind="spike" if "spike" in kinds else kinds.most_common(1)[0][0],
         size=max(sizes, key=abs, default=None),
-        confidence=min(part.confidence for part in parts),
+        confidence=round(fmean([one.confidence for one in parts], [one.readings for one in parts]), 3),
         readings=sum(part.readings for part in parts),
         consequence=sum(part.consequence for part in parts),
         is_open=any(part.is_open for part in parts),

@@ -6,6 +6,7 @@ from django.test import Client
 from django.utils import timezone
 
 from cleaning.models import Alert, Episode, Label
+from cleaning.results.grouping import regroup
 from tests.network import HOUR, as_csv, at, results, send, weather
 
 ROWS = 100 * 24
@@ -40,6 +41,13 @@ def settle(client, form, action="confirm", **changes):
 def labelled(grades=Label.FAULTY):
     found = Label.objects.filter(removed=False, grade__in=grades).order_by("start", "sensor")
     return list(found.values_list("sensor__code", "start", "end"))
+
+
+def test_one_doubtful_part_does_not_make_a_whole_group_doubtful(client, station):
+    Episode.singles.update(confidence=1)
+    Episode.singles.filter(start=at(GLITCHES[-1])).update(confidence=0.2)
+    regroup(station, ["confidence"])
+    assert Episode.objects.get(is_group=True, is_outage=False).confidence == 0.8
 
 
 def test_an_outage_is_listed_once_and_its_verdict_reaches_each_sensor(client):
