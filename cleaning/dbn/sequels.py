@@ -14,7 +14,8 @@ from stations.clock import DAY
 
 OPEN = 2**53  # the end of one that was still going at the last reading
 PROBABILITY = 0.9
-MOMENTARY = (Reason.SENTINEL, Reason.RANGE, Reason.SPIKE)
+# Between the flags of these the sensor reads well.
+INTERMITTENT = (Reason.SENTINEL, Reason.RANGE, Reason.SPIKE, Reason.PINNED)
 
 
 class Likeness(NamedTuple):
@@ -41,7 +42,7 @@ class Sequel(NamedTuple):
 
 def find_sequels(departures: Series, flagged: Mask, known: Codes, reasons: Codes) -> Iterator[Sequel]:
     """`reasons` are those of the labels."""
-    labelled = (known == Known.FAULTY) & ~np.isin(reasons, MOMENTARY)
+    labelled = (known == Known.FAULTY) & ~np.isin(reasons, INTERMITTENT)
     for sensor in np.flatnonzero((labelled & np.isfinite(departures.values)).any(axis=0)).tolist():
         days = Days.of(departures, sensor)
         is_bad, is_vouched = (days.share(mask[:, sensor]) > 0.5 for mask in (labelled, known == Known.SOUND))

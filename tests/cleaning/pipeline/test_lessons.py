@@ -110,3 +110,11 @@ def test_a_confirmed_fault_that_is_still_going_stays_flagged_until_it_ends(stati
     flags = flags_after_sending_up_to(DAYS + 30)
     assert (flags[days(DAYS, 20)].all(), flags[days(DAYS + 20, 10)].any()) == (True, False)
     assert len(Cleaner.of(station).sequels) == 1
+
+
+def test_a_probe_at_the_end_of_its_range_is_not_taken_to_stay_there(station):
+    values = weather(DAYS + 5)[DAYS * 24 :]
+    values[:, 2] += 0.9
+    send(station, as_csv(values, DAYS * 24))
+    label(station, "high", days(DAYS, 5), kind="pinned")
+    assert Cleaner.of(station).sequels == []
