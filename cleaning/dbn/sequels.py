@@ -24,6 +24,7 @@ class Likeness(NamedTuple):
     edge_days: int = 14  # of the label, that are its example
     least_good_days: int = 14
     distinct: float = 1.0  # the mean evidence of the example's own days
+    least_degrees: float = 0.4  # in their level or their swing
     most_a_day: float = 3.0
     least: float = 9.0  # over all of a sequel that has ended, as weather lasts for days
     lull: float = 12.0  # against it, at which it is over
@@ -70,7 +71,11 @@ def _reach(
 ) -> tuple[int, bool]:
     """How many of the days `onward` are like the example, and whether the last day of the record still is."""
     bad = Usual.of(days.features[:, example], good.sd)
-    if _evidence(days.features[:, example], bad, good).mean() < LIKENESS.distinct:
+    apart = np.abs([bad.middle[0] - good.middle[0], np.exp(bad.middle[1]) - np.exp(good.middle[1])]).max()
+    if (
+        apart < LIKENESS.least_degrees
+        or _evidence(days.features[:, example], bad, good).mean() < LIKENESS.distinct
+    ):
         return 0, False
     gaps = np.abs(np.diff(days.starts[np.append(example[-1], onward)]))
     free = onward[: np.append(judged[onward] | (gaps > LIKENESS.gap), True).argmax()]

@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+import numpy as np
+
 from cleaning.dbn.interface import Reason
 from cleaning.labels.reviews import SECOND, Period, merged, on_readings, without
 from cleaning.models import Episode, Label
@@ -11,6 +13,8 @@ from cleaning.results.judgements import judgements_of
 from cleaning.results.reading import own_results
 from stations.clock import from_seconds
 from stations.models import Sensor
+
+GROSS_JUMP = 5.0  # °C
 
 
 def clearing(episode: Episode, period: Period) -> list[Label]:
@@ -49,6 +53,11 @@ def _labelled_bad(sensor: Sensor, period: Period) -> list[tuple[datetime, dateti
 def _stray_spikes(episode: Episode, sensor: Sensor) -> list[tuple[datetime, datetime]]:
     """A long episode takes in the few spikes that interrupt it, and its sentence does not mention them."""
     results = own_results([sensor], episode.start, episode.end).of(0)
-    spikes = results.rows.seconds[results.verdicts.refused & (results.verdicts.reason == Reason.SPIKE)]
+    # One inside a lasting fault bears that fault's name, and shows only as a jump in the error.
+    errors = np.pad(results.rows.raw - results.verdicts.estimate, 1, constant_values=np.nan)
+    up, down = errors[1:-1] - errors[:-2], errors[1:-1] - errors[2:]
+    is_spike = (np.minimum(up, down) > GROSS_JUMP) | (np.maximum(up, down) < -GROSS_JUMP)
+    is_spike |= results.verdicts.reason == Reason.SPIKE
+    spikes = results.rows.seconds[results.verdicts.refused & is_spike]
     is_stray = episode.kind != "spike" and len(spikes) < (1 - SETTLED_SHARE) * len(results.rows.seconds)
     return [(moment, moment) for moment in map(from_seconds, spikes.tolist()) if is_stray]

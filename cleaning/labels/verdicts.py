@@ -100,6 +100,12 @@ def rejecting(episode: Episode, note: str = "") -> list[Label]:
     return labels
 
 
+def is_gross(episode: Episode) -> bool:
+    """Too far off to be called good unseen, however brief. No label makes an error code good."""
+    singles = episode.parts.all() if episode.is_group else [episode]
+    return any(abs(one.size or 0) >= VERY_BAD_FROM for one in singles)
+
+
 def faulting(episode: Episode, period: Period, note: str) -> Label:
     is_severe = episode.kind in TRIVIAL or abs(episode.size or 0) >= VERY_BAD_FROM
     fault = on(episode, period, Label.Grade.VERY_BAD if is_severe else Label.Grade.BAD)

@@ -146,7 +146,13 @@ def settle_small(request: ExpertRequest) -> HttpResponse:
         messages.error(request, "Choose a size, and whether to confirm or reject.")
         return back(request, "review")
     episodes = list(choice.episodes().order_by("sensor__station_id", "start"))
+    gross = [one for one in episodes if action == "reject" and verdicts.is_gross(one)]
+    episodes = [one for one in episodes if one not in gross]
     batches, said = {}, f"{action.title()}ed {len(episodes):,} small episode{pluralize(episodes)}."
+    if gross:
+        said += (
+            f" Left {len(gross):,} with an error of {verdicts.VERY_BAD_FROM:g} °C or more to be looked at."
+        )
     for station, group in groupby(episodes, key=lambda episode: episode.sensor.station):
         before, labels = Verdicts(station), verdicts.bulk_labels(list(group), confirm=action == "confirm")
         batches[station] = editing.add(station, labels, request.user)

@@ -87,6 +87,22 @@ def station_with(values, expert):
     return station
 
 
+def test_rejecting_an_offset_does_not_vouch_for_a_gross_spike_in_it(client, expert):
+    values = weather()
+    values[1250, 1] += 25
+    other = station_with(values, expert)
+    form = client.get("/review/?station=other").context["form"]
+    data = {field.name: field.value() for field in form if field.value() is not None}
+    client.post("/stations/other/settle/", data | {"action": "reject"})
+    assert results(other, "middle")["flag"][1249:1252].to_list() == [1, 4, 1]
+
+
+def test_an_episode_of_several_degrees_is_not_rejected_in_bulk(client):
+    reply = client.post("/review/bulk/", {"below": 1000, "action": "reject"}, follow=True)
+    assert "Left 1 with an error of 3 °C or more" in reply.text
+    assert verdicts()["offset"] == "undecided"
+
+
 def test_degree_hours_are_the_sum_of_the_errors_even_out_of_range(expert):
     values = weather()
     values[2000:2020, 2] += 80
