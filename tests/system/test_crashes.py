@@ -52,6 +52,8 @@ def site(tmp_path_factory):
         site.serve("--no-workers", "--web-workers=1")
         site.start_worker()
         site.add_stations("calm", "killed", "small")
+        # They are copies, and each is held against another as if it stood alone.
+        site.shell("from stations.models import Station\nStation.objects.update(lends_readings=False)")
         yield site
 
 
