@@ -72,7 +72,7 @@ def test_a_second_server_on_the_same_data_is_refused(site):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_however_the_server_ends_no_process_is_left(site, number):
     server = site.server if site.server.poll() is None else site.serve("--web-workers=1")
-    assert len(in_session(server)) > 5
+    wait_for(lambda: len(in_session(server)) > 5, "its workers")  # pages answer before they have started
     server.send_signal(number)
     server.wait(20)
     wait_for(lambda: not in_session(server), "its processes to end", patience=10)
