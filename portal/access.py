@@ -1,9 +1,9 @@
-"""Who may do what. Anyone reads; experts work on their own stations; administrators on all."""
+"""Who may do what. Anyone reads public stations; experts work on their own; administrators on all."""
 
 from django.conf import settings
 from django.contrib.auth.models import AnonymousUser, User
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
@@ -26,8 +26,17 @@ def is_expert_for(user: User | AnonymousUser, station: Station) -> bool:
     return stations_of(user).filter(pk=station.pk).exists()
 
 
+def visible_stations(user: User | AnonymousUser) -> QuerySet[Station]:
+    return Station.objects.filter(Q(public=True) | Q(pk__in=stations_of(user)))
+
+
+def visible_station(request: HttpRequest, code: str) -> Station:
+    """To others, a private station is answered like one that does not exist."""
+    return get_object_or_404(visible_stations(request.user), code=code)
+
+
 def own_station(request: ExpertRequest, code: str) -> Station:
-    station = get_object_or_404(Station, code=code)
+    station = visible_station(request, code)
     if not is_expert_for(request.user, station):
         raise PermissionDenied(f"You are not assigned to {station.name}.")
     return station

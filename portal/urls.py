@@ -82,4 +82,7 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("api/v1/", include("portal.api.urls")),
     path("", include("portal.releases.urls")),
+    path("", include("portal.setup.urls")),
+    path("", include("portal.field_log.urls")),
+    path("", include("portal.corrections.urls")),
 ]

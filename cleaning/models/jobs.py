@@ -18,6 +18,7 @@ class Job(models.Model):
         LEND = "lend", "Passing readings to neighbours"
         SCORE = "score", "Scoring"
         ALERT = "alert", "Sending an alert"
+        RELEASE = "release", "Making a release"
 
     class Status(models.TextChoices):
         WAITING = "waiting"

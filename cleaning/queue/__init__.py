@@ -29,6 +29,7 @@ LANES = {
     Job.Kind.COMPARE: "network",
     Job.Kind.LEND: "lending",
     Job.Kind.ALERT: "alerts",
+    Job.Kind.RELEASE: "releases",
 }
 
 

@@ -2,7 +2,9 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from portal.api import episodes, index, jobs, labels, posting, releases, scores, series, stations
+from portal.corrections import urls as corrections
 from portal.exports.formats import FORMATS
+from portal.field_log import urls as field_log
 
 app_name = "api"
 
@@ -20,6 +22,8 @@ of_a_station = [
     path("readings/", posting.Readings.as_view(), name="readings"),
     path("uploads/", posting.Uploads.as_view(), name="uploads"),
     path("uploads/<str:name>", posting.NamedUploads.as_view(), name="named-upload"),
+    *field_log.api_urlpatterns,
+    *corrections.api_urlpatterns,
 ]
 
 urlpatterns = [

@@ -3,13 +3,13 @@ from typing import Any
 
 from django.db.models import F, Q
 from django.http import HttpRequest, JsonResponse
-from django.shortcuts import get_object_or_404
 from django.views.decorators.gzip import gzip_page
 
 from cleaning.models import Cleaner, Episode, Label
 from cleaning.pipeline.label_kinds import KINDS, usual_name
 from cleaning.results.departures import departures_of
 from cleaning.results.reading import published
+from portal.access import visible_station
 from portal.charts.baseline import baseline_at
 from portal.charts.lanes import lanes
 from portal.charts.panels import panels_for
@@ -26,7 +26,7 @@ LONGEST_NOTE = 150
 
 @gzip_page
 def series(request: HttpRequest, code: str) -> JsonResponse:
-    station = get_object_or_404(Station, code=code)
+    station = visible_station(request, code)
     cleaner, mast = Cleaner.of(station), list(station.sensors.all())
     sensors = [sensor for sensor in mast if request.GET.get("sensor", "") in ("", sensor.code)]
     if not (cleaner.first and cleaner.last and sensors):

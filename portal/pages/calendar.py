@@ -1,15 +1,15 @@
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 
 from cleaning.results.reading import published
+from portal.access import visible_station
 from portal.charts.calendar import LARGEST_ERROR, Calendar
-from stations.models import Station
 
 
 def calendar(request: HttpRequest, code: str) -> HttpResponse:
-    station = get_object_or_404(Station, code=code)
+    station = visible_station(request, code)
     span = published(list(station.sensors.all()))
     context: dict[str, Any] = {"station": station, "tab": "calendar"}
     if not span.is_empty:

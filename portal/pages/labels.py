@@ -1,20 +1,20 @@
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 
 from cleaning.labels.exchange import to_csv
 from cleaning.models import Label
 from cleaning.pipeline.table import note_lines
+from portal.access import visible_station
 from portal.notices import SIMULATED, disclaimer
 from portal.pages.label_filter import LabelFilter
 from portal.workbench.forms import LabelFileForm, ReviewForm
-from stations.models import Station
 
 LABELS_A_PAGE = 50
 
 
 def listing(request: HttpRequest, code: str) -> HttpResponse:
-    station = get_object_or_404(Station, code=code)
+    station = visible_station(request, code)
     show_removed = "removed" in request.GET
     choice = LabelFilter(station, request.GET)
     labels = choice.narrow(Label.objects.filter(sensor__station=station, removed=show_removed))
@@ -33,7 +33,7 @@ def listing(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def export(request: HttpRequest, code: str) -> HttpResponse:
-    station = get_object_or_404(Station, code=code)
+    station = visible_station(request, code)
     headers = {"Content-Disposition": f'attachment; filename="{station.code}-labels.csv"'}
     notes = note_lines([disclaimer(), *([SIMULATED] if station.simulated else [])])
     return HttpResponse(notes + to_csv(station), content_type="text/csv; charset=utf-8", headers=headers)

@@ -1,18 +1,18 @@
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 
 from cleaning.dbn.scoring import Counts
 from cleaning.models import Cleaner, Job, TrainedModel
 from cleaning.scores.differences import Differences
+from portal.access import visible_station
 from portal.charts.baseline import usual_year
 from portal.pages.references import listed_references
-from stations.models import Station
 
 DAYS_IN_A_YEAR = 365
 
 
 def model(request: HttpRequest, code: str) -> HttpResponse:
-    station = get_object_or_404(Station, code=code)
+    station = visible_station(request, code)
     current = Cleaner.of(station).model
     versions = list(station.trained_models.all())
     candidate = next(

@@ -3,18 +3,19 @@ from typing import Any
 
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 
 from cleaning.dbn.registry import DEFAULT_MODEL, MODEL_NAMES
 from cleaning.labels.verdicts import IN_BULK
 from cleaning.models import Cleaner, Job, Label, Review, Scorecard
 from cleaning.scores import tables
+from portal.access import visible_station
 from portal.charts.scores import over_reach, sensor_years
 from stations.models import Station
 
 
 def for_station(request: HttpRequest, code: str) -> HttpResponse:
-    station = get_object_or_404(Station, code=code)
+    station = visible_station(request, code)
     context = scores(request, [station], Cleaner.of(station).model_name, "sensor")
     return render(request, "stations/scores.html", context | {"station": station, "tab": "scores"})
 

@@ -1,9 +1,10 @@
 from django.core.paginator import Paginator
 from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.utils.http import urlencode
 
+from portal.access import visible_station
 from portal.pages.episode_filter import EpisodeFilter
 from portal.workbench.forms import LabelForm
 from stations.models import Sensor, Station
@@ -13,7 +14,7 @@ KEPT_ON_ZOOM = ("sensor", "kind", "verdict", "order")
 
 
 def series(request: HttpRequest, code: str) -> HttpResponse:
-    station = get_object_or_404(Station, code=code)
+    station = visible_station(request, code)
     choice = EpisodeFilter(station, request.GET)
     pages = Paginator(choice.episodes(), EPISODES_A_PAGE)
     context = {

@@ -7,7 +7,7 @@ from django.utils.cache import get_conditional_response
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_http_methods, require_safe
 
-from portal.access import ExpertRequest, is_expert_for, own_station
+from portal.access import ExpertRequest, is_expert_for, own_station, visible_station
 from portal.exports.formats import FORMATS
 from portal.models import Release
 from portal.releases import publishing
@@ -21,7 +21,7 @@ FOR_EVER = "public, max-age=31536000, immutable"
 def releases(request: HttpRequest, code: str) -> HttpResponseBase:
     if request.method == "POST":
         return publish(cast(ExpertRequest, request), code)
-    station = get_object_or_404(Station, code=code)
+    station = visible_station(request, code)
     return listing(request, station, ReleaseForm(station) if is_expert_for(request.user, station) else None)
 
 

@@ -1,4 +1,5 @@
 from stations.models.campaigns import Campaign, CampaignFile
+from stations.models.events import Event
 from stations.models.readings import Conflict, Reading
 from stations.models.stations import Sensor, Station
 from stations.models.streams import Feed, Stream
@@ -9,6 +10,7 @@ __all__ = [
     "Campaign",
     "CampaignFile",
     "Conflict",
+    "Event",
     "Feed",
     "LoggerToken",
     "Reading",

@@ -54,6 +54,9 @@ class Station(models.Model):
         default=6, help_text="Alert after this long without a reading; 0 for never."
     )
     simulated = models.BooleanField(default=False)
+    public = models.BooleanField(
+        default=True, help_text="Otherwise only its experts and the administrators can tell that it exists."
+    )
     lends_readings = models.BooleanField(
         default=True, help_text="Other stations may be checked against it, and their gaps filled from it."
     )

@@ -1,0 +1,1 @@
+"""Corrections' pages and API."""

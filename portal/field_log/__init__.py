@@ -1,0 +1,1 @@
+"""The field log's pages and API."""

@@ -1,0 +1,1 @@
+"""Setting a site up: its first administrator, stations, sensors, people and logger tokens."""
