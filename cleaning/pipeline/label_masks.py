@@ -32,6 +32,7 @@ class LabelSpan(NamedTuple):
 class Judgements(NamedTuple):
     labels: list[LabelSpan]  # the most recently changed last
     reviews: list[tuple[datetime, datetime]]
+    changes: Sequence[tuple[int, datetime]] = ()  # when a sensor was replaced, moved or calibrated
 
 
 class LabelMasks(NamedTuple):
