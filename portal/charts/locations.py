@@ -16,7 +16,13 @@ SPACING = 20  # pixels: stations nearer than this share a marker
 BANDS = 5  # of elevation; the stylesheet has a colour for each
 LETTER_WIDTH, LINE_HEIGHT, LONGEST_NAME = 6, 12, 16
 MOST_NAMED = 30
-HEALTH = {"fault": "open fault", "silent": "no recent reading", "reporting": "reporting"}  # the worst first
+# The worst first.
+HEALTH = {
+    "fault": "open fault",
+    "silent": "no recent reading",
+    "reporting": "reporting",
+    "away": "not in the field",
+}
 
 
 class Pin(NamedTuple):
@@ -25,9 +31,12 @@ class Pin(NamedTuple):
     x: int
     y: int
     is_silent: bool = False
+    is_away: bool = False
 
     @property
     def health(self) -> str:
+        if self.is_away:
+            return "away"
         return "fault" if self.has_fault else "silent" if self.is_silent else "reporting"
 
 
@@ -78,7 +87,7 @@ class Locations(NamedTuple):
 
 
 def plot_locations(
-    stations: list[tuple[Station, bool]], silent: Collection[Station] = ()
+    stations: list[tuple[Station, bool]], silent: Collection[Station] = (), away: Collection[Station] = ()
 ) -> Locations | None:
     """Each station comes with whether it has an open fault."""
     placed = [
@@ -97,7 +106,7 @@ def plot_locations(
     )
     across, down = Axis(east, y_scale * squeeze, WIDTH), Axis(north, -y_scale, HEIGHT)
     pins = [
-        Pin(station, has_fault, across.place(x), down.place(y), station in silent)
+        Pin(station, has_fault, across.place(x), down.place(y), station in silent, station in away)
         for station, has_fault, x, y in placed
     ]
     bands = _bands(_elevations(pins))

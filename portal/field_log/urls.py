@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-urlpatterns: list[URLPattern] = []
+from portal.field_log import listing
+
+urlpatterns = [path("stations/<slug:code>/field-log/", listing.listing, name="field-log")]
 api_urlpatterns: list[URLPattern] = []  # under a station's address

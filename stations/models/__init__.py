@@ -1,5 +1,5 @@
 from stations.models.campaigns import Campaign, CampaignFile
-from stations.models.events import Event
+from stations.models.events import Event, EventChange, FormerHeight
 from stations.models.readings import Conflict, Reading
 from stations.models.stations import Sensor, Station
 from stations.models.streams import Feed, Stream
@@ -11,7 +11,9 @@ __all__ = [
     "CampaignFile",
     "Conflict",
     "Event",
+    "EventChange",
     "Feed",
+    "FormerHeight",
     "LoggerToken",
     "Reading",
     "Sensor",
