@@ -24,7 +24,7 @@ class Absence(NamedTuple):
 
     @property
     def stamps(self) -> tuple[datetime, datetime]:
-        """Of the readings that it spoils, both ends included. A mean is spoilt by any part of its interval."""
+        """Of the readings that it spoils, ends included. Any part of its interval spoils a mean."""
         sensor = self.sensor
         covered = (sensor.interval or sensor.step or 0) if sensor.covers_interval else 0
         start = self.since if self.since == EARLIEST else self.since + SECOND

@@ -8,6 +8,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     initial = True
 
     dependencies = [
@@ -16,378 +17,144 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name="Station",
+            name='Station',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("code", models.SlugField(help_text="Used in addresses.", unique=True)),
-                ("name", models.CharField(max_length=200)),
-                ("description", models.TextField(blank=True)),
-                (
-                    "latitude",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[
-                            django.core.validators.MinValueValidator(-90),
-                            django.core.validators.MaxValueValidator(90),
-                        ],
-                    ),
-                ),
-                (
-                    "longitude",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[
-                            django.core.validators.MinValueValidator(-180),
-                            django.core.validators.MaxValueValidator(180),
-                        ],
-                    ),
-                ),
-                ("elevation", models.FloatField(blank=True, help_text="Metres.", null=True)),
-                (
-                    "timezone",
-                    models.CharField(
-                        default="UTC",
-                        help_text="For display and for daily values. Each upload has its own clock.",
-                        max_length=64,
-                        validators=[stations.models.stations.validate_timezone],
-                    ),
-                ),
-                (
-                    "step",
-                    models.PositiveIntegerField(
-                        default=900,
-                        help_text="Seconds between readings.",
-                        validators=[
-                            django.core.validators.MinValueValidator(60),
-                            django.core.validators.MaxValueValidator(86400),
-                            django.core.validators.StepValueValidator(60),
-                        ],
-                    ),
-                ),
-                (
-                    "phase",
-                    models.PositiveIntegerField(
-                        default=0,
-                        help_text="Seconds past a multiple of the step: 1800 for hourly readings at half past.",
-                    ),
-                ),
-                (
-                    "step_is_fixed",
-                    models.BooleanField(
-                        default=False,
-                        help_text="Until this is set, the step and phase follow the first readings.",
-                    ),
-                ),
-                (
-                    "silence_hours",
-                    models.PositiveIntegerField(
-                        default=6, help_text="Alert after this long without a reading; 0 for never."
-                    ),
-                ),
-                ("simulated", models.BooleanField(default=False)),
-                ("remembered_options", models.JSONField(blank=True, default=dict, editable=False)),
-                ("remembered_orders", models.JSONField(blank=True, default=dict, editable=False)),
-                ("remembered_units", models.JSONField(blank=True, default=dict, editable=False)),
-                ("remembered_columns", models.JSONField(blank=True, default=dict, editable=False)),
-                (
-                    "experts",
-                    models.ManyToManyField(blank=True, related_name="stations", to=settings.AUTH_USER_MODEL),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('code', models.SlugField(help_text='Used in addresses.', unique=True)),
+                ('name', models.CharField(max_length=200)),
+                ('description', models.TextField(blank=True)),
+                ('latitude', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(-90), django.core.validators.MaxValueValidator(90)])),
+                ('longitude', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(-180), django.core.validators.MaxValueValidator(180)])),
+                ('elevation', models.FloatField(blank=True, help_text='Metres.', null=True)),
+                ('timezone', models.CharField(default='UTC', help_text='For display and for daily values. Each upload has its own clock.', max_length=64, validators=[stations.models.stations.validate_timezone])),
+                ('step', models.PositiveIntegerField(default=900, help_text='Seconds between readings.', validators=[django.core.validators.MinValueValidator(60), django.core.validators.MaxValueValidator(86400), django.core.validators.StepValueValidator(60)])),
+                ('phase', models.PositiveIntegerField(default=0, help_text='Seconds past a multiple of the step: 1800 for hourly readings at half past.')),
+                ('step_is_fixed', models.BooleanField(default=False, help_text='Until this is set, the step and phase follow the first readings.')),
+                ('silence_hours', models.PositiveIntegerField(default=6, help_text='Alert after this long without a reading; 0 for never.')),
+                ('simulated', models.BooleanField(default=False)),
+                ('remembered_options', models.JSONField(blank=True, default=dict, editable=False)),
+                ('remembered_orders', models.JSONField(blank=True, default=dict, editable=False)),
+                ('remembered_units', models.JSONField(blank=True, default=dict, editable=False)),
+                ('remembered_columns', models.JSONField(blank=True, default=dict, editable=False)),
+                ('experts', models.ManyToManyField(blank=True, related_name='stations', to=settings.AUTH_USER_MODEL)),
             ],
             options={
-                "ordering": ["name", "code"],
+                'ordering': ['name', 'code'],
             },
         ),
         migrations.CreateModel(
-            name="Sensor",
+            name='Sensor',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("code", models.CharField(max_length=200)),
-                ("height", models.FloatField(blank=True, help_text="Metres above the ground.", null=True)),
-                ("low", models.FloatField(default=-80, verbose_name="lowest possible, °C")),
-                ("high", models.FloatField(default=60, verbose_name="highest possible, °C")),
-                (
-                    "sentinels",
-                    models.JSONField(
-                        blank=True,
-                        default=list,
-                        help_text="Error codes that lie inside the limits, such as [-53.3].",
-                        validators=[stations.models.stations.validate_sentinels],
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="sensors",
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('code', models.CharField(max_length=200)),
+                ('height', models.FloatField(blank=True, help_text='Metres above the ground.', null=True)),
+                ('low', models.FloatField(default=-80, verbose_name='lowest possible, °C')),
+                ('high', models.FloatField(default=60, verbose_name='highest possible, °C')),
+                ('sentinels', models.JSONField(blank=True, default=list, help_text='Error codes that lie inside the limits, such as [-53.3].', validators=[stations.models.stations.validate_sentinels])),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='sensors', to='stations.station')),
             ],
             options={
-                "ordering": [models.OrderBy(models.F("height"), nulls_last=True), "pk"],
+                'ordering': [models.OrderBy(models.F('height'), nulls_last=True), 'pk'],
             },
         ),
         migrations.CreateModel(
-            name="LoggerToken",
+            name='LoggerToken',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("name", models.CharField(help_text="What uses it.", max_length=100)),
-                ("sha256", models.CharField(editable=False, max_length=64, unique=True)),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="tokens",
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(help_text='What uses it.', max_length=100)),
+                ('sha256', models.CharField(editable=False, max_length=64, unique=True)),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='tokens', to='stations.station')),
             ],
         ),
         migrations.CreateModel(
-            name="Upload",
+            name='Upload',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("name", models.CharField(max_length=255)),
-                ("size", models.BigIntegerField()),
-                ("sha256", models.CharField(max_length=64)),
-                (
-                    "sender",
-                    models.CharField(blank=True, help_text="The person, token or folder.", max_length=200),
-                ),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("draft", "Not yet imported"),
-                            ("waiting", "Being imported"),
-                            ("stored", "Stored"),
-                            ("nothing_new", "Nothing new"),
-                            ("refused", "Refused"),
-                            ("withdrawn", "Withdrawn"),
-                        ],
-                        default="waiting",
-                        max_length=12,
-                    ),
-                ),
-                (
-                    "options",
-                    models.JSONField(
-                        blank=True, default=dict, help_text="How it is read, its clock included."
-                    ),
-                ),
-                (
-                    "columns",
-                    models.JSONField(blank=True, default=dict, help_text="The sensor code for each column."),
-                ),
-                (
-                    "uses_remembered",
-                    models.BooleanField(default=True, help_text="Earlier answers fill what is left open."),
-                ),
-                (
-                    "teaches",
-                    models.BooleanField(
-                        default=False, help_text="A person's answers, which the station keeps."
-                    ),
-                ),
-                (
-                    "left_out",
-                    models.JSONField(blank=True, default=list, help_text="The columns that were not read."),
-                ),
-                (
-                    "trust_clock",
-                    models.BooleanField(default=False, help_text="Its early dates are true, not a reset."),
-                ),
-                (
-                    "flag_credit",
-                    models.CharField(
-                        blank=True,
-                        help_text="If set, the file's own flags become labels with this credit.",
-                        max_length=200,
-                    ),
-                ),
-                (
-                    "shaped_step",
-                    models.BooleanField(default=False, help_text="The station's step was derived from it."),
-                ),
-                ("report", models.JSONField(blank=True, default=dict)),
-                ("first", models.DateTimeField(blank=True, null=True)),
-                ("last", models.DateTimeField(blank=True, null=True)),
-                (
-                    "created_by",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="uploads",
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=255)),
+                ('size', models.BigIntegerField()),
+                ('sha256', models.CharField(max_length=64)),
+                ('sender', models.CharField(blank=True, help_text='The person, token or folder.', max_length=200)),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('status', models.CharField(choices=[('draft', 'Not yet imported'), ('waiting', 'Being imported'), ('stored', 'Stored'), ('nothing_new', 'Nothing new'), ('refused', 'Refused'), ('withdrawn', 'Withdrawn')], default='waiting', max_length=12)),
+                ('options', models.JSONField(blank=True, default=dict, help_text='How it is read, its clock included.')),
+                ('columns', models.JSONField(blank=True, default=dict, help_text='The sensor code for each column.')),
+                ('uses_remembered', models.BooleanField(default=True, help_text='Earlier answers fill what is left open.')),
+                ('teaches', models.BooleanField(default=False, help_text="A person's answers, which the station keeps.")),
+                ('left_out', models.JSONField(blank=True, default=list, help_text='The columns that were not read.')),
+                ('trust_clock', models.BooleanField(default=False, help_text='Its early dates are true, not a reset.')),
+                ('flag_credit', models.CharField(blank=True, help_text="If set, the file's own flags become labels with this credit.", max_length=200)),
+                ('shaped_step', models.BooleanField(default=False, help_text="The station's step was derived from it.")),
+                ('report', models.JSONField(blank=True, default=dict)),
+                ('first', models.DateTimeField(blank=True, null=True)),
+                ('last', models.DateTimeField(blank=True, null=True)),
+                ('created_by', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to=settings.AUTH_USER_MODEL)),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='uploads', to='stations.station')),
             ],
             options={
-                "ordering": ["-pk"],
+                'ordering': ['-pk'],
             },
         ),
         migrations.CreateModel(
-            name="Reading",
+            name='Reading',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("time", models.BigIntegerField(help_text="Milliseconds since 1970, UTC.")),
-                ("value", models.FloatField(help_text="°C, or a sentinel.")),
-                (
-                    "sensor",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="stations.sensor",
-                    ),
-                ),
-                (
-                    "upload",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        to="stations.upload",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('time', models.BigIntegerField(help_text='Milliseconds since 1970, UTC.')),
+                ('value', models.FloatField(help_text='°C, or a sentinel.')),
+                ('sensor', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, to='stations.sensor')),
+                ('upload', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, to='stations.upload')),
             ],
         ),
         migrations.CreateModel(
-            name="Conflict",
+            name='Conflict',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("time", models.BigIntegerField(help_text="Milliseconds since 1970, UTC.")),
-                ("value", models.FloatField(help_text="°C, or a sentinel.")),
-                ("line", models.BigIntegerField()),
-                (
-                    "sensor",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="stations.sensor",
-                    ),
-                ),
-                (
-                    "upload",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        to="stations.upload",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('time', models.BigIntegerField(help_text='Milliseconds since 1970, UTC.')),
+                ('value', models.FloatField(help_text='°C, or a sentinel.')),
+                ('line', models.BigIntegerField()),
+                ('sensor', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, to='stations.sensor')),
+                ('upload', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, to='stations.upload')),
             ],
         ),
         migrations.CreateModel(
-            name="UploadPart",
+            name='UploadPart',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("data", models.BinaryField(help_text="Zstandard.")),
-                (
-                    "upload",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="parts",
-                        to="stations.upload",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('data', models.BinaryField(help_text='Zstandard.')),
+                ('upload', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='parts', to='stations.upload')),
             ],
         ),
         migrations.CreateModel(
-            name="WatchedFile",
+            name='WatchedFile',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("name", models.CharField(max_length=255)),
-                ("size", models.BigIntegerField(default=0)),
-                ("modified", models.FloatField(default=0)),
-                ("taken", models.BigIntegerField(default=0)),
-                ("taken_sha256", models.CharField(blank=True, max_length=64)),
-                (
-                    "header_size",
-                    models.BigIntegerField(help_text="Empty if the file can only be read whole.", null=True),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, to="stations.station"),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=255)),
+                ('size', models.BigIntegerField(default=0)),
+                ('modified', models.FloatField(default=0)),
+                ('taken', models.BigIntegerField(default=0)),
+                ('taken_sha256', models.CharField(blank=True, max_length=64)),
+                ('header_size', models.BigIntegerField(help_text='Empty if the file can only be read whole.', null=True)),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, to='stations.station')),
             ],
         ),
         migrations.AddConstraint(
-            model_name="sensor",
-            constraint=models.UniqueConstraint(fields=("station", "code"), name="one_sensor_a_code"),
+            model_name='sensor',
+            constraint=models.UniqueConstraint(fields=('station', 'code'), name='one_sensor_a_code'),
         ),
         migrations.AddConstraint(
-            model_name="sensor",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("low__lt", models.F("high"))),
-                name="sensor_limits_in_order",
-                violation_error_message="The lowest value must be below the highest.",
-            ),
+            model_name='sensor',
+            constraint=models.CheckConstraint(condition=models.Q(('low__lt', models.F('high'))), name='sensor_limits_in_order', violation_error_message='The lowest value must be below the highest.'),
         ),
         migrations.AddConstraint(
-            model_name="reading",
-            constraint=models.UniqueConstraint(fields=("sensor", "time"), name="one_reading_a_time"),
+            model_name='reading',
+            constraint=models.UniqueConstraint(fields=('sensor', 'time'), name='one_reading_a_time'),
         ),
         migrations.AddIndex(
-            model_name="conflict",
-            index=models.Index(fields=["sensor", "time"], name="stations_co_sensor__ee9835_idx"),
+            model_name='conflict',
+            index=models.Index(fields=['sensor', 'time'], name='stations_co_sensor__ee9835_idx'),
         ),
         migrations.AddConstraint(
-            model_name="watchedfile",
-            constraint=models.UniqueConstraint(fields=("station", "name"), name="one_watch_a_file"),
+            model_name='watchedfile',
+            constraint=models.UniqueConstraint(fields=('station', 'name'), name='one_watch_a_file'),
         ),
     ]

@@ -6,218 +6,109 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("stations", "0002_network"),
+        ('stations', '0002_network'),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AddField(
-            model_name="station",
-            name="former_codes",
+            model_name='station',
+            name='former_codes',
             field=models.JSONField(blank=True, default=dict, editable=False),
         ),
         migrations.AddField(
-            model_name="station",
-            name="remembered_scales",
+            model_name='station',
+            name='remembered_scales',
             field=models.JSONField(blank=True, default=dict, editable=False),
         ),
         migrations.AddField(
-            model_name="upload",
-            name="attended",
-            field=models.BooleanField(
-                default=False, help_text="A person chose its station, so it is not held."
-            ),
+            model_name='upload',
+            name='attended',
+            field=models.BooleanField(default=False, help_text='A person chose its station, so it is not held.'),
         ),
         migrations.AddField(
-            model_name="upload",
-            name="heading",
-            field=models.BinaryField(default=b"", help_text="Its stream's, if it came without one."),
+            model_name='upload',
+            name='heading',
+            field=models.BinaryField(default=b'', help_text="Its stream's, if it came without one."),
         ),
         migrations.AddField(
-            model_name="upload",
-            name="stream_was_sought",
-            field=models.BooleanField(default=False, help_text="Not so for what release 0.1 stored."),
+            model_name='upload',
+            name='stream_was_sought',
+            field=models.BooleanField(default=False, help_text='Not so for what release 0.1 stored.'),
         ),
         migrations.AlterField(
-            model_name="upload",
-            name="status",
-            field=models.CharField(
-                choices=[
-                    ("draft", "Not yet imported"),
-                    ("waiting", "Being imported"),
-                    ("stored", "Stored"),
-                    ("nothing_new", "Nothing new"),
-                    ("refused", "Refused"),
-                    ("withdrawn", "Withdrawn"),
-                    ("held", "Held"),
-                    ("ignored", "Ignored"),
-                ],
-                default="waiting",
-                max_length=12,
-            ),
+            model_name='upload',
+            name='status',
+            field=models.CharField(choices=[('draft', 'Not yet imported'), ('waiting', 'Being imported'), ('stored', 'Stored'), ('nothing_new', 'Nothing new'), ('refused', 'Refused'), ('withdrawn', 'Withdrawn'), ('held', 'Held'), ('ignored', 'Ignored')], default='waiting', max_length=12),
         ),
         migrations.CreateModel(
-            name="Campaign",
+            name='Campaign',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                (
-                    "created_by",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="campaigns",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        blank=True,
-                        help_text="For loggers that no station knows.",
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('created_by', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='campaigns', to=settings.AUTH_USER_MODEL)),
+                ('station', models.ForeignKey(blank=True, help_text='For loggers that no station knows.', null=True, on_delete=django.db.models.deletion.SET_NULL, to='stations.station')),
             ],
         ),
         migrations.AddField(
-            model_name="upload",
-            name="campaign",
-            field=models.ForeignKey(
-                blank=True,
-                null=True,
-                on_delete=django.db.models.deletion.SET_NULL,
-                related_name="uploads",
-                to="stations.campaign",
-            ),
+            model_name='upload',
+            name='campaign',
+            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='uploads', to='stations.campaign'),
         ),
         migrations.CreateModel(
-            name="CampaignFile",
+            name='CampaignFile',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("name", models.CharField(max_length=255)),
-                ("data", models.BinaryField(help_text="Zstandard.")),
-                (
-                    "campaign",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="files",
-                        to="stations.campaign",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=255)),
+                ('data', models.BinaryField(help_text='Zstandard.')),
+                ('campaign', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='files', to='stations.campaign')),
             ],
             options={
-                "ordering": ["name", "pk"],
+                'ordering': ['name', 'pk'],
             },
         ),
         migrations.CreateModel(
-            name="Stream",
+            name='Stream',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("serial", models.CharField(blank=True, db_index=True, max_length=100)),
-                ("table", models.CharField(blank=True, max_length=100)),
-                ("site", models.CharField(blank=True, help_text="The logger's own name.", max_length=100)),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[("accepted", "Accepted"), ("held", "Held"), ("ignored", "Ignored")],
-                        default="accepted",
-                        max_length=8,
-                    ),
-                ),
-                (
-                    "heading",
-                    models.BinaryField(
-                        default=b"", help_text="A TOA5's four lines, for files that lack them."
-                    ),
-                ),
-                (
-                    "last_rows",
-                    models.JSONField(
-                        blank=True, default=list, help_text="The latest stamps and record numbers."
-                    ),
-                ),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="streams",
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('serial', models.CharField(blank=True, db_index=True, max_length=100)),
+                ('table', models.CharField(blank=True, max_length=100)),
+                ('site', models.CharField(blank=True, help_text="The logger's own name.", max_length=100)),
+                ('status', models.CharField(choices=[('accepted', 'Accepted'), ('held', 'Held'), ('ignored', 'Ignored')], default='accepted', max_length=8)),
+                ('heading', models.BinaryField(default=b'', help_text="A TOA5's four lines, for files that lack them.")),
+                ('last_rows', models.JSONField(blank=True, default=list, help_text='The latest stamps and record numbers.')),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='streams', to='stations.station')),
             ],
             options={
-                "ordering": ["pk"],
+                'ordering': ['pk'],
             },
         ),
         migrations.CreateModel(
-            name="Feed",
+            name='Feed',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("column", models.TextField()),
-                (
-                    "sensor",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="feeds",
-                        to="stations.sensor",
-                    ),
-                ),
-                (
-                    "stream",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="feeds",
-                        to="stations.stream",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('column', models.TextField()),
+                ('sensor', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='feeds', to='stations.sensor')),
+                ('stream', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='feeds', to='stations.stream')),
             ],
             options={
-                "ordering": ["pk"],
+                'ordering': ['pk'],
             },
         ),
         migrations.AddField(
-            model_name="upload",
-            name="stream",
-            field=models.ForeignKey(
-                blank=True,
-                null=True,
-                on_delete=django.db.models.deletion.SET_NULL,
-                related_name="uploads",
-                to="stations.stream",
-            ),
+            model_name='upload',
+            name='stream',
+            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='uploads', to='stations.stream'),
         ),
         migrations.AddConstraint(
-            model_name="stream",
-            constraint=models.UniqueConstraint(
-                fields=("station", "serial", "table", "site"), name="one_stream_an_origin"
-            ),
+            model_name='stream',
+            constraint=models.UniqueConstraint(fields=('station', 'serial', 'table', 'site'), name='one_stream_an_origin'),
         ),
         migrations.AddConstraint(
-            model_name="feed",
-            constraint=models.UniqueConstraint(fields=("stream", "column"), name="one_sensor_a_column"),
+            model_name='feed',
+            constraint=models.UniqueConstraint(fields=('stream', 'column'), name='one_sensor_a_column'),
         ),
     ]

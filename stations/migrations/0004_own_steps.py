@@ -5,71 +5,40 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("stations", "0003_streams"),
+        ('stations', '0003_streams'),
     ]
 
     operations = [
         migrations.AddField(
-            model_name="sensor",
-            name="finest_step",
-            field=models.PositiveIntegerField(
-                editable=False, help_text="The finest that it has kept for long enough to matter.", null=True
-            ),
+            model_name='sensor',
+            name='finest_step',
+            field=models.PositiveIntegerField(editable=False, help_text='The finest that it has kept for long enough to matter.', null=True),
         ),
         migrations.AddField(
-            model_name="sensor",
-            name="interval",
-            field=models.PositiveIntegerField(
-                blank=True,
-                help_text="Seconds that a mean covers; empty if it is the sensor's step.",
-                null=True,
-                validators=[
-                    django.core.validators.MinValueValidator(1),
-                    django.core.validators.MaxValueValidator(86400),
-                ],
-            ),
+            model_name='sensor',
+            name='interval',
+            field=models.PositiveIntegerField(blank=True, help_text="Seconds that a mean covers; empty if it is the sensor's step.", null=True, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(86400)]),
         ),
         migrations.AddField(
-            model_name="sensor",
-            name="phase",
-            field=models.PositiveIntegerField(
-                editable=False, help_text="Seconds past a multiple of its step.", null=True
-            ),
+            model_name='sensor',
+            name='phase',
+            field=models.PositiveIntegerField(editable=False, help_text='Seconds past a multiple of its step.', null=True),
         ),
         migrations.AddField(
-            model_name="sensor",
-            name="statistic",
-            field=models.CharField(
-                blank=True,
-                choices=[
-                    ("instant", "Instant"),
-                    ("mean", "Mean"),
-                    ("minimum", "Minimum"),
-                    ("maximum", "Maximum"),
-                ],
-                help_text="What a reading is; empty if unknown. A mean is stamped at the end of its interval.",
-                max_length=10,
-            ),
+            model_name='sensor',
+            name='statistic',
+            field=models.CharField(blank=True, choices=[('instant', 'Instant'), ('mean', 'Mean'), ('minimum', 'Minimum'), ('maximum', 'Maximum')], help_text="What a reading is; empty if unknown. A mean is stamped at the end of its interval.", max_length=10),
         ),
         migrations.AddField(
-            model_name="sensor",
-            name="step",
-            field=models.PositiveIntegerField(
-                editable=False, help_text="Seconds between its latest readings.", null=True
-            ),
+            model_name='sensor',
+            name='step',
+            field=models.PositiveIntegerField(editable=False, help_text='Seconds between its latest readings.', null=True),
         ),
         migrations.AlterField(
-            model_name="station",
-            name="step",
-            field=models.PositiveIntegerField(
-                default=900,
-                help_text="Seconds between the times that the model judges: the finest of its sensors' steps.",
-                validators=[
-                    django.core.validators.MinValueValidator(60),
-                    django.core.validators.MaxValueValidator(86400),
-                    django.core.validators.StepValueValidator(60),
-                ],
-            ),
+            model_name='station',
+            name='step',
+            field=models.PositiveIntegerField(default=900, help_text="Seconds between the times that the model judges: the finest of its sensors' steps.", validators=[django.core.validators.MinValueValidator(60), django.core.validators.MaxValueValidator(86400), django.core.validators.StepValueValidator(60)]),
         ),
     ]

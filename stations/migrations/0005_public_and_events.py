@@ -6,89 +6,35 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("stations", "0004_own_steps"),
+        ('stations', '0004_own_steps'),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AddField(
-            model_name="station",
-            name="public",
-            field=models.BooleanField(
-                default=True,
-                help_text="Otherwise only its experts and the administrators can tell that it exists.",
-            ),
+            model_name='station',
+            name='public',
+            field=models.BooleanField(default=True, help_text='Otherwise only its experts and the administrators can tell that it exists.'),
         ),
         migrations.CreateModel(
-            name="Event",
+            name='Event',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("put_out", "Put out"),
-                            ("taken_in", "Taken in"),
-                            ("visited", "Visited"),
-                            ("replaced", "Replaced"),
-                            ("moved", "Moved"),
-                            ("calibrated", "Calibrated"),
-                            ("retired", "Retired"),
-                        ],
-                        max_length=10,
-                    ),
-                ),
-                ("time", models.DateTimeField()),
-                (
-                    "serial_number",
-                    models.CharField(blank=True, help_text="Of the new sensor.", max_length=100),
-                ),
-                (
-                    "height",
-                    models.FloatField(
-                        blank=True, help_text="Metres above the ground, from then on.", null=True
-                    ),
-                ),
-                ("note", models.TextField(blank=True, max_length=5000)),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                ("removed", models.BooleanField(default=False)),
-                (
-                    "author",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "sensor",
-                    models.ForeignKey(
-                        blank=True,
-                        help_text="Empty for them all.",
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="events",
-                        to="stations.sensor",
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="events",
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.CharField(choices=[('put_out', 'Put out'), ('taken_in', 'Taken in'), ('visited', 'Visited'), ('replaced', 'Replaced'), ('moved', 'Moved'), ('calibrated', 'Calibrated'), ('retired', 'Retired')], max_length=10)),
+                ('time', models.DateTimeField()),
+                ('serial_number', models.CharField(blank=True, help_text='Of the new sensor.', max_length=100)),
+                ('height', models.FloatField(blank=True, help_text='Metres above the ground, from then on.', null=True)),
+                ('note', models.TextField(blank=True, max_length=5000)),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('removed', models.BooleanField(default=False)),
+                ('author', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to=settings.AUTH_USER_MODEL)),
+                ('sensor', models.ForeignKey(blank=True, help_text='Empty for them all.', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='events', to='stations.sensor')),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='events', to='stations.station')),
             ],
             options={
-                "ordering": ["time", "pk"],
+                'ordering': ['time', 'pk'],
             },
         ),
     ]

@@ -37,7 +37,7 @@ def apply_log(station: Station, before: Sequence[Event]) -> Effect:
 
 
 def ask_for_new_look(cleaner: Cleaner, effect: Effect) -> None:
-    """The cleaning that follows asks for a survey, and for training if a day of what was learned has changed."""
+    """The next cleaning asks for a survey, and for training if a day of what was learned has changed."""
     if not (model := cleaner.model):
         return
     seconds = sum(
