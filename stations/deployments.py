@@ -28,7 +28,7 @@ class Absence(NamedTuple):
         sensor = self.sensor
         covered = (sensor.interval or sensor.step or 0) if sensor.covers_interval else 0
         start = self.since if self.since == EARLIEST else self.since + SECOND
-        return start, min(self.until + timedelta(seconds=covered) - SECOND, LATEST)
+        return start, LATEST if self.is_open else self.until + timedelta(seconds=covered) - SECOND
 
     @property
     def why(self) -> str:
@@ -82,6 +82,11 @@ def _ends(away: Event, event: Event) -> bool:
 def away_from(station: Station) -> dict[Sensor, str]:
     """The sensors that are not in the field at the log's end, and whether TAKEN_IN or RETIRED."""
     return {absence.sensor: absence.kind for absence in absences_at(station) if absence.is_open}
+
+
+def was_away(station: Station, start: datetime, end: datetime) -> set[Sensor]:
+    """The sensors that were not in the field at some time in this period."""
+    return {one.sensor for one in absences_at(station) if one.since <= end and one.until > start}
 
 
 def count_readings(sensor: Sensor, start: datetime, end: datetime) -> int:

@@ -11,6 +11,7 @@ from cleaning import queue
 from cleaning.models import Alert, Cleaner, Episode, Job, Webhook
 from cleaning.results.grouping import FEWEST_RECURRING
 from stations.clock import stamp
+from stations.deployments import was_away
 from stations.models import Station
 
 # Anything that ended longer ago is history, however lately it was uploaded.
@@ -22,6 +23,8 @@ SLACK = timedelta(hours=3)
 def alert_on_faults(station: Station) -> None:
     episodes = Episode.objects.filter(sensor__station=station).select_related("sensor")
     for episode in episodes.filter(end__gte=timezone.now() - NEWS, verdict=Episode.Verdict.UNDECIDED):
+        if episode.sensor in was_away(station, episode.end, episode.end):
+            continue
         parts = list(episode.parts.all())
         told = station.alerts.filter(
             event=Alert.Event.OPENED,
@@ -64,7 +67,9 @@ def alert_on_silence() -> None:
     ):
         station, last = cleaner.station, cleaner.last
         patience = timedelta(hours=station.silence_hours, seconds=station.step)
-        if last and last + patience < now and station.pk not in behind and was_live(station, last, patience):
+        if not last or last + patience >= now or station.pk in behind:
+            continue
+        if was_live(station, last, patience) and is_expected(station, now - patience, now):
             with transaction.atomic():
                 Cleaner.locked(station)
                 if not station.alerts.filter(event=Alert.Event.SILENT, start=last).exists():
@@ -76,6 +81,11 @@ def was_live(station: Station, last: datetime, patience: timedelta) -> bool:
     """A station whose readings came as an old file never was speaking, so it has not fallen silent."""
     newest = station.uploads.filter(last__gte=last - timedelta(seconds=station.step))
     return newest.filter(created_at__lte=last + patience).exists()
+
+
+def is_expected(station: Station, start: datetime, end: datetime) -> bool:
+    """Whether any of its sensors was in the field all this while."""
+    return len(was_away(station, start, end)) < station.sensors.count()
 
 
 def announce(station: Station, event: Alert.Event, text: str, **fields: Any) -> None:

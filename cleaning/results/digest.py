@@ -1,6 +1,8 @@
 """A station's last days in brief, stored so that the overview of hundreds needs no blocks."""
 
+from collections.abc import Mapping
 from datetime import timedelta
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,12 @@ from cleaning.models import Cleaner
 from cleaning.results.reading import published
 from cleaning.results.span import SensorResults, Span
 from stations.clock import DAY
-from stations.models import Station
+from stations.deployments import away_from
+from stations.models import Event, Sensor, Station
 
 DAYS = 7
 SPARKLINE_POINTS = 84
+NONE_AWAY: Mapping[Sensor, str] = MappingProxyType({})
 HEALTH = {
     Flag.GOOD: "sound",
     Flag.NOT_EVALUATED: "unevaluated",
@@ -30,11 +34,11 @@ def refresh_digest(station: Station) -> None:
     cleaner.digest, cleaner.changed_at = {}, timezone.now()
     if cleaner.last:
         span = published(list(station.sensors.all()), cleaner.last - timedelta(days=DAYS))
-        cleaner.digest = {} if span.is_empty else digest(span)
+        cleaner.digest = {} if span.is_empty else digest(span, away_from(station))
     cleaner.save(update_fields=["digest", "changed_at"])
 
 
-def digest(span: Span) -> dict[str, Any]:
+def digest(span: Span, away: Mapping[Sensor, str] = NONE_AWAY) -> dict[str, Any]:
     """`temperature` and `sparkline` are the lowest sensor's that has a latest value; a measured one first."""
     results = span.by_sensor()
     shown = [(sensor, own) for sensor, own in zip(span.sensors, results, strict=True) if len(own.rows.raw)]
@@ -47,10 +51,16 @@ def digest(span: Span) -> dict[str, Any]:
         "estimated": bool(is_estimated(lead) and np.isfinite(cleaned[-1])),
         "sparkline": [rounded(value) for value in cleaned[::-stride][::-1]],
         "health": [
-            {"sensor": one.code, "state": HEALTH[latest_flag(last_day(own))]}
+            {"sensor": one.code, "state": away.get(one) or HEALTH[latest_flag(last_day(own))]}
             for one, own in zip(span.sensors, results, strict=True)
         ],
+        "away_sensors": [one.pk for one in away],
+        "away": whereabouts(away) if len(away) == len(span.sensors) else "",
     }
+
+
+def whereabouts(away: Mapping[Sensor, str]) -> str:
+    return "taken in" if Event.Kind.TAKEN_IN in away.values() else "retired"
 
 
 def is_estimated(own: SensorResults) -> bool:

@@ -82,6 +82,10 @@ class Locations(NamedTuple):
     unplaced: int = 0
 
     @property
+    def has_away(self) -> bool:
+        return any(pin.is_away for pin in self.pins)
+
+    @property
     def is_crowded(self) -> bool:
         return len(self.markers) < len(self.pins)
 

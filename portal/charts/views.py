@@ -11,6 +11,7 @@ from cleaning.results.departures import departures_of
 from cleaning.results.reading import published
 from portal.access import visible_station
 from portal.charts.baseline import baseline_at
+from portal.charts.events import absences_between, describe_event, events_between
 from portal.charts.lanes import lanes
 from portal.charts.panels import panels_for
 from portal.charts.series import SeriesChart
@@ -60,6 +61,7 @@ def series(request: HttpRequest, code: str) -> JsonResponse:
     return JsonResponse(
         {name: on_wall(moment, station) for name, moment in ends.items()}
         | periods
+        | field_log(station, sensors, start, end)
         | {"sensors": lines, "range": [chart.low, chart.high], "note": note(chart, periods, panels.days)}
         | {"mean_days": panels.days, "has_readings": chart.has_readings}
         | {"has_markers": end - start <= LONGEST_WITH_MARKERS, "has_differences": has_differences}
@@ -103,6 +105,22 @@ def labels(station: Station, sensors: list[Sensor], start: datetime, end: dateti
     )
     longest = found.prefetch_related("sensor", "partner").order_by(F("start") - F("end"))[:MOST_PERIODS]
     return [as_period(label, station, describe(label)) for label in longest]
+
+
+def field_log(station: Station, sensors: list[Sensor], start: datetime, end: datetime) -> dict[str, list]:
+    ids = [sensor.pk for sensor in sensors]
+    events = [
+        {"time": on_wall(event.time, station), "kind": event.kind, "text": describe_event(event)}
+        | {"sensors": [event.sensor_id] if event.sensor_id else ids}
+        for event in events_between(station, sensors, start, end)
+    ]
+    absences = [
+        {"start": on_wall(first, station), "end": on_wall(last, station), "sensors": [one.sensor.pk]}
+        | {"text": f"By the field log, {one.sensor} was not in the field: {one.why}."}
+        for one, first, last in absences_between(station, start, end)
+        if one.sensor.pk in ids
+    ]
+    return {"events": events, "absences": absences}
 
 
 def describe(label: Label) -> str:

@@ -25,7 +25,7 @@ class Status(NamedTuple):
 
 def status_of(station: Station, is_expert: bool) -> Status:
     cleaner = Cleaner.of(station)
-    jobs = station.jobs.exclude(kind=Job.Kind.ALERT)
+    jobs = station.jobs.exclude(kind__in=[Job.Kind.ALERT, Job.Kind.RELEASE])
     made_good = jobs.filter(kind=OuterRef("kind"), upload=None, status=Job.Status.DONE, pk__gt=OuterRef("pk"))
     sensors = list(station.sensors.all())
     usable = {} if cleaner.published_model_id else usable_readings(station)

@@ -22,6 +22,8 @@ HEALTH_NAMES = {
     "suspect": "bad",
     "failed": "very bad",
     "silent": "no readings",
+    "taken_in": "taken in",
+    "retired": "retired",
 }
 LEAST_MARGIN = timedelta(hours=12)
 

@@ -9,6 +9,7 @@ const MOST_ROWS = 8;
 const LEAST_DIFFERENCE = 2.5; // °C either way, so that a good sensor's noise looks small
 const WILD_SHARE = 0.02;
 const LONGEST_NAME = 10;
+const MOST_EVENT_LINES = 40; // more would hide the readings
 // In pixels
 const [TEMPERATURE_HEIGHT, SHARED_HEIGHT, ROW_HEIGHT, LANE_HEIGHT, HEADING] = [210, 170, 64, 20, 22];
 const MARGIN = { l: 44, r: 10, t: 28, b: 36 };
@@ -85,6 +86,10 @@ export function layout(data, panels, focus, dragmode) {
   const box = { type: "rect", layer: "below", line: { width: 0 } };
   const shapes = data.sensors.map((_, lane) => ({ ...box, xref: "paper", x0: 0, x1: 1, yref: LANES, y0: lane - 0.42, y1: lane + 0.42, fillcolor: colour("grid") }));
   if (focus) shapes.push({ ...box, yref: "paper", y0: 0, y1: 1, x0: focus.start * 1000, x1: focus.end * 1000, fillcolor: faded(colour("ink"), 0.06), line: { width: 1, color: colour("muted") } });
+  const turns = data.events.filter(({ kind }) => kind !== "visited");
+  for (const { time } of turns.length <= MOST_EVENT_LINES ? turns : []) {
+    shapes.push({ type: "line", layer: "below", yref: "paper", y0: 0, y1: 1, x0: time * 1000, x1: time * 1000, line: { width: 1, dash: "dot", color: colour("muted") } });
+  }
   return {
     ...axes, annotations, shapes, dragmode, margin: MARGIN, selectdirection: "h", showlegend: true, hovermode: "closest", barmode: "overlay",
     xaxis: axis({

@@ -93,7 +93,10 @@ function reflect() {
     if (document.activeElement !== controls[end]) controls[end].value = wallText(Math.floor(data[end] / 60) * 60).slice(0, 10);
   }
   if (filter) ["sensor", ...LIST_KEYS].forEach((key) => (filter[key].value = view[key]));
-  const shown = { detail: !data.mean_days, means: data.mean_days, markers: data.has_markers || underReview()?.hasSpikes, unscored: data.sensors.some(({ lane }) => lane.unscored.length) };
+  const shown = {
+    detail: !data.mean_days, means: data.mean_days, markers: data.has_markers || underReview()?.hasSpikes,
+    unscored: data.sensors.some(({ lane }) => lane.unscored.length), events: data.events.length, absences: data.absences.length,
+  };
   for (const entry of panel.querySelectorAll("[data-shown]")) entry.hidden = !shown[entry.dataset.shown];
   element("no-differences").hidden = data.has_differences || !data.has_readings;
   note.textContent = data.note;

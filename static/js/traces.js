@@ -8,10 +8,13 @@ const FEW_POINTS = 200;
 const MARKS = { bad: ["triangle-up", "bad"], very_bad: ["x", "very-bad"] };
 const QUIET = { showlegend: false, mode: "lines", hoverinfo: "skip" };
 const LEAST_BAR = 1 / 600; // of the chart's width
+const EVENTS_APART = 1 / 200; // likewise
+const MOST_EVENTS_TOLD = 4;
 
 const toMs = (seconds) => seconds.map((value) => value * 1000);
 const wrapped = (text) => text.match(/.{1,48}(\s|$)|.{48}/gs).map(plain).join("<br>");
 const within = (values, [low, high]) => values.map((value) => (value === null ? null : Math.min(Math.max(value, low), high)));
+const onPaper = () => ({ bgcolor: colour("paper"), font: { color: colour("ink") } });
 const points = ({ x, y }, range) => ({ x: toMs(x), y: within(y, range), customdata: y });
 
 function hover(data, what, format = "") {
@@ -84,14 +87,15 @@ function laneTraces(data) {
     const periods = data.sensors.flatMap((sensor, lane) => sensor.lane[name].map(([start, end]) => ({ start, end, lane })));
     return bars(name === "brief" || name === "episode" ? name : `${name}_labels`, shift, periods, { marker });
   };
-  const explained = (name, shift) => {
+  const explained = (name, shift, more) => {
     const periods = data[name].flatMap((period) => data.sensors.flatMap(({ id }, lane) => (period.sensors.includes(id) ? { ...period, lane } : [])));
-    return bars(name, shift, periods, { opacity: 0, hoverinfo: "text", hovertext: periods.map(({ text }) => wrapped(text)), hoverlabel: { bgcolor: colour("paper"), font: { color: colour("ink") } } });
+    return bars(name, shift, periods, { opacity: 0, hoverinfo: "text", hovertext: periods.map(({ text }) => wrapped(text)), hoverlabel: onPaper(), ...more });
   };
   return [
     { ...QUIET, yaxis: LANES, x: [data.start * 1000], y: [0] }, // Plotly drops an axis that has no data
     drawn("brief", -0.2, { color: faded(colour("bad"), 0.6) }),
     drawn("episode", -0.2, { color: colour("bad") }),
+    explained("absences", 0.2, { opacity: 1, marker: { color: faded(colour("label"), 0.4) } }),
     drawn("unscored", 0.2, { color: colour("missing") }),
     drawn("good", 0.2, { color: faded(colour("good-label"), 0.15), line: { color: colour("good-label"), width: 1.2 } }),
     drawn("bad", 0.2, { color: colour("label") }),
@@ -100,11 +104,26 @@ function laneTraces(data) {
   ];
 }
 
+// A mark in the lane of each sensor that an event concerns. Those too close to tell apart share their text.
+function eventTrace(data) {
+  const reach = (data.end - data.start) * EVENTS_APART;
+  const marks = data.sensors.flatMap(({ id }, lane) => {
+    const own = data.events.filter(({ sensors }) => sensors.includes(id));
+    return own.map(({ time }) => ({ time, lane, near: own.filter((other) => Math.abs(other.time - time) <= reach) }));
+  });
+  const told = ({ near }) => [...near.slice(0, MOST_EVENTS_TOLD).map(({ text }) => wrapped(text)), ...(near.length > MOST_EVENTS_TOLD ? ["Zoom in for more."] : [])].join("<br>");
+  return {
+    ...QUIET, meta: "events", yaxis: LANES, mode: "markers", cliponaxis: false, x: toMs(marks.map(({ time }) => time)), y: marks.map(({ lane }) => lane),
+    marker: { symbol: "diamond", size: 9, color: colour("ink"), line: { color: colour("paper"), width: 1 } },
+    hoverinfo: "text", hovertext: marks.map(told), hoverlabel: onPaper(),
+  };
+}
+
 // With a `focus`, the episode under review, the other sensors are only faint lines.
 export function traces(data, panels, focus) {
   const isDetailed = (sensor) => !focus || data.sensors.length === 1 || focus.ids.includes(sensor.id);
   const hasMarks = data.has_markers || focus?.hasSpikes; // averages would hide the very readings to be judged
   const sensors = data.sensors.map((sensor) => sensorTraces(sensor, data, panels, isDetailed(sensor), hasMarks));
   const layered = ["faint", "behind", "lines", "marks"].flatMap((layer) => sensors.flatMap((sensor) => sensor[layer]));
-  return [...layered.filter(({ yaxis }) => data.has_differences || yaxis === TEMPERATURES), ...laneTraces(data)];
+  return [...layered.filter(({ yaxis }) => data.has_differences || yaxis === TEMPERATURES), ...laneTraces(data), eventTrace(data)];
 }

@@ -25,6 +25,7 @@ class Event(models.Model):
 
     DEPLOYING = (Kind.PUT_OUT, Kind.TAKEN_IN, Kind.RETIRED)
     CHANGING = (Kind.REPLACED, Kind.MOVED, Kind.CALIBRATED)
+    LONGEST_NOTE = 5000
 
     station = models.ForeignKey(Station, models.CASCADE, related_name="events")
     sensor = models.ForeignKey(
@@ -39,7 +40,7 @@ class Event(models.Model):
         validators=between(-10, 1000),
         help_text="Metres above the ground, from then on.",
     )
-    note = models.TextField(blank=True, max_length=5000)
+    note = models.TextField(blank=True, max_length=LONGEST_NOTE)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True)
     source = models.CharField(max_length=200, blank=True, help_text="Who is credited.")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -51,6 +52,12 @@ class Event(models.Model):
 
     def __str__(self) -> str:
         return f"{self.sensor or self.station}: {self.get_kind_display().lower()}"
+
+    @property
+    def details(self) -> str:
+        serial = f"Serial number {self.serial_number}." if self.serial_number else ""
+        height = "" if self.height is None else f"Height {self.height:g} m."
+        return " ".join(filter(None, [serial, height, self.note]))
 
     def clean(self) -> None:
         if self.time and self.time > timezone.now() + FURTHEST_AHEAD:

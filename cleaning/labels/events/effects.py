@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cleaning.labels.lessons import GOOD
 from cleaning.labels.reviews import SECOND, merged, without
 from cleaning.models import Label
+from stations.clock import EARLIEST, LATEST
 from stations.deployments import Absence, absences_at, count_readings, events_of
 from stations.models import Event, Sensor, Station
 
@@ -16,6 +17,14 @@ class Stretch(NamedTuple):
     start: datetime
     end: datetime  # included
     readings: int
+
+    @property
+    def has_open_start(self) -> bool:
+        return self.start == EARLIEST
+
+    @property
+    def has_open_end(self) -> bool:
+        return self.end == LATEST
 
 
 class Effect(NamedTuple):
@@ -33,6 +42,14 @@ class Effect(NamedTuple):
     @property
     def touches_readings(self) -> bool:
         return bool(self.readings_refused or self.readings_restored)
+
+    @property
+    def refuses_the_start(self) -> bool:
+        return any(one.has_open_start and one.readings for one in self.refused)
+
+    @property
+    def refuses_the_end(self) -> bool:
+        return any(one.has_open_end for one in self.refused)
 
     @property
     def meets_good_labels(self) -> bool:
