@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from django.db.models import Max
+
 from cleaning import models, queue
 from cleaning.dbn.network.guides import Guide, Guides, Lender
 from cleaning.dbn.network.members import Member
@@ -12,14 +14,13 @@ from cleaning.dbn.network.standing import Standing
 from cleaning.dbn.network.survey import survey_network
 from cleaning.dbn.tower.survey.regime import Survey
 from cleaning.jobs.claims import finishing
-from cleaning.models import Cleaner, Job
+from cleaning.models import Cleaner, CorrectionSet, Job
 from cleaning.pipeline.label_masks import sorted_codes
 from cleaning.pipeline.members import members_of
 from cleaning.results.borrowing import standings_of
 from cleaning.results.inference import StationModel
-from cleaning.results.judgements import judgements_of
+from cleaning.results.model_input import ModelInput
 from cleaning.results.packing import pack_arrays
-from cleaning.results.reading import own_results
 from cleaning.results.staleness import ALL_TIME, Period, mark_periods
 from cleaning.training.comparisons import inputs_of, needs_comparison, references_of
 from stations.clock import to_seconds
@@ -39,13 +40,11 @@ class Entrant(NamedTuple):
     own: Survey
 
     @classmethod
-    def of(cls, cleaner: Cleaner) -> "Entrant":
+    def of(cls, cleaner: Cleaner, given: ModelInput | None = None) -> "Entrant":
         station, inputs = cleaner.station, inputs_of(cleaner)
-        span = own_results(list(station.sensors.all()))
+        span, judgements = given or ModelInput.of(station)
         regimes = StationModel.of(cleaner.model, span.sensors, bytes(cleaner.survey)).regimes
-        known = sorted_codes(
-            span.series, span.sensors, span.on_grid(judgements_of(station.pk, with_simulated=True))
-        )
+        known = sorted_codes(span.series, span.sensors, judgements)
         place = Place(station.latitude, station.longitude, station.elevation)
         excluded = frozenset(station.exclusions.values_list("lender", flat=True))
         lends, borrows = station.lends_readings, cleaner.model_name != "paper"
@@ -56,7 +55,7 @@ class Entrant(NamedTuple):
 
 
 def compare_stations(job: Job) -> None:
-    cleaners = list(Cleaner.objects.select_related("station").defer("digest").order_by("station"))
+    corrections, cleaners = latest_sets(), all_cleaners()
     postponed = job.arguments.get("postponed", 0)
     must_wait = postponed < MOST_POSTPONEMENTS and queue.due().filter(kind__in=COME_FIRST).exists()
     if must_wait or not any(map(needs_comparison, cleaners)):
@@ -76,6 +75,8 @@ def compare_stations(job: Job) -> None:
         present = set(
             Cleaner.objects.select_for_update().order_by("station").values_list("station", flat=True)
         )
+        # One that was corrected meanwhile has newer standings, and its cleaning asks for a comparison.
+        present -= {station for station, _ in latest_sets() - corrections}
         sensors = set(Sensor.objects.values_list("pk", flat=True))
         for entrant in (one for one in entrants if one.cleaner.station_id in present):
             station = entrant.cleaner.station
@@ -85,6 +86,32 @@ def compare_stations(job: Job) -> None:
             Cleaner.objects.filter(station=station).update(compared=compared)
             mark_periods(station, changes_at(entrant, old, new))
         job.message = f"Compared {len(entrants)} stations."
+
+
+def all_cleaners() -> list[Cleaner]:
+    return list(Cleaner.objects.select_related("station").defer("digest").order_by("station"))
+
+
+def latest_sets() -> set[tuple[int, int]]:
+    return set(CorrectionSet.objects.order_by().values_list("station").annotate(Max("pk")))
+
+
+def standings_with(entrant: Entrant) -> dict[int, Standing]:
+    """For this station's sensors alone, were its readings as given."""
+    station = entrant.cleaner.station
+    alike = [one for one in all_cleaners() if one.station.simulated == station.simulated]
+    if not (entrant.cleaner.compared or any(one.last and one.station != station for one in alike)):
+        return {}
+    entrants = (entrant if one.station == station else Entrant.of(one) for one in alike)
+    members = [member for one in entrants for member in one.members]
+    new = revised(members, standings_of(member.sensor for member in members))
+    return {member.sensor: new[member.sensor] for member in entrant.members}
+
+
+def store_all(standings: dict[int, Standing]) -> None:
+    sensors = set(Sensor.objects.values_list("pk", flat=True))
+    for sensor in sensors.intersection(standings):
+        store(sensor, standings[sensor], sensors)
 
 
 def revised(members: list[Member], old: dict[int, Standing]) -> dict[int, Standing]:

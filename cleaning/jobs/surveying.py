@@ -9,9 +9,8 @@ from cleaning.models import Cleaner, Job, TrainedModel
 from cleaning.pipeline.sensors import usable_counts
 from cleaning.pipeline.training_set import prepare
 from cleaning.results.inference import StationModel
-from cleaning.results.judgements import judgements_of
+from cleaning.results.model_input import ModelInput
 from cleaning.results.packing import pack_arrays
-from cleaning.results.reading import own_results
 from cleaning.results.staleness import mark_stale
 from cleaning.training.policy import needs_training
 from cleaning.training.surveys import needs_survey
@@ -35,14 +34,15 @@ def survey_station(job: Job) -> None:
             update_doubts(job.station)
 
 
-def search(cleaner: Cleaner, trained: TrainedModel) -> tuple[Resurvey, int] | None:
+def search(
+    cleaner: Cleaner, trained: TrainedModel, given: ModelInput | None = None
+) -> tuple[Resurvey, int] | None:
     """What has changed, and how many usable readings were seen."""
-    span = own_results(list(cleaner.station.sensors.all()))
+    span, judgements = given or ModelInput.of(cleaner.station)
     applied = StationModel.of(trained, span.sensors, bytes(cleaner.survey))
     if not (isinstance(applied.model, Surveying) and span.series.values.size):
         return None
     series = applied.arranged(span.series)
-    judgements = span.on_grid(judgements_of(cleaner.station_id, with_simulated=True))
     known = prepare(series, applied.own_sensors, judgements, trained.held_out).sorted_codes
     counts = zip(usable_counts(series, applied.own_sensors), trained.usable, strict=True)
     resurvey = applied.model.resurvey(series, applied.own_limits, known, to_seconds(trained.last))

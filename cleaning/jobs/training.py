@@ -10,10 +10,10 @@ from cleaning.models import Cleaner, Job, TrainedModel
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.sensors import history_counts
 from cleaning.pipeline.training_set import prepare
+from cleaning.results.correction_sets import set_id
 from cleaning.results.inference import StationModel
-from cleaning.results.judgements import judgements_of
+from cleaning.results.model_input import ModelInput
 from cleaning.results.packing import pack_arrays
-from cleaning.results.reading import own_results
 from cleaning.results.span import Span
 from cleaning.scores.differences import differences
 from cleaning.scores.truth import truth_for
@@ -24,13 +24,13 @@ from stations.clock import from_seconds
 
 def train_station(job: Job) -> None:
     """The training that a station gets by itself, which is put to use at once."""
-    cleaner = Cleaner.of(job.station)
+    corrections, cleaner = set_id(job.station_id), Cleaner.of(job.station)
     # The cleaning that takes withdrawn readings out of the blocks will ask for training again.
     is_due = not cleaner.publishes_withdrawn and policy.needs_training(cleaner)
     trained = fit(job, cleaner) if is_due else None
     with finishing(job):
         current = Cleaner.locked(job.station)
-        if trained and choices(current) == choices(cleaner):
+        if trained and choices(current) == choices(cleaner) and set_id(job.station_id) == corrections:
             save(trained)
             policy.put_to_use(job.station, trained, pinned=False)
             job.message = f"Trained {trained}."
@@ -42,19 +42,21 @@ def choices(cleaner: Cleaner) -> tuple[int | None, str, list]:
 
 
 def train_candidate(job: Job) -> None:
-    cleaner = Cleaner.of(job.station)
+    corrections, cleaner = set_id(job.station_id), Cleaner.of(job.station)
     trained = fit(job, cleaner) if cleaner.model else None
     with finishing(job):
-        if trained:
+        Cleaner.locked(job.station)
+        if set_id(job.station_id) != corrections:
+            job.status, job.message = Job.Status.REFUSED, "The corrections changed meanwhile. Train again."
+        elif trained:
             save(trained)
             job.message = f"Trained {trained}, a candidate."
         else:
             job.status, job.message = Job.Status.REFUSED, "The station has too little history for a model."
 
 
-def fit(job: Job, cleaner: Cleaner) -> TrainedModel:
-    span = own_results(list(job.station.sensors.all()))
-    judgements = span.on_grid(judgements_of(job.station_id, with_simulated=True))
+def fit(job: Job, cleaner: Cleaner, given: ModelInput | None = None) -> TrainedModel:
+    span, judgements = given or ModelInput.of(job.station)
     training_set = prepare(span.series, span.sensors, with_sequels(judgements, cleaner))
     job.progress = 0.1
     model = training_set.train_for(cleaner.model_name, span.series, judgements)

@@ -4,15 +4,29 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('cleaning', '0009_groups_and_days'),
+        ("cleaning", "0009_groups_and_days"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='job',
-            name='kind',
-            field=models.CharField(choices=[('import', 'Importing'), ('withdraw', 'Withdrawing an upload'), ('clean', 'Cleaning'), ('train', 'Training'), ('retrain', 'Training a candidate'), ('survey', 'Looking for lasting faults'), ('compare', 'Comparing the stations'), ('lend', 'Passing readings to neighbours'), ('score', 'Scoring'), ('alert', 'Sending an alert'), ('release', 'Making a release')], max_length=10),
+            model_name="job",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("import", "Importing"),
+                    ("withdraw", "Withdrawing an upload"),
+                    ("clean", "Cleaning"),
+                    ("train", "Training"),
+                    ("retrain", "Training a candidate"),
+                    ("survey", "Looking for lasting faults"),
+                    ("compare", "Comparing the stations"),
+                    ("lend", "Passing readings to neighbours"),
+                    ("score", "Scoring"),
+                    ("alert", "Sending an alert"),
+                    ("release", "Making a release"),
+                ],
+                max_length=10,
+            ),
         ),
     ]

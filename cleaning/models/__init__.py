@@ -1,4 +1,5 @@
 from cleaning.models.alerts import Alert, Subscription, Webhook
+from cleaning.models.corrections import Correction, CorrectionChange, CorrectionSet
 from cleaning.models.jobs import Job
 from cleaning.models.labels import Label, LabelChange, Review
 from cleaning.models.network import Exclusion, Reference, Standing
@@ -10,6 +11,9 @@ __all__ = [
     "Block",
     "Checkpoint",
     "Cleaner",
+    "Correction",
+    "CorrectionChange",
+    "CorrectionSet",
     "DailySummary",
     "Episode",
     "Exclusion",

@@ -10,6 +10,7 @@ class Job(models.Model):
     class Kind(models.TextChoices):
         IMPORT = "import", "Importing"
         WITHDRAW = "withdraw", "Withdrawing an upload"
+        MERGE = "merge", "Merging two sensors"
         CLEAN = "clean", "Cleaning"
         TRAIN = "train", "Training"
         RETRAIN = "retrain", "Training a candidate"

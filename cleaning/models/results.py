@@ -94,7 +94,7 @@ class Cleaner(models.Model):
 
 
 class Block(models.Model):
-    """One sensor's raw values and verdicts for one UTC month."""
+    """One sensor's values, as corrected, and verdicts for one UTC month."""
 
     sensor = models.ForeignKey(Sensor, models.CASCADE, db_index=False, related_name="blocks")
     month = models.BigIntegerField(help_text="Its first second, since 1970.")
@@ -107,6 +107,7 @@ class Block(models.Model):
     model = models.ForeignKey(TrainedModel, models.SET_NULL, null=True)
     data = models.BinaryField()
     departures = models.BinaryField(default=b"", help_text="From what its references predict.")
+    originals = models.BinaryField(default=b"", help_text="What was logged at the rows that are corrected.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["sensor", "month"], name="one_block_a_month")]

@@ -17,7 +17,7 @@ class OwnRows(NamedTuple):
     steps: Seconds  # the sensor's step up to each row
     slots: Seconds  # the nearest time of the grid
     is_laid: Mask  # the grid holds this very reading, or this gap
-    raw: Floats
+    raw: Floats  # as the model takes it: after any correction
 
     @classmethod
     def on_grid(cls, series: Series, column: int) -> "OwnRows":

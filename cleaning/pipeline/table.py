@@ -40,6 +40,7 @@ SCHEMA = pl.Schema(
         "estimate_sd": pl.Float64(),
         "reason": _names(Reason),
         "decided_by": pl.Enum(["model", "expert"]),
+        "correction": pl.String(),
     }
 )
 
@@ -76,6 +77,7 @@ def table_of_cells(
         "estimate_sd": _rounded(verdicts.estimate_sd),
         "reason": _named("reason", Reason, verdicts.reason),
         "decided_by": pl.Series(["model", "expert"], dtype=SCHEMA["decided_by"]).gather(deciders),
+        "correction": pl.repeat(None, raw.size, dtype=pl.String, eager=True),
     }
     return pl.DataFrame(columns, schema=SCHEMA, nan_to_null=True)
 
@@ -115,6 +117,8 @@ def csv_rows(table: pl.DataFrame, header: bool) -> bytes:
     times = table["time"].unique().sort()
     stamps = times.dt.strftime(TIME_FORMAT).gather(times.search_sorted(table["time"]))
     buffer = io.BytesIO()
+    if "correction" in table:  # it may name a sensor that is not in the table
+        names += table["correction"].drop_nulls().unique().to_list()
     # Outside quotes, a reader that skips the notes would take the rest of the row for one.
     quoting: Literal["non_numeric", "necessary"] = "non_numeric" if "#" in "".join(names) else "necessary"
     table = table.with_columns(time=stamps)

@@ -1,4 +1,4 @@
-"""What a station's cleaning takes from other stations: range-checked readings, and never their results."""
+"""What a station's cleaning takes from other stations: corrected, range-checked readings, never results."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -12,9 +12,10 @@ from cleaning.dbn.network.guides import Guide, Guides, Lender
 from cleaning.dbn.network.standing import Standing
 from cleaning.dbn.network.tracks import Track
 from cleaning.pipeline.sensors import limits_of
+from cleaning.results.corrected_readings import Corrector
+from cleaning.results.correction_sets import in_force
 from cleaning.results.months import month_of
 from cleaning.results.packing import unpack_arrays
-from stations import rows
 from stations.models import Sensor
 
 NOTHING = Track(np.zeros(0, np.int64), np.zeros(0, np.float32))
@@ -47,6 +48,8 @@ class Borrowing:
             list(Sensor.objects.filter(pk__in=wanted)),
             standings_of(wanted),
         )
+        stations = {lender.station_id for lender in self.lenders}
+        self._corrector = Corrector([mend for station in sorted(stations) for mend in in_force(station)])
         self._month = lru_cache(maxsize=3)(self._read)
 
     def guides(self, month: int, has_lead: bool) -> Guides | None:
@@ -70,9 +73,7 @@ class Borrowing:
     def _read(self, start: int, stop: int | None = None) -> dict[int, Track]:
         tracks = {}
         for lender, limits in zip(self.lenders, limits_of(self.lenders), strict=True):
-            stored = rows.stored(lender, start * 1000, (stop or month_of(start, 1)) * 1000 - 1)
-            is_obvious = obvious_faults(stored["value"][:, None], [limits])[:, 0]
-            tracks[lender.pk] = Track.of(
-                stored["time"] // 1000, np.where(is_obvious, np.nan, stored["value"])
-            )
+            seconds, values, _ = self._corrector.readings(lender, start, (stop or month_of(start, 1)) - 1)
+            is_obvious = obvious_faults(values[:, None], [limits])[:, 0]
+            tracks[lender.pk] = Track.of(seconds, np.where(is_obvious, np.nan, values))
         return tracks

@@ -22,8 +22,9 @@ from cleaning.pipeline.own_verdicts import drop_early_estimates, own_verdicts
 from cleaning.pipeline.sensors import limits_of, usable_counts
 from cleaning.results.departures import pack_departures
 from cleaning.results.months import month_of
-from cleaning.results.packing import pack_arrays, pack_block, unpack_arrays
+from cleaning.results.packing import pack_arrays, pack_block, pack_originals, unpack_arrays
 from cleaning.results.record import MonthLayouts, Record
+from cleaning.results.retirement import drop_retired_estimates
 from stations.models import Sensor
 
 
@@ -87,11 +88,13 @@ def clean_months(
         applied = guided(month, has_lead=True)
         verdicts, refused = applied.judge(window, on_slots(judgements, off_grid), saved)
         drop_early_estimates(window, verdicts, record.first_slots)
+        drop_retired_estimates(window, verdicts, record.sensors)
         saved = guided(month, has_lead=False).states_after(series, refused[:length], AFRESH)
         verdicts, refused = verdicts.rows(0, length), refused[:length]
         blocks = to_blocks(record.sensors, month, series, verdicts, refused, trained, rows)
-        for block, departures in zip(blocks, applied.departures(series, verdicts, refused).T, strict=True):
-            block.departures = pack_departures(departures)
+        departures = applied.departures(series, verdicts, refused).T
+        for block, departed, logged in zip(blocks, departures, layouts.originals(month), strict=True):
+            block.departures, block.originals = pack_departures(departed), pack_originals(logged)
         month = month_of(month, 1)
         states = {"own": pack_arrays(saved.own), "informed": pack_arrays(saved.informed)}
         yield CleanedMonth(blocks, Checkpoint(station_id=checkpoint.station_id, month=month, **states))

@@ -25,7 +25,7 @@ def overlay(span: Span, judgements: Judgements) -> Span:
 
 
 def _overlay_own(span: Span, column: int, judgements: Judgements) -> SensorResults:
-    rows, verdicts, withheld, by_expert = span.own[column]
+    rows, verdicts, withheld, by_expert, _ = span.own[column]
     if not len(rows.seconds):
         return span.own[column]
     sensors, step = [span.sensors[column]], span.series.step

@@ -7,6 +7,7 @@ import numpy as np
 import zstandard
 
 from cleaning.dbn.interface import Arrays
+from cleaning.pipeline.corrected_rows import Originals
 
 BLOCK_FORMAT = 2  # 1 had no rows but the grid's
 # raw; the six arrays of Verdicts; whether the estimate was made without the reading
@@ -33,6 +34,23 @@ def unpack_block(data: bytes | memoryview, length: int, rows: int | None = None)
         columns.append(np.frombuffer(plain, dtype, count, offset))
         offset += count * dtype.itemsize
     return columns
+
+
+def pack_originals(originals: Originals) -> bytes:
+    if not len(originals.seconds):
+        return b""
+    texts, codes = np.unique(originals.notes, return_inverse=True)
+    steps = np.diff(originals.seconds, prepend=0)
+    return pack_arrays(
+        {"steps": steps, "logged": originals.logged, "texts": texts.astype(str), "codes": codes}
+    )
+
+
+def unpack_originals(data: bytes | memoryview) -> Originals:
+    arrays = unpack_arrays(data) or {}
+    return Originals(
+        arrays["steps"].cumsum(), arrays["logged"], arrays["texts"].astype(object)[arrays["codes"]]
+    )
 
 
 def pack_arrays(arrays: Arrays | None) -> bytes:

@@ -11,13 +11,14 @@ from django.db.models import QuerySet
 
 from cleaning.dbn.interface import Flag, Series, Verdicts
 from cleaning.models import Block
+from cleaning.pipeline.corrected_rows import Originals
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.layout import OwnRows
 from cleaning.pipeline.rows import rows_between
 from cleaning.results.judgements import judgements_of
 from cleaning.results.months import month_of
 from cleaning.results.overlay import overlay
-from cleaning.results.packing import BLOCK_COLUMNS, unpack_block
+from cleaning.results.packing import BLOCK_COLUMNS, unpack_block, unpack_originals
 from cleaning.results.span import SensorResults, Span
 from stations.clock import DAY, EARLIEST, LATEST, to_seconds
 from stations.grid import DEFAULT_STEP
@@ -60,7 +61,7 @@ def blocks(sensors: Sequence[Sensor], start: datetime, end: datetime) -> QuerySe
     within = Block.objects.filter(
         sensor__in=sensors, month__range=(month_of(since - DAY // 2), until + DAY // 2)
     )
-    fields = ("sensor_id", "month", "start", "step", "length", "rows", "data")
+    fields = ("sensor_id", "month", "start", "step", "length", "rows", "data", "originals")
     return within.order_by("month").values_list(*fields, named=True)
 
 
@@ -91,7 +92,17 @@ def assemble(sensors: Sequence[Sensor], stored: list[Any], start: datetime, end:
     raw, *verdicts, withheld = (array[rows] for array in arrays)
     series = Series(origin + rows.start * step, step, raw)
     own = {column: joined(parts, start, end) for column, parts in pieces.items()}
-    return Span(list(sensors), series, Verdicts(*verdicts), withheld, np.zeros_like(withheld), own)
+    originals = {columns[pk]: found for pk, found in originals_in(stored).items()}
+    return Span(list(sensors), series, Verdicts(*verdicts), withheld, np.zeros_like(withheld), own, originals)
+
+
+def originals_in(stored: list[Any]) -> dict[int, Originals]:
+    """By sensor id."""
+    parts: dict[int, list[Originals]] = {}
+    for block in stored:
+        if block.originals:
+            parts.setdefault(block.sensor_id, []).append(unpack_originals(block.originals))
+    return {pk: Originals.joined(some) for pk, some in parts.items()}
 
 
 def grid_as_rows(block: Any, columns: list[np.ndarray]) -> list[np.ndarray]:

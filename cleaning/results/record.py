@@ -1,12 +1,17 @@
-"""A station's stored readings, laid out a month at a time."""
+"""A station's stored readings, corrected and laid out a month at a time."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from cleaning.dbn.interface import Series
+from cleaning.pipeline.corrected_rows import UNCORRECTED, Originals, on_rows
+from cleaning.pipeline.corrections import Mend
 from cleaning.pipeline.layout import Layout, OwnRows, lay_rows, rows_of
+from cleaning.results.corrected_readings import Corrector, moved_ends
+from cleaning.results.correction_sets import in_force
 from cleaning.results.months import month_of
 from stations import grid, rows
 from stations.models import Sensor, Station
@@ -21,6 +26,7 @@ class Record(NamedTuple):
     last: int
     step: int
     ends: tuple[tuple[int, int] | None, ...] = ()  # each sensor's first and last stamp, if it has readings
+    corrections: Sequence[Mend] = ()
 
     @property
     def stamps(self) -> tuple[int, int]:
@@ -45,15 +51,24 @@ class Record(NamedTuple):
         return MonthLayouts(self).of(month).series
 
 
-def record_of(station: Station, sensors: list[Sensor] | None = None) -> Record | None:
+def record_of(
+    station: Station, sensors: list[Sensor] | None = None, corrections: Sequence[Mend] | None = None
+) -> Record | None:
+    """By default, with the corrections in force."""
     sensors = sensors or list(station.sensors.all())
-    extents = [rows.extent([sensor]) for sensor in sensors]
-    if not any(extents):
+    corrections = in_force(station.pk) if corrections is None else corrections
+    ends = tuple(ends_of(sensor, corrections) for sensor in sensors)
+    if not any(ends):
         return None
-    ends = tuple((own[0] // 1000, own[1] // 1000) if own else None for own in extents)
-    record = Record(sensors, station.phase, station.phase, station.step, ends)
+    record = Record(sensors, station.phase, station.phase, station.step, ends, corrections)
     first, last = map(record.slot, record.stamps)
     return record._replace(first=first, last=last)
+
+
+def ends_of(sensor: Sensor, corrections: Sequence[Mend]) -> tuple[int, int] | None:
+    """A time shift can extend the record, but never shortens it, since every reading keeps its row."""
+    stamps = [*(time // 1000 for time in rows.extent([sensor]) or ()), *moved_ends(sensor, corrections)]
+    return (min(stamps), max(stamps)) if stamps else None
 
 
 class MonthLayouts:
@@ -62,19 +77,37 @@ class MonthLayouts:
     def __init__(self, record: Record) -> None:
         self.record = record
         self._stored = lru_cache(maxsize=3)(self._read)
+        self._laid = lru_cache(maxsize=2)(self._lay)
+        self._corrector = Corrector(record.corrections)
 
     def of(self, month: int, reach: int = 1) -> Layout:
         """Steps and gaps are worked out from `reach` months on either side, and no more."""
+        return self._laid(month, reach)[0]
+
+    def originals(self, month: int) -> list[Originals]:
+        return self._laid(month, 1)[1]
+
+    def _lay(self, month: int, reach: int) -> tuple[Layout, list[Originals]]:
         record = self.record
         start, stop = max(record.first, record.slot_from(month)), min(record.last + 1, month_of(month, 1))
         months = [self._stored(month_of(month, later)) for later in range(-reach, reach + 1)]
         first, last = record.stamps
         period = max(first, start - record.step), min(last, stop + record.step)
         own = [
-            self._rows(sensor, np.concatenate(parts), *period)
+            self._corrected(sensor, self._rows(sensor, np.concatenate(parts), *period), *period)
             for sensor, *parts in zip(record.sensors, *months, strict=True)
         ]
-        return lay_rows(own, start, record.step, max(0, -((start - stop) // record.step)))
+        length = max(0, -((start - stop) // record.step))
+        layout = lay_rows([corrected for corrected, _ in own], start, record.step, length)
+        return layout, [found.among(kept.seconds) for (_, found), kept in zip(own, layout.rows, strict=True)]
+
+    def _corrected(self, sensor: Sensor, logged: OwnRows, first: int, last: int) -> tuple[OwnRows, Originals]:
+        margin = int(logged.steps.max(initial=0))
+        first, last = first - margin, last + margin
+        if not self._corrector.touches(sensor, first, last):
+            return logged, UNCORRECTED
+        near = logged.take((logged.seconds >= first) & (logged.seconds <= last))
+        return on_rows(near, self._corrector.readings(sensor, first, last))
 
     def _read(self, month: int) -> list[np.ndarray]:
         record = self.record

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from cleaning.dbn.interface import Flag, Floats, Mask, Series, Verdicts
+from cleaning.pipeline.corrected_rows import UNCORRECTED, Originals
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.layout import OwnRows
 from cleaning.pipeline.own_labels import on_slots
@@ -23,6 +24,7 @@ class SensorResults(NamedTuple):
     verdicts: Verdicts
     withheld: Mask
     by_expert: Mask
+    originals: Originals = UNCORRECTED
 
     @classmethod
     def from_columns(cls, columns: Sequence[np.ndarray]) -> "SensorResults":
@@ -34,6 +36,29 @@ class SensorResults(NamedTuple):
     def cleaned(self) -> Floats:
         return cleaned_from(self.rows.raw, self.verdicts)
 
+    @property
+    def logged(self) -> Floats:
+        """The `raw` column. `rows.raw` is the same but for corrections."""
+        if not len(self.originals.seconds):
+            return self.rows.raw
+        logged = self.rows.raw.copy()
+        logged[self.is_corrected] = self.originals.logged
+        return logged
+
+    @property
+    def is_corrected(self) -> Mask:
+        """Also at a row whose reading was moved away."""
+        changed = np.zeros(len(self.rows.seconds), bool)
+        changed[self.rows.seconds.searchsorted(self.originals.seconds)] = True
+        return changed
+
+    @property
+    def corrections(self) -> np.ndarray:
+        """The `correction` column: strings, and None."""
+        notes = np.full(len(self.rows.seconds), None, object)
+        notes[self.is_corrected] = self.originals.notes
+        return notes
+
 
 class Span(NamedTuple):
     """The arrays lie on the model's grid. What is shown or published comes from `of` and `table`."""
@@ -44,6 +69,7 @@ class Span(NamedTuple):
     withheld: Mask  # the estimate was made without this reading, because a label refused it
     by_expert: Mask  # all False until labels are laid over
     own: Mapping[int, SensorResults] = MappingProxyType({})  # by column, where its rows are not the grid's
+    originals: Mapping[int, Originals] = MappingProxyType({})  # by column, where it has corrected rows
 
     @property
     def cleaned(self) -> Floats:
@@ -55,12 +81,15 @@ class Span(NamedTuple):
         return not (has_grid_rows or any(len(own.rows.seconds) for own in self.own.values()))
 
     def of(self, column: int) -> SensorResults:
-        return self.own.get(column) or SensorResults(
+        results = self.own.get(column) or SensorResults(
             OwnRows.on_grid(self.series, column),
             Verdicts._make(array[:, column] for array in self.verdicts),
             self.withheld[:, column],
             self.by_expert[:, column],
         )
+        if column not in self.originals:
+            return results
+        return results._replace(originals=self.originals[column].among(results.rows.seconds))
 
     def by_sensor(self) -> list[SensorResults]:
         return [self.of(column) for column in range(len(self.sensors))]
@@ -71,10 +100,22 @@ class Span(NamedTuple):
     def table(self) -> pl.DataFrame:
         """The cleaned table, by time and then sensor."""
         codes = [sensor.code for sensor in self.sensors]
-        if not self.own:
+        if not (self.own or self.originals):
             return cleaned_table(self.series, self.verdicts, codes, self.by_expert)
-        rows, verdicts, _, by_expert = zip(*self.by_sensor(), strict=True)
-        return table_of_rows(codes, rows, verdicts, by_expert)
+        results = self.by_sensor()
+        rows, verdicts, _, by_expert, _ = zip(*results, strict=True)
+        table = table_of_rows(codes, rows, verdicts, by_expert)
+        return with_originals(table, results) if self.originals else table
+
+
+def with_originals(table: pl.DataFrame, results: Sequence[SensorResults]) -> pl.DataFrame:
+    order = np.concatenate([own.rows.seconds for own in results]).argsort(kind="stable")
+    return table.with_columns(
+        raw=pl.Series(np.concatenate([own.logged for own in results])[order], nan_to_null=True),
+        correction=pl.Series(
+            np.concatenate([own.corrections for own in results])[order].tolist(), dtype=pl.String
+        ),
+    )
 
 
 def cleaned_from(raw: Floats, verdicts: Verdicts) -> Floats:

@@ -1,0 +1,1 @@
+"""Making, proposing and previewing corrections. `pipeline/correcting.py` applies them."""
