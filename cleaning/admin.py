@@ -6,16 +6,16 @@ from django.http import HttpRequest
 
 from cleaning import queue
 from cleaning.models import Alert, Cleaner, Job, Label, Review, Subscription, TrainedModel, Webhook
-from cleaning.results.staleness import mark_stale, tell_borrowers
-from cleaning.training.comparisons import compare_if_needed
+from cleaning.training.edits import sensor_edited, station_edited
 from stations.admin import ReadOnlyAdmin
+from stations.forms import SensorForm, StationForm
 from stations.models import Sensor, Station, Upload
-from stations.saved_options import follow_renaming
 
 
 class SensorInline(admin.TabularInline):
     model = Sensor
-    readonly_fields = ["step", "phase"]
+    form = SensorForm
+    readonly_fields = ["step"]
     extra = 0
     can_delete = False
 
@@ -31,33 +31,34 @@ class CleanerInline(admin.StackedInline):
 class StationAdmin(admin.ModelAdmin):
     """Here and not in `stations`, because a change of step, limits or model must reach the results."""
 
+    form = StationForm
+    exclude = ["phase"]
     list_display = ["name", "code", "elevation", "timezone", "step", "simulated"]
     search_fields = ["name", "code"]
     prepopulated_fields = {"code": ["name"]}
     filter_horizontal = ["experts"]
     inlines = [CleanerInline, SensorInline]
 
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **keywords: Any) -> Any:
+        about = {"step_is_fixed": "Until this is set, the step follows the readings."}
+        return super().get_form(request, obj, change, help_texts=about, **keywords)
+
     def save_model(self, request: HttpRequest, station: Station, form: Any, change: bool) -> None:
         if change:
             Cleaner.locked(station)
-        station.step_is_fixed |= bool({"step", "phase"} & set(form.changed_data))
         station.save()
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
         formset.save()
-        for edited in formset.initial_forms:
-            if "code" in edited.changed_data:
-                follow_renaming(edited.instance, edited.initial["code"])
+        for edited in (one for one in formset if one.has_changed()):
+            if formset.model is Sensor:
+                sensor_edited(edited.instance, edited.changed_data, edited.initial.get("code", ""))
+            else:
+                station_edited(form.instance, edited.changed_data)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
-        if {"step", "phase", "timezone"} & set(form.changed_data) or any(f.has_changed() for f in formsets):
-            mark_stale(form.instance)
-        if any(
-            {"low", "high", "sentinels"} & set(one.changed_data) for f in formsets for one in f.initial_forms
-        ):
-            tell_borrowers(form.instance)
-        compare_if_needed(Cleaner.of(form.instance))
+        station_edited(form.instance, form.changed_data)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         """Only once its uploads are withdrawn, so that no slip can cost readings."""

@@ -1,10 +1,15 @@
 """Who may do what. Anyone reads public stations; experts work on their own; administrators on all."""
 
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
 from django.conf import settings
+from django.contrib.auth.decorators import login_required
 from django.contrib.auth.models import AnonymousUser, User
 from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from stations.models import Station
@@ -40,6 +45,18 @@ def own_station(request: ExpertRequest, code: str) -> Station:
     if not is_expert_for(request.user, station):
         raise PermissionDenied(f"You are not assigned to {station.name}.")
     return station
+
+
+def administrators_only(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    @wraps(view)
+    def guarded(request: ExpertRequest, **arguments: Any) -> HttpResponse:
+        if "code" in arguments:
+            visible_station(request, arguments["code"])
+        if not request.user.is_superuser:
+            raise PermissionDenied("Only an administrator can do this.")
+        return view(request, **arguments)
+
+    return login_required(guarded)
 
 
 def client_address(request: HttpRequest) -> str:

@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.views.decorators.gzip import gzip_page
 
 from cleaning.models import Cleaner, Episode, Job, Review
+from portal.access import visible_stations
 from portal.charts.locations import plot_locations
 from stations.models import Station
 
@@ -30,12 +31,13 @@ def overview(request: HttpRequest) -> HttpResponse:
     query = request.GET.get("q", "").strip()
     cards = cards_for(list(matching_stations(request).select_related("cleaner")))
     silent = {card.station for card in cards if not card.is_fresh}
+    away = {card.station for card in cards if card.cleaner and card.cleaner.digest.get("away")}
     context = {
         "cards": cards,
         "query": query,
         "is_busy": any(card.is_busy for card in cards),
         "open_faults": sum(len(card.faults) for card in cards),
-        "locations": plot_locations([(card.station, bool(card.faults)) for card in cards], silent),
+        "locations": plot_locations([(card.station, bool(card.faults)) for card in cards], silent, away),
         "is_zoomed": "only" in request.GET,
     }
     return render(request, "overview.html", context)
@@ -44,7 +46,7 @@ def overview(request: HttpRequest) -> HttpResponse:
 def matching_stations(request: HttpRequest) -> QuerySet[Station]:
     """By a search, or by the ids in a marker of the map."""
     query = request.GET.get("q", "").strip()
-    stations = Station.objects.filter(Q(name__icontains=query) | Q(code__icontains=query))
+    stations = visible_stations(request.user).filter(Q(name__icontains=query) | Q(code__icontains=query))
     ids = re.findall("[0-9]{1,9}", request.GET.get("only", ""))
     return stations.filter(pk__in=ids) if ids else stations
 
@@ -61,5 +63,7 @@ def cards_for(stations: list[Station]) -> list[Card]:
         cleaner = getattr(station, "cleaner", None)
         is_fresh = bool(cleaner and cleaner.last and timezone.now() - cleaner.last < FRESH)
         is_busy = station.pk in working and not (cleaner and cleaner.published_model_id)
-        cards.append(Card(station, cleaner, faults[station.pk], is_fresh, is_busy, station.pk in reviewed))
+        away = cleaner.digest.get("away_sensors", ()) if cleaner else ()
+        present = [fault for fault in faults[station.pk] if fault.sensor_id not in away]
+        cards.append(Card(station, cleaner, present, is_fresh, is_busy, station.pk in reviewed))
     return cards

@@ -1,4 +1,5 @@
 from datetime import datetime
+from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -12,8 +13,13 @@ from stations import grid
 from stations.clock import from_seconds
 
 
+@cache
+def timezone_names() -> frozenset[str]:
+    return frozenset(available_timezones() - {"Factory", "localtime"})  # files, but not zones
+
+
 def validate_timezone(name: str) -> None:
-    if name not in available_timezones() - {"Factory", "localtime"}:  # files, but not zones
+    if name not in timezone_names():
         raise ValidationError(f"“{name}” is not a time zone like UTC, Europe/Zurich or Etc/GMT+8.")
 
 
