@@ -7,6 +7,7 @@ from uuid import UUID, uuid4
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import F
 from django.utils import timezone
 
 from cleaning.labels.lessons import update_habits, update_sequels
@@ -19,6 +20,7 @@ from cleaning.scores.requests import rescore_if_reviewed
 from stations.clock import from_seconds
 from stations.models import Station
 
+BATCH = 500
 TIMES = ("start", "end", "updated_at")
 RECORDED = ("sensor_id", "partner_id", "grade", "kind", "note", "removed")
 
@@ -34,9 +36,10 @@ class ChangedMeanwhileError(Exception):
 def add(station: Station, labels: Sequence[Label], author: User | None) -> UUID:
     """Save new labels, which the caller has validated. Returns the batch, for `undo`."""
     Cleaner.locked(station)
+    name = name_of(author)
     for label in labels:
-        label.author, label.source = author, label.source or name_of(author)
-    Label.objects.bulk_create(labels, batch_size=500)
+        label.author, label.source = author, label.source or name
+    Label.objects.bulk_create(labels, batch_size=BATCH)
     return record(station, labels, "added", author)
 
 
@@ -57,8 +60,7 @@ def change(label: Label, version: int, author: User | None, **fields: Any) -> UU
 def remove(station: Station, labels: Iterable[Label], author: User | None) -> UUID:
     Cleaner.locked(station)
     labels = list(labels)
-    for label in labels:
-        rewrite(label, {"removed": True})
+    _remove_all(labels)
     return record(station, labels, "removed", author)
 
 
@@ -66,18 +68,28 @@ def remove(station: Station, labels: Iterable[Label], author: User | None) -> UU
 def undo(station: Station, batch: UUID, author: User | None) -> UUID:
     """Put each label of the batch back as it was, unless someone has changed one since."""
     Cleaner.locked(station)
-    labels, before = [], []
-    for made in LabelChange.objects.filter(batch=batch, label__sensor__station=station).select_related(
-        "label"
-    ):
-        label = made.label
-        if state_of(label) != made.state:
-            raise ChangedMeanwhileError(label)
-        before += [label.start, label.end]
-        earlier = label.changes.filter(version=made.version - 1).first()
-        rewrite(label, fields_of(earlier.state) if earlier else {"removed": True})
-        labels.append(label)
-    return record(station, labels, "undone", author, before)
+    made = LabelChange.objects.filter(batch=batch, label__sensor__station=station)
+    labels = Label.objects.filter(pk__in=made.values("label")).in_bulk()
+    for pk, state in made.values_list("label", "state"):
+        if state_of(labels[pk]) != state:
+            raise ChangedMeanwhileError(labels[pk])
+    before = [moment for label in labels.values() for moment in (label.start, label.end)]
+    earlier = made.filter(label__changes__version=F("version") - 1)
+    states = dict(earlier.values_list("label", "label__changes__state"))
+    for pk, state in states.items():
+        rewrite(labels[pk], fields_of(state))
+    _remove_all([label for pk, label in labels.items() if pk not in states])
+    return record(station, list(labels.values()), "undone", author, before)
+
+
+def _remove_all(labels: Sequence[Label]) -> None:
+    """As `rewrite` would, but an import has thousands."""
+    now = timezone.now()
+    for label in labels:
+        label.removed, label.updated_at, label.version = True, now, label.version + 1
+    for first in range(0, len(labels), BATCH):
+        some = Label.objects.filter(pk__in=[label.pk for label in labels[first : first + BATCH]])
+        some.update(removed=True, updated_at=now, version=F("version") + 1)
 
 
 def rewrite(label: Label, fields: dict[str, Any]) -> None:
@@ -95,13 +107,18 @@ def record(
     before: Sequence[datetime] = (),
 ) -> UUID:
     batch = uuid4()
-    shared = {"action": action, "batch": batch, "author": author, "author_name": name_of(author)}
+    shared = {
+        "action": action,
+        "batch": batch,
+        "author_id": author and author.pk,
+        "author_name": name_of(author),
+    }
     LabelChange.objects.bulk_create(
         (
-            LabelChange(label=label, version=label.version, state=state_of(label), **shared)
+            LabelChange(label_id=label.pk, version=label.version, state=state_of(label), **shared)
             for label in labels
         ),
-        batch_size=500,
+        batch_size=BATCH,
     )
     if moments := [*before, *(label.start for label in labels), *(label.end for label in labels)]:
         mark_stale(station, min(moments), max(moments))

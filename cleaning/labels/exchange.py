@@ -11,6 +11,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from cleaning.labels import editing, reviews
+from cleaning.labels.bad_readings import BadReadings, Cleared
+from cleaning.labels.left_over import left_over
 from cleaning.labels.reviews import Period
 from cleaning.models import Cleaner, Label, Review
 from cleaning.pipeline.label_kinds import grade_for
@@ -40,12 +42,18 @@ class Imported(NamedTuple):
     review: Review | None
     batch: UUID
     later: list[UUID]  # the review's own batches
+    cleared: Cleared
+    left: list[Label]  # on what earlier verdicts left out of their episodes
 
     @property
     def summary(self) -> str:
         said = f"{len(self.labels):,} new and {self.repeated:,} repeated labels."
         if self.review:
-            return f"{said} Reviewed: {stamp(self.review.start)} to {stamp(self.review.end)}."
+            said += f" Reviewed: {stamp(self.review.start)} to {stamp(self.review.end)}."
+        if self.cleared.readings:
+            said += f" Bad readings that become good: {self.cleared.readings:,}."
+        if self.left:
+            said += " Bad readings that earlier verdicts left out stay bad, unless the file labels them."
         return said
 
 
@@ -65,9 +73,11 @@ def store_rows(
     review = new_review(station, about)
     if not (new or review):
         raise UnreadableError(f"Nothing new was stored: the file has {len(rows):,} labels, and no new one.")
-    batch = editing.add(station, new, author)
+    before = BadReadings(station)
+    left = left_over(station, Period(review.start, review.end)) if review and not review.simulated else []
+    batch = editing.add(station, left + new, author)
     later = reviews.mark_reviewed(review, author) if review else []
-    return Imported(new, len(rows) - len(new), review, batch, later)
+    return Imported(new, len(rows) - len(new), review, batch, later, before.cleared(), left)
 
 
 def new_review(station: Station, about: Provenance) -> Review | None:

@@ -1,5 +1,6 @@
 """Reviewed and provisional periods."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from cleaning import queue
 from cleaning.labels import editing
 from cleaning.models import Cleaner, Job, Label, Review
 from cleaning.pipeline.label_kinds import LATE
+from cleaning.results.judgements import judgements_of
 from cleaning.results.record import record_of
 from stations import rows
 from stations.clock import EARLIEST, LATEST, from_seconds, to_seconds
@@ -21,6 +23,7 @@ from stations.storing import Added
 
 SECOND = timedelta(seconds=1)
 LATE_NOTE = "These readings arrived after the period was reviewed."
+REOPENED_NOTE = f"{LATE_NOTE} The later review of them was reopened."
 
 
 class Period(NamedTuple):
@@ -77,12 +80,33 @@ def mark_reviewed(review: Review, author: User | None) -> list[UUID]:
 
 
 @transaction.atomic
-def reopen(review: Review) -> None:
+def reopen(review: Review) -> list[UUID]:
+    """Returns its batches of labels on late readings, for `undo`."""
     Cleaner.locked(review.station)
     review.removed = True
     review.save()
+    late = [] if review.simulated else late_again(review)
+    batches = label_late(review.station, late, REOPENED_NOTE)
     editing.take_effect(review.station, review.start, review.end)
     queue.enqueue(Job.Kind.SCORE, review.station)
+    return batches
+
+
+def late_again(reopened: Review) -> list[tuple[Sensor, Period]]:
+    """Readings that it took in, and that now lie only in reviews which were made before they arrived."""
+    station, found = reopened.station, defaultdict[Sensor, list[Period]](list)
+    standing = list(station.reviews.filter(removed=False, simulated=False))
+    late = Label.objects.filter(sensor__station=station, grade=Label.Grade.UNSCORED, kind=LATE)
+    labels = list(late.filter(start__lte=reopened.end, end__gte=reopened.start).select_related("sensor"))
+    # Only the first label on a reading tells when it arrived.
+    for lifted in (one for one in labels if one.removed and one.note != REOPENED_NOTE):
+        safe = [(one.start, one.end) for one in standing if one.created_at > lifted.created_at]
+        safe += [(one.start, one.end) for one in labels if one.sensor == lifted.sensor and not one.removed]
+        for older in standing:
+            spans = (lifted, reopened, older)
+            shared = Period(max(one.start for one in spans), min(one.end for one in spans))
+            found[lifted.sensor] += without(shared, merged(safe, SECOND))
+    return [(sensor, on_readings(part, sensor)) for sensor in found for part in merged(found[sensor], SECOND)]
 
 
 @transaction.atomic
@@ -108,8 +132,8 @@ def exempt_late_readings(station: Station, added: Added) -> None:
     label_late(station, late)
 
 
-def label_late(station: Station, periods: list[tuple[Sensor, Period]]) -> list[UUID]:
-    shared = {"grade": Label.Grade.UNSCORED, "kind": LATE, "source": "Lookout", "note": LATE_NOTE}
+def label_late(station: Station, periods: list[tuple[Sensor, Period]], note: str = LATE_NOTE) -> list[UUID]:
+    shared = {"grade": Label.Grade.UNSCORED, "kind": LATE, "source": "Lookout", "note": note}
     labels = [Label(sensor=sensor, start=a, end=b, **shared) for sensor, (a, b) in periods if a <= b]
     return [editing.add(station, labels, None)] if labels else []
 
@@ -136,9 +160,9 @@ def coverage(station: Station, start: datetime | None = None, end: datetime | No
     whole = Period(max(start or cleaner.first, cleaner.first), min(end or cleaner.last, cleaner.last))
     step = timedelta(seconds=station.step)
     unreviewed = without(whole, merged(expert_reviews(station), step))
-    exempt = unscored(station).filter(start__lte=whole.end, end__gte=whole.start).values_list("start", "end")
-    clipped = [Period(max(first, whole.start), min(last, whole.end)) for first, last in exempt]
-    provisional = merged([*unreviewed, *clipped], SECOND)
+    exempt = (one for one in judgements_of(station.pk, *whole).labels if one.grade == Label.Grade.UNSCORED)
+    clipped = [Period(max(one.start, whole.start), min(one.end, whole.end)) for one in exempt]
+    provisional = merged([*unreviewed, *(one for one in clipped if one.start <= one.end)], SECOND)
     return Coverage(without(whole, provisional), provisional)
 
 

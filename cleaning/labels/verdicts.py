@@ -7,7 +7,7 @@ from itertools import pairwise
 from django.db.models import Exists, OuterRef, QuerySet
 
 from cleaning.labels.clearing import clearing
-from cleaning.labels.reviews import SECOND, Period, expert_reviews, merged, on_readings, unscored, without
+from cleaning.labels.reviews import SECOND, Period, merged, on_readings, without
 from cleaning.models import Episode, Label
 from cleaning.pipeline.label_kinds import DISAGREE, TRIVIAL
 from cleaning.results.grouping import GLITCHES
@@ -15,7 +15,6 @@ from cleaning.results.judgements import judgements_of
 from stations.models import Station
 
 IN_BULK = "Settled in bulk."
-LEFT_OVER = "The model calls these bad, and the verdict on their episode did not cover them."
 VERY_BAD_FROM = 3.0  # °C
 
 
@@ -141,24 +140,6 @@ def bulk_labels(episodes: list[Episode], *, confirm: bool) -> list[Label]:
                 labels += clearing(episode, period)
     for label in labels:
         label.note = IN_BULK
-    return labels
-
-
-def left_over(station: Station, period: Period) -> list[Label]:
-    """No verdict, for what no label covers of a decided episode, so that a review does not call it good."""
-    episodes = Episode.singles.filter(sensor__station=station, start__lte=period.end, end__gte=period.start)
-    reviewed, labels = list(expert_reviews(station)), []
-    for episode in episodes.exclude(verdict=Episode.Verdict.UNDECIDED).select_related("sensor__station"):
-        for rest in _unlabelled(episode):
-            exempt = unscored(station).filter(sensor=episode.sensor).values_list("start", "end")
-            within = Period(max(rest.start, period.start), min(rest.end, period.end))
-            for part in without(within, merged([*reviewed, *exempt], SECOND)):
-                runs = (on_readings(run, episode.sensor) for run in _without_lulls(episode, part))
-                labels += [
-                    Label(sensor=episode.sensor, start=a, end=b, grade=Label.Grade.UNSCORED, note=LEFT_OVER)
-                    for a, b in runs
-                    if a <= b
-                ]
     return labels
 
 

@@ -94,9 +94,13 @@ class EpisodeForm(PeriodForm):
     seen_end = forms.DateTimeField(widget=forms.HiddenInput)
     seen_parts = forms.IntegerField(required=False, widget=forms.HiddenInput)  # of a group
 
+    def names_episode(self) -> bool:
+        return not {"sensor", "seen_start", "seen_end"} & self.errors.keys()
+
     def clean(self) -> None:
         super().clean()
         chosen = self.cleaned_data
+        chosen["is_doubt"] = "is_doubt" in self.data  # a span that the model let pass
         if not self.errors and (chosen["start"] > chosen["seen_end"] or chosen["end"] < chosen["seen_start"]):
             self.add_error("start", "These ends leave out the whole episode. To call it good, reject it.")
         check_partner(self)

@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from cleaning.models import Review
+from portal.workbench.telling import outlook
 from stations.models import Station
 
 DEPTH = 50
@@ -26,12 +27,13 @@ def note_change(
         request,
         {"said": said, "batches": by_code, "review": review and review.pk, "later": list(map(str, later))},
     )
-    messages.success(request, said, extra_tags="undo")
+    messages.success(request, said + outlook(batches), extra_tags="undo")
 
 
-def note_reopening(request: HttpRequest, said: str, review: Review) -> None:
-    push(request, {"said": said, "reopened": review.pk, "at": timezone.now().timestamp()})
-    messages.success(request, said, extra_tags="undo")
+def note_reopening(request: HttpRequest, said: str, review: Review, later: Sequence[UUID] = ()) -> None:
+    changes = {"batches": {review.station.code: ""}, "later": list(map(str, later))}
+    push(request, {"said": said, "reopened": review.pk, "at": timezone.now().timestamp(), **changes})
+    messages.success(request, said + outlook([review.station]), extra_tags="undo")
 
 
 def note_skip(request: HttpRequest, episode_id: int) -> None:

@@ -20,7 +20,9 @@ from cleaning.labels.exchange import Imported, Provenance, store_rows
 from cleaning.models import Episode, Label
 from portal.access import ExpertRequest, own_station
 from portal.workbench import history
+from portal.workbench.fingerprint import fingerprint
 from portal.workbench.forms import LabelFileForm
+from portal.workbench.periods import MOST_LISTED
 from portal.workbench.replies import ask_again
 from portal.workbench.telling import Verdicts
 from stations.formats import ReadOptions, UnreadableError
@@ -33,31 +35,39 @@ MOST_SHOWN = 20
 
 @login_required
 @require_POST
-@transaction.atomic
 def import_file(request: ExpertRequest, code: str) -> HttpResponse:
-    """A preview is the import itself, rolled back, so the two cannot differ."""
     station = own_station(request, code)
     form = LabelFileForm(station, request.POST, request.FILES or previewed_file(request), prefix="file")
     if form.is_valid():
-        chosen, before = form.cleaned_data, Verdicts(station)
-        options = ReadOptions(utc_offset=chosen["utc_offset"], date_order=chosen["date_order"])
-        about = Provenance(chosen["credit"], form.period if chosen["start"] else None)
         try:
-            data = chosen["file"].read()
-            rows = read_labels(data, options, chosen["file"].name, warn=partial(messages.warning, request))
-            carried = carry(chosen["file"].name, data) if "preview" in request.POST else ""
-            imported = store_rows(station, rows, about, request.user)
+            with transaction.atomic():
+                return import_or_preview(request, station, form)
         except UnreadableError as refusal:
             form.add_error("file", str(refusal))
-        else:
-            if carried:
-                page = preview(request, station, form, imported, before.changed(), carried)
-                transaction.set_rollback(True)
-                return page
-            said = imported.summary + before.sentences()
-            history.note_change(request, said, {station: imported.batch}, imported.review, imported.later)
-            return redirect("labels", code)
     return ask_again(request, station, form, "Import labels")
+
+
+def import_or_preview(request: ExpertRequest, station: Station, form: LabelFileForm) -> HttpResponse:
+    """A preview is the import itself, rolled back. It is shown again if its outcome has changed."""
+    chosen, before = form.cleaned_data, Verdicts(station)
+    name, data = chosen["file"].name, chosen["file"].read()
+    options = ReadOptions(utc_offset=chosen["utc_offset"], date_order=chosen["date_order"])
+    rows = read_labels(data, options, name, warn=partial(messages.warning, request))
+    about = Provenance(chosen["credit"], form.period if chosen["start"] else None)
+    imported = store_rows(station, rows, about, request.user)
+    if has_changed := request.POST.get("seen", "") not in ("", outcome_of(imported)):
+        messages.warning(request, "The episodes changed while you were looking, so nothing was saved.")
+    if has_changed or "preview" in request.POST:
+        page = preview(request, station, form, imported, before.changed(), carry(name, data))
+        transaction.set_rollback(True)
+        return page
+    said = imported.summary + before.sentences()
+    history.note_change(request, said, {station: imported.batch}, imported.review, imported.later)
+    return redirect("labels", station.code)
+
+
+def outcome_of(imported: Imported) -> str:
+    return f"{imported.cleared.readings}:{fingerprint(imported.cleared.episodes)}"
 
 
 def carry(name: str, data: bytes) -> str:
@@ -85,12 +95,12 @@ def preview(
     carried: str,
 ) -> HttpResponse:
     record = reviews.within_record(station, reviews.ALL_TIME)
-    rejected = [one for one in changed if one.verdict == Episode.Verdict.REJECTED]
     context = {
         "station": station,
         "tab": "labels",
         "form": form,
         "carried": carried,
+        "seen": outcome_of(imported),
         "imported": imported,
         "first": imported.labels[:MOST_SHOWN],
         "counts": sorted(Counter(map(group_of, imported.labels)).items()),
@@ -98,9 +108,9 @@ def preview(
             not record or one.end < record.start or one.start > record.end for one in imported.labels
         ),
         "confirmed": sum(one.verdict == Episode.Verdict.CONFIRMED for one in changed),
-        "episodes": sorted(rejected, key=lambda one: -one.consequence)[:MOST_SHOWN],
-        "count": len(rejected),
-        "readings": sum(one.readings for one in rejected),
+        "episodes": imported.cleared.episodes[:MOST_LISTED],
+        "count": len(imported.cleared.episodes),
+        "readings": imported.cleared.readings,
     }
     return render(request, "workbench/label_file.html", context)
 

@@ -7,10 +7,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from cleaning.labels import editing, reviews, verdicts
-from cleaning.models import Episode, Review
+from cleaning.labels.left_over import left_over
+from cleaning.models import Cleaner, Episode, Review
 from portal.access import ExpertRequest, own_station
 from portal.templatetags.lookout import at
 from portal.workbench import history
+from portal.workbench.fingerprint import fingerprint
 from portal.workbench.forms import ReviewForm
 from portal.workbench.replies import ask_again, back
 from portal.workbench.telling import Verdicts, labelled
@@ -28,6 +30,7 @@ def mark_reviewed(request: ExpertRequest, code: str) -> HttpResponse:
     if not form.is_valid():
         return ask_again(request, station, form, "Mark a period as reviewed")
     (start, end), chosen = form.period, form.cleaned_data
+    Cleaner.locked(station)
     undecided = verdicts.undecided(Station.objects.filter(pk=station.pk))
     episodes = list(undecided.filter(start__lte=end, end__gte=start))
     # A cleaning may have found more since the list was shown.
@@ -37,7 +40,7 @@ def mark_reviewed(request: ExpertRequest, code: str) -> HttpResponse:
     for label in labels:
         label.start, label.end = max(label.start, start), min(label.end, end)
     before, review = Verdicts(station), Review(station=station, start=start, end=end)
-    left = verdicts.left_over(station, form.period)
+    left = left_over(station, form.period)
     batch = editing.add(station, [one for one in labels if one.start <= one.end] + left, request.user)
     later = reviews.mark_reviewed(review, request.user)
     said = f"Marked the period as reviewed, from {at(review.start, station)} to {at(review.end, station)}."
@@ -45,10 +48,6 @@ def mark_reviewed(request: ExpertRequest, code: str) -> HttpResponse:
         said += f" Bad readings that no verdict covered stay bad, and provisional. {labelled(left, station)}"
     history.note_change(request, said + before.sentences(), {station: batch}, review, later)
     return back(request, "labels", code)
-
-
-def fingerprint(episodes: list[Episode]) -> str:
-    return f"{len(episodes)}:{sum(one.readings for one in episodes)}"
 
 
 def ask_about(
@@ -73,6 +72,9 @@ def ask_about(
 def reopen(request: ExpertRequest, code: str, pk: int) -> HttpResponse:
     review = get_object_or_404(Review, pk=pk, station=own_station(request, code))
     if not review.removed:
-        reviews.reopen(review)
-        history.note_reopening(request, "The period is provisional again. Its labels stay.", review)
+        before, later = Verdicts(review.station), reviews.reopen(review)
+        said = "The period is provisional again, unless another review covers it. Its labels stay."
+        if later:
+            said += " Readings that arrived after that other review are provisional too."
+        history.note_reopening(request, said + before.sentences(), review, later)
     return redirect("labels", code)

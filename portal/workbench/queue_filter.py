@@ -37,8 +37,8 @@ class QueueFilter(forms.Form):
             return year_at(station, year)
         return Period(self.cleaned_data["start"] or ALL_TIME.start, self.cleaned_data["end"] or ALL_TIME.end)
 
-    def episodes(self) -> QuerySet[Episode]:
-        """Those that reach into the period, wherever they begin."""
+    def episodes(self, below: float | None = None) -> QuerySet[Episode]:
+        """Those that reach into the period, wherever they begin. `below` replaces the filter's own."""
         if not (stations := self.chosen_stations()):
             return Episode.objects.none()
         reaching = Q()
@@ -46,7 +46,8 @@ class QueueFilter(forms.Form):
             start, end = self.period_at(station)
             reaching |= Q(sensor__station__timezone=zone, start__lte=end, end__gte=start)
         lookups = {"station": "sensor__station", "kind": "kind", "below": "consequence__lt"}
-        chosen = {lookup: self.cleaned_data[name] for name, lookup in lookups.items()}
+        wanted = self.cleaned_data | ({} if below is None else {"below": below})
+        chosen = {lookup: wanted[name] for name, lookup in lookups.items()}
         return verdicts.undecided(self.stations).filter(
             reaching, **{lookup: value for lookup, value in chosen.items() if value not in (None, "")}
         )

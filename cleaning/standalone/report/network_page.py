@@ -2,7 +2,6 @@
 
 import json
 from html import escape
-from string import Template
 
 from cleaning.pipeline.table import DISCLAIMER
 from cleaning.standalone.network.glance import condition_of
@@ -17,6 +16,7 @@ from cleaning.standalone.report.parts import (
     figures,
     moment,
     plotly_script,
+    template,
 )
 
 MOST_EPISODES = 2000
@@ -38,7 +38,7 @@ def render_network(outcome: NetworkOutcome) -> str:
         for sensor, packed in zip(outcome.sensors, packed_records(outcome, listed), strict=True)
     ]
     has_references = any(outcome.references.values())
-    return Template(asset("network.html")).substitute(
+    return template("network.html").substitute(
         title=escape(outcome.source),
         period=f"{outcome.size}, {' to '.join(map(moment, outcome.period))} UTC",
         disclaimer=escape(DISCLAIMER),

@@ -3,7 +3,6 @@
 import json
 from html import escape
 from itertools import cycle
-from string import Template
 
 from cleaning.dbn.episodes import Episode
 from cleaning.pipeline.table import DISCLAIMER
@@ -17,6 +16,7 @@ from cleaning.standalone.report.parts import (
     figures,
     moment,
     plotly_script,
+    template,
 )
 from cleaning.standalone.report.traces import sensor_traces, surroundings
 
@@ -36,7 +36,7 @@ def render_report(outcome: Outcome | NetworkOutcome) -> str:
         for sensor, colour in enumerate(colours)
     ]
     chart = {"start": series.start, "step": series.step, "length": len(series.values), "sensors": sensors}
-    return Template(asset("page.html")).substitute(
+    return template("page.html").substitute(
         title=escape(outcome.source),
         period=f"{moment(series.start)} to {moment(int(series.times[-1]))} UTC",
         disclaimer=escape(DISCLAIMER),

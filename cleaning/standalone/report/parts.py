@@ -5,6 +5,7 @@ from html import escape
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
+from string import Template
 
 import numpy as np
 
@@ -16,6 +17,10 @@ from stations.clock import from_seconds
 
 def asset(name: str) -> str:
     return files("cleaning.standalone.report").joinpath(name).read_text("utf-8")
+
+
+def template(body: str) -> Template:
+    return Template(asset("frame.html").replace("$body", asset(body)))
 
 
 def plotly_script() -> str:
