@@ -5,7 +5,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from cleaning.models import Label, Review
+from cleaning.pipeline.corrections import Mend
 from cleaning.pipeline.label_masks import Judgements, LabelSpan
+from cleaning.results.correction_sets import labels_in_force
 from stations.clock import EARLIEST, LATEST
 from stations.deployments import Absence, absences_at, count_readings, events_of
 from stations.models import Event, Sensor
@@ -14,9 +16,14 @@ MARGIN = timedelta(days=1)  # a label between two steps belongs to the nearer
 
 
 def judgements_of(
-    station_id: int, start: datetime = EARLIEST, end: datetime = LATEST, *, with_simulated: bool = False
+    station_id: int,
+    start: datetime = EARLIEST,
+    end: datetime = LATEST,
+    *,
+    with_simulated: bool = False,
+    corrections: Sequence[Mend] | None = None,
 ) -> Judgements:
-    """Time out of the field comes as labels, beneath the real ones."""
+    """Time out of the field comes as labels, beneath the real ones. For `corrections`, see labels_in_force."""
     since, until = start - MARGIN, end + MARGIN
     wanted: dict[str, Any] = {"removed": False, "end__gte": since, "start__lte": until}
     if not with_simulated:
@@ -25,7 +32,7 @@ def judgements_of(
     reviews = Review.objects.filter(station=station_id, **wanted).values_list("start", "end")
     events = events_of(station_id)
     absences = [one for one in absences_at(station_id, events) if one.until >= since and one.since <= until]
-    spans = [LabelSpan(*row) for row in labels.values_list(*LabelSpan._fields)]
+    spans = labels_in_force(station_id, labels, reviews, corrections)
     return Judgements(indoor_spans(absences) + spans, list(reviews), changes_in(station_id, events))
 
 

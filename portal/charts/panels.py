@@ -11,6 +11,7 @@ import numpy as np
 from cleaning.dbn.interface import Flag, Floats, Mask, Reason, Series
 from cleaning.results.span import SensorResults
 from portal.charts.clock import numbers, wall_seconds
+from portal.charts.corrections import are_replaced
 from portal.charts.series import SeriesChart, reduce_periods, without_spare_blanks
 from stations.clock import DAY
 
@@ -44,6 +45,7 @@ class Readings:
             "measured": chart.line(column, np.where(is_temperature, own.rows.raw, np.nan)),
             "measured_bad": chart.line(column, np.where(is_temperature & bad, own.rows.raw, np.nan)),
             "estimated": chart.line(column, np.where(are_estimated(own), own.verdicts.estimate, np.nan)),
+            "logged": chart.line(column, np.where(are_replaced(own), own.logged, np.nan)),
             "difference": chart.line(column, differences, laid),
             "difference_bad": chart.line(column, np.where(bad[laid], differences, np.nan), laid),
         }
@@ -74,6 +76,7 @@ class Means:
             "measured": self.line(np.where(is_bad, bad_mean, good_mean)),
             "measured_bad": self.line(np.where(is_bad, bad_mean, np.nan)),
             "estimated": self.line(np.where(estimated > good_count, estimate, np.nan)),
+            "logged": self.line(means(own.logged, are_replaced(own), firsts)[0]),
             "difference": self.line(middle, low=low, high=high),
             "difference_bad": self.line(np.where(is_bad, middle, np.nan)),
         }

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.db.models import F, Q
 from django.http import HttpRequest, JsonResponse
+from django.urls import reverse
 from django.views.decorators.gzip import gzip_page
 
 from cleaning.models import Cleaner, Episode, Label
@@ -11,6 +12,7 @@ from cleaning.results.departures import departures_of
 from cleaning.results.reading import published
 from portal.access import visible_station
 from portal.charts.baseline import baseline_at
+from portal.charts.corrections import corrections_between
 from portal.charts.events import absences_between, describe_event, events_between
 from portal.charts.lanes import lanes
 from portal.charts.panels import panels_for
@@ -62,6 +64,7 @@ def series(request: HttpRequest, code: str) -> JsonResponse:
         {name: on_wall(moment, station) for name, moment in ends.items()}
         | periods
         | field_log(station, sensors, start, end)
+        | {"corrections": corrections(station, sensors, start, end)}
         | {"sensors": lines, "range": [chart.low, chart.high], "note": note(chart, periods, panels.days)}
         | {"mean_days": panels.days, "has_readings": chart.has_readings}
         | {"has_markers": end - start <= LONGEST_WITH_MARKERS, "has_differences": has_differences}
@@ -105,6 +108,21 @@ def labels(station: Station, sensors: list[Sensor], start: datetime, end: dateti
     )
     longest = found.prefetch_related("sensor", "partner").order_by(F("start") - F("end"))[:MOST_PERIODS]
     return [as_period(label, station, describe(label)) for label in longest]
+
+
+def corrections(
+    station: Station, sensors: list[Sensor], start: datetime, end: datetime
+) -> list[dict[str, Any]]:
+    return [
+        {
+            "start": on_wall(max(one.start, start), station),
+            "end": on_wall(min(one.end or end, end), station),
+            "text": f"Correction of {one}. Click for its history.",
+            "sensors": list(filter(None, [one.sensor_id, one.partner_id])),
+            "address": reverse("correction", args=[station.code, one.pk]),
+        }
+        for one in corrections_between(sensors, start, end)
+    ]
 
 
 def field_log(station: Station, sensors: list[Sensor], start: datetime, end: datetime) -> dict[str, list]:

@@ -11,8 +11,8 @@ from rest_framework import serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from cleaning.labels.events import recording
-from cleaning.labels.events.effects import Effect
+from cleaning.field_log import recording
+from cleaning.field_log.effects import Effect
 from cleaning.models import Cleaner
 from portal.api.authentication import WRITERS, require_expert
 from portal.api.base import READ_REPLIES, WRITE_REFUSALS, StationView, with_etag

@@ -7,8 +7,8 @@ from django.contrib.auth.decorators import login_required
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from cleaning.labels.events import recording
-from cleaning.labels.events.effects import effect_of
+from cleaning.field_log import recording
+from cleaning.field_log.effects import effect_of
 from portal.access import ExpertRequest, own_station
 from portal.field_log.forms import EventForm
 from portal.field_log.listing import TAB

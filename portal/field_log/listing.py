@@ -4,7 +4,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from cleaning.labels.events.effects import effect_between
+from cleaning.field_log.effects import effect_between
 from portal.access import visible_station
 from portal.field_log.forms import EventForm
 from stations.deployments import absences_at

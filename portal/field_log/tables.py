@@ -11,7 +11,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from cleaning.labels.events import importing, recording
+from cleaning.field_log import importing, recording
 from portal.access import ExpertRequest, stations_of
 from portal.field_log.forms import TableForm
 from portal.field_log.telling import counted, outcome

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cleaning.labels.events.effects import Effect
+from cleaning.field_log.effects import Effect
 
 
 def counted(number: int, thing: str) -> str:

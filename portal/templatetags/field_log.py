@@ -7,7 +7,7 @@ from typing import Any
 
 from django import template
 
-from cleaning.labels.events.effects import Stretch
+from cleaning.field_log.effects import Stretch
 from cleaning.labels.reviews import SECOND, Period
 from portal.templatetags.lookout import around
 from stations.models import Station

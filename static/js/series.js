@@ -82,6 +82,7 @@ async function redraw() {
   chart.on("plotly_relayout", (change) => {
     if (change["xaxis.range[0]"] || change["xaxis.range[1]"]) showPeriod(...chart.layout.xaxis.range.map(wallSeconds));
   });
+  chart.on("plotly_click", ({ points: [point] }) => point.data.meta === "corrections" && location.assign(point.customdata));
   chart.on("plotly_doubleclick", () => showPeriod(data.first, data.last));
   chart.on("plotly_selected", (selection) => selection?.range && takeSpan(selection.range.x.map(wallSeconds).sort((a, b) => a - b)));
 }
@@ -95,7 +96,7 @@ function reflect() {
   if (filter) ["sensor", ...LIST_KEYS].forEach((key) => (filter[key].value = view[key]));
   const shown = {
     detail: !data.mean_days, means: data.mean_days, markers: data.has_markers || underReview()?.hasSpikes,
-    unscored: data.sensors.some(({ lane }) => lane.unscored.length), events: data.events.length, absences: data.absences.length,
+    unscored: data.sensors.some(({ lane }) => lane.unscored.length), events: data.events.length, absences: data.absences.length, corrections: data.corrections.length,
   };
   for (const entry of panel.querySelectorAll("[data-shown]")) entry.hidden = !shown[entry.dataset.shown];
   element("no-differences").hidden = data.has_differences || !data.has_readings;

@@ -58,6 +58,7 @@ function sensorTraces(sensor, data, panels, isDetailed, hasMarks) {
     difference.low && { ...below, ...area(outlines(difference, around), 0.2), meta: "spread" },
     { ...own, ...halo(sensor.measured_bad, above), meta: "measured_bad" },
     { ...below, ...halo(sensor.difference_bad, around), meta: "difference_bad" },
+    { ...own, ...points(sensor.logged, above), meta: "logged", mode: "lines", showlegend: false, line: { color: faded(colour("raw"), 0.7), width: 1, dash: "4px,2px" }, hovertemplate: hover(data, "°C, as logged") },
     baseline && { ...own, ...QUIET, ...points(baseline, above), meta: "baseline", line: { color: faded(color, 0.5), width: 1, dash: "longdash" } },
     {
       ...own, ...points(estimated, above), ...dots(estimated.y, data.has_markers ? 6 : 0, false, "circle-open"), meta: "estimated", showlegend: false,
@@ -75,7 +76,7 @@ function sensorTraces(sensor, data, panels, isDetailed, hasMarks) {
   return isDetailed ? { faint: [], behind, lines, marks: hasMarks ? marks : [] } : { faint: lines, behind: [], lines: [], marks: [] };
 }
 
-// Episodes take the upper half of a sensor's lane, and labels the lower.
+// Episodes take the upper half of a sensor's lane, and labels the lower. Corrections lie between.
 function laneTraces(data) {
   const bars = (meta, shift, periods, more) => ({
     type: "bar", orientation: "h", meta, yaxis: LANES, showlegend: false, hoverinfo: "skip", width: 0.4, y: periods.map(({ lane }) => lane + shift),
@@ -89,7 +90,7 @@ function laneTraces(data) {
   };
   const explained = (name, shift, more) => {
     const periods = data[name].flatMap((period) => data.sensors.flatMap(({ id }, lane) => (period.sensors.includes(id) ? { ...period, lane } : [])));
-    return bars(name, shift, periods, { opacity: 0, hoverinfo: "text", hovertext: periods.map(({ text }) => wrapped(text)), hoverlabel: onPaper(), ...more });
+    return bars(name, shift, periods, { opacity: 0, hoverinfo: "text", hovertext: periods.map(({ text }) => wrapped(text)), hoverlabel: onPaper(), customdata: periods.map(({ address }) => address), ...more });
   };
   return [
     { ...QUIET, yaxis: LANES, x: [data.start * 1000], y: [0] }, // Plotly drops an axis that has no data
@@ -101,6 +102,7 @@ function laneTraces(data) {
     drawn("bad", 0.2, { color: colour("label") }),
     explained("episodes", -0.2),
     explained("labels", 0.2),
+    explained("corrections", 0, { opacity: 1, width: 0.22, marker: { color: colour("ink") } }),
   ];
 }
 

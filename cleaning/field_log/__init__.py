@@ -1,0 +1,1 @@
+"""Changing the field log, and what that does to the results."""

@@ -1,0 +1,29 @@
+"""Corrections on the station's chart."""
+
+from datetime import datetime
+
+from django.db.models import Q
+
+from cleaning.dbn.interface import Mask
+from cleaning.models import Correction
+from cleaning.results.span import SensorResults
+from portal.charts.series import POSSIBLE
+from stations.models import Sensor
+
+MOST_CORRECTIONS = 200
+
+
+def corrections_between(sensors: list[Sensor], start: datetime, end: datetime) -> list[Correction]:
+    found = Correction.objects.filter(
+        Q(sensor__in=sensors) | Q(partner__in=sensors),
+        Q(end=None) | Q(end__gte=start),
+        start__lte=end,
+        removed=False,
+    )
+    return list(found.select_related("sensor", "partner")[:MOST_CORRECTIONS])
+
+
+def are_replaced(own: SensorResults) -> Mask:
+    """The rows whose logged temperature a correction has changed."""
+    logged = own.logged
+    return own.is_corrected & (logged > POSSIBLE[0]) & (logged < POSSIBLE[1])
