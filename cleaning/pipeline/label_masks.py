@@ -32,7 +32,7 @@ class LabelSpan(NamedTuple):
 class Judgements(NamedTuple):
     labels: list[LabelSpan]  # the most recently changed last
     reviews: list[tuple[datetime, datetime]]
-    changes: Sequence[tuple[int, datetime]] = ()  # when a sensor was replaced, moved or calibrated
+    changes: Sequence[tuple[int, datetime, bool]] = ()  # a sensor's id, when, and whether it was a move
 
 
 class LabelMasks(NamedTuple):
