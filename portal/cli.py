@@ -5,9 +5,11 @@ import os
 import sys
 
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, load_command_class
 
 from portal import home
+from stations import disk
 
 # These start faster without the site, and must not create a data directory.
 STANDALONE = {"clean": "cleaning", "convert": "stations"}
@@ -20,6 +22,17 @@ WINDOWS_REFUSAL = (
 
 
 def main() -> None:
+    try:
+        run()
+    except ImproperlyConfigured as error:
+        sys.exit(str(error))
+    except Exception as error:
+        if disk.is_full(error):
+            sys.exit(disk.FULL)
+        raise
+
+
+def run() -> None:
     # The matrices are small, so more threads only spin, and take the cores from other work.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     name = sys.argv[1] if len(sys.argv) > 1 else ""
@@ -34,4 +47,6 @@ def main() -> None:
     if name == "demo":
         os.environ["LOOKOUT_DATA_DIR"] = str(home.data_dir("demo-data"))
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    if not any(word.startswith("--settings") for word in sys.argv):
+        _ = settings.INSTALLED_APPS  # Django would hide a bad setting behind “Unknown command”
     execute_from_command_line(sys.argv)

@@ -7,6 +7,8 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from django.core.exceptions import ImproperlyConfigured
+
 PACKAGE = Path(__file__).resolve().parent
 IN_CHECKOUT = (PACKAGE.parent / "manage.py").exists()
 ASSETS = PACKAGE.parent if IN_CHECKOUT else PACKAGE
@@ -19,6 +21,15 @@ def data_dir(default_name: str = "data") -> Path:
     return (PACKAGE.parent if IN_CHECKOUT else Path.home() / ".lookout") / default_name
 
 
+def create(folder: Path) -> None:
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"The data directory {folder} cannot be made ({error.strerror}): see LOOKOUT_DATA_DIR."
+        ) from None
+
+
 def secret_key(folder: Path) -> str:
     """This installation's own key, made on first use."""
     path = folder / "secret-key"
@@ -27,9 +38,12 @@ def secret_key(folder: Path) -> str:
         with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
             draft.write(secrets.token_urlsafe(50))
             draft.flush()
+            os.fsync(draft.fileno())  # or a power cut could leave the name with no key
             with suppress(FileExistsError):
                 path.hardlink_to(draft.name)
-    return path.read_text().strip()
+    if not (key := path.read_text().strip("\0 \t\r\n")):
+        raise ImproperlyConfigured(f"{path} is empty: delete it, and a new key is made.")
+    return key
 
 
 def broker_socket(folder: Path) -> Path:

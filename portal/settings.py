@@ -4,35 +4,34 @@ import zoneinfo
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
-
-import environ
 
 from portal import home
 from portal.api.settings import *  # noqa: F403
+from portal.environment import values as env
+from portal.environment.broker import broker_addresses
+from portal.environment.database import database
+from portal.environment.mail import mail_settings
 from stations.clock import DAY
 
-env = environ.Env()
-
 DATA_DIR = home.data_dir()
-DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+home.create(DATA_DIR)
 
 # --- The operator's words
 
-SITE_NAME = env.str("LOOKOUT_SITE_NAME", "Lookout")
-SITE_URL = env.str("LOOKOUT_SITE_URL", "").rstrip("/")
-CONTACT = env.str("LOOKOUT_CONTACT", "")
-DATA_LICENCE = env.str("LOOKOUT_DATA_LICENCE", "")
-DISCLAIMER = env.str("LOOKOUT_DISCLAIMER", "")
+SITE_NAME = env.text("LOOKOUT_SITE_NAME", "Lookout")
+SITE_URL = env.site_address("LOOKOUT_SITE_URL")
+CONTACT = env.text("LOOKOUT_CONTACT")
+DATA_LICENCE = env.text("LOOKOUT_DATA_LICENCE")
+DISCLAIMER = env.text("LOOKOUT_DISCLAIMER")
 
 # --- Security
 
-DEBUG = env.bool("DEBUG", False)
-SECRET_KEY = env.str("SECRET_KEY", "") or home.secret_key(DATA_DIR)
-ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+DEBUG = env.flag("DEBUG")
+SECRET_KEY = env.text("SECRET_KEY") or home.secret_key(DATA_DIR)
+ALLOWED_HOSTS = env.hosts("ALLOWED_HOSTS", "localhost 127.0.0.1 [::1]")
 
 # Set behind a reverse proxy that ends TLS and sets X-Forwarded-Proto and X-Forwarded-For.
-HTTPS = env.bool("LOOKOUT_HTTPS", False)
+HTTPS = env.flag("LOOKOUT_HTTPS")
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = HTTPS
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
 SECURE_HSTS_SECONDS = 365 * DAY if HTTPS else 0
@@ -89,7 +88,9 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "corsheaders.middleware.CorsMiddleware",
+    "portal.serving.failures.explain_failures",
     "portal.middleware.refuse_unusable",
+    "portal.serving.places.Places",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -98,6 +99,9 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
+DOWNLOADS = env.count("LOOKOUT_DOWNLOADS", 8)
+STALL_SECONDS = env.number("LOOKOUT_STALL_SECONDS", 60, least=1)
+env.check_rate("LOOKOUT_API_RATE")
 ROOT_URLCONF = "portal.urls"
 TEMPLATES = [
     {
@@ -129,33 +133,21 @@ STATICFILES_DIRS = [home.ASSETS / "static", ("plotly", Path(plotly.origin).paren
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 600
 
-MAILER = env.email_url_config(env.str("EMAIL_URL", "") or "consolemail://")
-globals().update(MAILER)
+globals().update(mail_settings(env.text("EMAIL_URL", "consolemail://")))
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = env.str("LOOKOUT_FROM_EMAIL", "") or "lookout@localhost"
+DEFAULT_FROM_EMAIL = env.text("LOOKOUT_FROM_EMAIL", "lookout@localhost")
 
 # --- Storage
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-DATABASES: dict[str, Any] = {
-    "default": env.db_url_config(url)
-    if (url := env.str("DATABASE_URL", ""))
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "lookout.sqlite3"}
-}
-DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-if "sqlite" in DATABASES["default"]["ENGINE"]:
-    # Several processes write. With SQLite's defaults, most of them get "database is locked".
-    DATABASES["default"]["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 300,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA journal_size_limit=67108864",
-    }
+DATABASES = {"default": database(env.text("DATABASE_URL"), DATA_DIR / "lookout.sqlite3")}
 
 # --- Jobs
 
-EMBEDDED_BROKER = not env.str("REDIS_URL", "")
-REDIS_URL = env.str("REDIS_URL", "") or f"unix://{home.broker_socket(DATA_DIR)}"
-CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://")
+EMBEDDED_BROKER = not env.text("REDIS_URL")
+REDIS_URL, CELERY_BROKER_URL = broker_addresses(
+    env.text("REDIS_URL") or f"unix://{home.broker_socket(DATA_DIR)}"
+)
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout": 10}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -165,24 +157,16 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 1_000_000  # kB; a large import's memory is given back afterwards
 
-JOB_LEASE = timedelta(seconds=env.float("LOOKOUT_JOB_LEASE", 30))
-RETRAIN_EVERY = timedelta(days=env.float("LOOKOUT_RETRAIN_DAYS", 30))
-WATCH_DIR = env.str("LOOKOUT_WATCH_DIR", "")
+JOB_LEASE = timedelta(seconds=env.number("LOOKOUT_JOB_LEASE", 30, least=0.1))
+RETRAIN_EVERY = timedelta(days=env.number("LOOKOUT_RETRAIN_DAYS", 30, least=0))
+WATCH_DIR = env.text("LOOKOUT_WATCH_DIR")
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "filters": {
-        # /healthz answers 503 as often as a monitor asks.
-        "not_health": {
-            "()": "django.utils.log.CallbackFilter",
-            "callback": lambda record: getattr(record, "status_code", None) != 503,
-        }
-    },
-    "handlers": {
-        "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["not_health"]}
-    },
-    "root": {"handlers": ["stderr"], "level": env.str("LOOKOUT_LOG_LEVEL", "WARNING")},
+    "filters": {"quiet": {"()": "portal.log_filters.WithoutNoise"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["quiet"]}},
+    "root": {"handlers": ["stderr"], "level": env.log_level("LOOKOUT_LOG_LEVEL", "WARNING")},
     "loggers": {"django": {"handlers": [], "level": "ERROR"}},
 }

@@ -1,11 +1,14 @@
 """The little that Lookout asks of Redis besides carrying Celery's messages."""
 
+import logging
 from functools import cache
 
 import redis
 from django.conf import settings
 from redis.backoff import NoBackoff
 from redis.retry import Retry
+
+logger = logging.getLogger(__name__)
 
 WORKER_SILENCE = 10  # seconds; Celery's heartbeat comes every 2
 TIMEOUT = 1
@@ -23,12 +26,24 @@ def ask(*command: str | int) -> int | None:
     """The broker's numeric answer, or None if it is down."""
     try:
         return int(client_for(settings.REDIS_URL).execute_command(*command))
-    except redis.RedisError:
+    except redis.RedisError as error:
+        if not settings.EMBEDDED_BROKER:  # `serve` tells why its own has stopped
+            warn_once(str(error))
         return None
+
+
+@cache
+def warn_once(cause: str) -> None:
+    logger.warning("The broker cannot be used: %s", cause)
 
 
 def is_up() -> bool:
     return bool(ask("PING"))
+
+
+def is_new() -> bool:
+    """True once for each broker that has started empty."""
+    return bool(ask("SETNX", "lookout:known", 1))
 
 
 def is_drained(queue: str) -> bool:

@@ -4,11 +4,12 @@ from django.views.decorators.cache import never_cache
 
 from cleaning.models import Job
 from cleaning.queue import broker
+from stations import disk
 
 
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
-    """200 only if every part works. `worker` means that each queue has one."""
+    """200 only if every part works. `worker` means that each queue has one. `disk` is there only when full."""
     broker_is_up = broker.is_up()
     parts = {
         "database": database_answers(),
@@ -16,6 +17,8 @@ def health(request: HttpRequest) -> JsonResponse:
         "worker": broker_is_up and all(broker.is_alive(queue) for queue in Job.Queue),
         "scheduler": broker_is_up and broker.is_alive("scheduler"),
     }
+    if not disk.has_room():
+        parts["disk"] = False
     is_well = all(parts.values())
     return JsonResponse({"ok": is_well, **parts}, status=200 if is_well else 503)
 

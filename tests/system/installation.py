@@ -56,7 +56,7 @@ class Installation:
         self.folder, self.port, self.processes, self.tokens = Path(folder), free_port(), [], {}
         self.folder.mkdir(parents=True, exist_ok=True)
         self.url = f"http://127.0.0.1:{self.port}"
-        self.server_url = os.environ.get("TEST_DATABASE_URL", "")
+        self.server_url = settings.get("DATABASE_URL", os.environ.get("TEST_DATABASE_URL", ""))
         self.database = f"lookout_{uuid4().hex}"
         self.env = os.environ | {
             "DJANGO_SETTINGS_MODULE": "portal.settings",

@@ -13,6 +13,7 @@ from django.db import close_old_connections
 
 from cleaning.alerts.raising import alert_on_silence
 from cleaning.jobs import sweep, watching
+from cleaning.models import Job
 from cleaning.queue import broker
 from cleaning.training.comparisons import compare_on_schedule
 from cleaning.training.policy import retrain_older_formats, retrain_on_schedule
@@ -38,6 +39,7 @@ class Command(BaseCommand):
     def handle(self, *_: Any, **options: Any) -> None:
         every: dict[Callable[[], Any], int] = {
             partial(broker.note_alive, "scheduler", PRESUMED_ALIVE): 2,
+            notice_new_broker: 2,
             sweep.sweep: 2,
             alert_on_silence: 60,
             retrain_older_formats: HOUR,
@@ -48,7 +50,7 @@ class Command(BaseCommand):
             partial(call_command, "clearsessions"): HOUR,
         }
         if options["watch"]:
-            every[partial(watching.scan, Path(options["watch"]))] = 5
+            every[partial(watching.scan, Path(options["watch"]).expanduser())] = 5
         due = dict.fromkeys(every, 0.0)
         while True:
             for chore, seconds in every.items():
@@ -56,6 +58,12 @@ class Command(BaseCommand):
                     attempt(chore)
                     due[chore] = time.monotonic() + seconds
             time.sleep(0.5)
+
+
+def notice_new_broker() -> None:
+    """It has no messages, so the sweep need not wait a lease before it sends them again."""
+    if broker.is_new():
+        Job.objects.filter(status=Job.Status.WAITING).update(sent_at=None)
 
 
 def attempt(chore: Callable[[], Any]) -> None:

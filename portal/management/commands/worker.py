@@ -8,6 +8,10 @@ from cleaning.dbn.registry import DEFAULT_MODEL, model_class
 from cleaning.models import Job
 from portal.celery import app
 
+# Pages and new readings come first, but must not starve it: it may hold SQLite's write lock. Against one
+# busy process on its core, Linux gives it 39% of the time at a niceness of 2, and 10% at 10.
+SLOW_NICENESS = 2
+
 
 class Command(BaseCommand):
     help = "Run a Celery worker. It needs only the database and the broker."
@@ -24,7 +28,7 @@ class Command(BaseCommand):
 
     def handle(self, *_: Any, **options: Any) -> None:
         if options["queue"] == [Job.Queue.SLOW]:
-            os.nice(10)  # pages and new readings come first
+            os.nice(SLOW_NICENESS)
         else:
             model_class(DEFAULT_MODEL)  # loaded now, so that the first reading need not wait for it
         queues = ",".join(options["queue"] or Job.Queue.values)

@@ -1,0 +1,1 @@
+"""Reading settings from the environment: literally, and refusing what cannot be meant."""

@@ -1,0 +1,1 @@
+"""Keeping the site answering, whatever its clients do."""
