@@ -1,7 +1,6 @@
 """Every change to a correction goes through here, so that each is checked, recorded and takes effect."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -13,6 +12,7 @@ from django.utils import timezone
 from cleaning import queue
 from cleaning.corrections.checking import check, next_mending
 from cleaning.labels.editing import name_of
+from cleaning.labels.reviews import SECOND
 from cleaning.models import Cleaner, Correction, CorrectionChange, Job
 from stations.clock import from_seconds, to_seconds
 from stations.models import Station
@@ -76,7 +76,7 @@ def end_at_field_log(station: Station, author: User | None) -> None:
     Cleaner.locked(station)
     for correction in Correction.objects.filter(sensor__station=station, end=None, removed=False):
         if event := next_mending(correction):
-            correction.end, correction.version = event.time - timedelta(seconds=1), correction.version + 1
+            correction.end, correction.version = event.time - SECOND, correction.version + 1
             correction.save()
             record(station, [correction], "ended", author)
 

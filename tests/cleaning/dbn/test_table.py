@@ -23,11 +23,11 @@ VERDICTS = Verdicts(
 
 def test_the_csv_has_the_columns_of_the_contract():
     assert csv_rows(cleaned_table(SERIES, VERDICTS, NAMES), header=True).decode().splitlines() == [
-        "time,sensor,raw,cleaned,flag,state,fault_probability,estimate,estimate_sd,reason,decided_by",
-        "2015-01-01T08:15:00Z,low,1.23456789,1.23456789,1,very_good,0.012,1.2,0.1,,model",
-        "2015-01-01T08:15:00Z,high,-6999.0,3.142,4,very_bad,1.0,3.142,0.5,sentinel,model",
-        "2015-01-01T08:30:00Z,low,,0.0,9,,,0.0,0.7,,model",
-        "2015-01-01T08:30:00Z,high,2.5,2.5,2,,,,,,model",
+        "time,sensor,raw,cleaned,flag,state,fault_probability,estimate,estimate_sd,reason,decided_by,correction",
+        "2015-01-01T08:15:00Z,low,1.23456789,1.23456789,1,very_good,0.012,1.2,0.1,,model,",
+        "2015-01-01T08:15:00Z,high,-6999.0,3.142,4,very_bad,1.0,3.142,0.5,sentinel,model,",
+        "2015-01-01T08:30:00Z,low,,0.0,9,,,0.0,0.7,,model,",
+        "2015-01-01T08:30:00Z,high,2.5,2.5,2,,,,,,model,",
     ]
 
 

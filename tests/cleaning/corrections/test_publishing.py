@@ -1,0 +1,180 @@
+"""Corrections from the expert's word to the published table."""
+
+import numpy as np
+import polars as pl
+import pytest
+from django.core.exceptions import ValidationError
+
+from cleaning.corrections import editing
+from cleaning.corrections.proposals import propose, suspects
+from cleaning.dbn.network.places import Reference
+from cleaning.dbn.network.standing import Standing
+from cleaning.jobs import runner
+from cleaning.models import Cleaner, Correction, Episode, Job
+from cleaning.queue import due
+from cleaning.results import borrowing
+from cleaning.results.months import month_of
+from cleaning.training.policy import put_to_use
+from stations.clock import to_seconds
+from stations.models import Event, Station
+from tests.network import (
+    DAYS,
+    OFFSET_ROWS,
+    SENTINEL_ROWS,
+    as_csv,
+    at,
+    label,
+    results,
+    review,
+    send,
+    weather,
+    work,
+)
+
+LONG = slice(1500, 2100)
+
+
+def correct(station, sensor, rows, kind="offset", **figures):
+    span = {"start": at(rows.start), "end": at(rows.stop - 1) if rows.stop else None}
+    made = Correction(sensor=station.sensors.get(code=sensor), kind=kind, **span, **figures)
+    return editing.add(station, [made], None)
+
+
+def each_publication(station, sensor):
+    """The table after every job that follows."""
+    while job := due().first():
+        runner.run(job.pk)
+        assert Job.objects.get(pk=job.pk).status == Job.Status.DONE
+        yield results(station, sensor)
+
+
+def station_with(values):
+    station = Station.objects.create(code="faulty", name="Faulty")
+    send(station, as_csv(values))
+    return station
+
+
+def test_the_models_figure_mends_an_offset_and_an_undo_brings_all_back(station):
+    label(station, "middle", OFFSET_ROWS, kind="offset")
+    work()
+    before = results(station)
+    proposal = propose(Episode.objects.get(kind="offset"))
+    assert proposal.corrections[0].offset == pytest.approx(-6, abs=0.1)
+    batch = editing.add(station, proposal.corrections, None)
+    assert results(station).equals(before)  # until the model has seen them
+    work()
+    table = results(station, "middle")
+    mended = table[OFFSET_ROWS]
+    assert results(station)["raw"].equals(before["raw"])
+    assert set(table["flag"]) == {1} and table["correction"].count() == len(mended)
+    assert (mended["cleaned"] - mended["raw"]).to_numpy() == pytest.approx(proposal.corrections[0].offset)
+    editing.undo(station, batch, None)
+    work()
+    columns = ["raw", "flag", "decided_by", "correction"]
+    assert results(station)[columns].equals(before[columns])
+
+
+def test_a_wrong_correction_is_flagged_whatever_was_said_of_the_old_values(station):
+    rows = slice(SENTINEL_ROWS.start - 30, SENTINEL_ROWS.stop + 30)
+    review(station, slice(0, 1000))
+    label(station, "low", slice(rows.start, SENTINEL_ROWS.start), "good")
+    correct(station, "low", rows, offset=5)
+    work()
+    table = results(station, "low")
+    assert table["flag"][rows].min() >= 3 and table["decided_by"][rows.stop] == "expert"
+    assert table[SENTINEL_ROWS].select("reason", "correction").unique().rows() == [("sentinel", None)]
+    episode = Episode.objects.filter(kind="offset", sensor__code="low").first()
+    assert propose(episode) is None and suspects(episode) == [Correction.objects.get()]
+
+
+def test_a_shift_extends_the_record_and_keeps_every_reading(station):
+    last = DAYS * 24
+    correct(station, "high", slice(last - 5, last), "time_shift", shift=3 * 3600)
+    work()
+    tail, logged = results(station, "high")[last - 5 :], weather()[-5:, 2].tolist()
+    assert tail["raw"].to_list() == [*logged, None, None, None]
+    assert tail["correction"].to_list() == ["moved away"] * 3 + ["time shift +3 h"] * 5
+    assert tail["flag"][:3].to_list() == [9] * 3 and 9 not in tail["flag"][3:]
+
+
+def test_an_open_correction_is_caught_when_the_sensor_is_mended_and_ends_with_the_field_log(station):
+    correct(station, "middle", slice(DAYS * 24 - 1, None), offset=4)
+    later = weather(DAYS + 4)[DAYS * 24 :]
+    later[:48, 1] -= 4
+    send(station, as_csv(later.round(2), DAYS * 24))
+    flags = results(station, "middle")["flag"]
+    assert set(flags[-90:-48]) == {1} and flags[-48:].min() >= 3
+    Event.objects.create(station=station, kind="replaced", time=at(DAYS * 24 + 48))
+    editing.end_at_field_log(station, None)
+    work()
+    assert results(station, "middle")[-48:].select("flag", "correction").unique().rows() == [(1, None)]
+    with pytest.raises(ValidationError, match="the field log says"):
+        correct(station, "low", slice(10, None), offset=1)
+
+
+def test_neighbours_borrow_the_corrected_values(station, monkeypatch):
+    correct(station, "middle", OFFSET_ROWS, offset=-6)
+    work()
+    low, middle, _ = station.sensors.all()
+    borrows = Standing(references=(Reference(station.pk, middle.pk, 1.0, 0.1),))
+    monkeypatch.setattr(borrowing, "standings_of", lambda ids: dict.fromkeys(ids, borrows))
+    guides = borrowing.Borrowing([low]).guides(month_of(to_seconds(at(OFFSET_ROWS.start))), has_lead=False)
+    lent = guides.by_column[0].lenders[0].track.between(*(to_seconds(at(row)) for row in (1200, 1299)))
+    assert lent.values == pytest.approx(weather()[OFFSET_ROWS, 1] - 6, abs=1e-4)
+
+
+@pytest.mark.slow
+def test_a_lasting_fault_is_never_repaired_twice_nor_passed_after_an_undo(db):
+    values = weather()
+    values[LONG, 0] -= 6
+    station, inner = station_with(values.round(2)), slice(LONG.start + 24, LONG.stop - 24)
+    first_model, air = Cleaner.of(station).model, weather()[inner, 0]
+    batch = correct(station, "low", LONG, offset=6)
+    for table in each_publication(station, "low"):
+        assert set(table["flag"][inner]) == {1} and table["cleaned"][inner].to_numpy() == pytest.approx(air)
+    put_to_use(station, first_model, pinned=True)  # whose own survey found the fault
+    for table in each_publication(station, "low"):
+        assert set(table["flag"][inner]) == {1}
+    editing.undo(station, batch, None)
+    for table in each_publication(station, "low"):
+        assert table["flag"][inner].min() >= 3
+        assert table["cleaned"][inner].to_numpy() == pytest.approx(air, abs=1)
+
+
+def drifting(values):
+    values[LONG, 0] += np.linspace(0, 6, LONG.stop - LONG.start)
+
+
+def amplified(values):
+    values[LONG, 0] *= 1.6
+
+
+def in_fahrenheit(values):
+    values[LONG, 0] = 1.8 * values[LONG, 0] + 32
+
+
+def swapped(values):
+    values[:, 0] += np.where(values[:, 0] > -99, 3, 0)
+    values[2000:2200, :2] = values[2000:2200, 1::-1]
+
+
+def late(values):
+    values[1500:2100] = values[1494:2094].copy()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("spoil", "kind"),
+    [(drifting, "drift"), (amplified, "gain"), (in_fahrenheit, "unit"), (swapped, "swap"), (late, "clock")],
+)
+def test_each_proposal_recovers_the_air(db, spoil, kind):
+    values, air = weather(), weather()[:, 0] + 3 * (spoil is swapped)
+    spoil(values)
+    station = station_with(values.round(2))
+    episode = Episode.objects.filter(kind=kind).order_by("-consequence").first()
+    editing.add(station, propose(episode).corrections, None)
+    work()
+    mended = results(station, "low").with_columns(air=air).filter(pl.col("correction") != "moved away")
+    good = mended.filter(flag=1)
+    assert len(good) > max(0.95 * len(mended), 150)
+    assert (good["cleaned"] - good["air"]).abs().mean() < 0.3
