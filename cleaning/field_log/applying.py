@@ -28,7 +28,7 @@ def apply_log(station: Station, before: Sequence[Event], author: User | None = N
     moved = [(one.start, one.end) for one in effect.refused + effect.restored]
     retired = [one.stamps for one in set(was) ^ set(now) if one.kind == Event.Kind.RETIRED]
     changes = set(changes_in(station.pk, before)) ^ set(changes_in(station.pk, after))
-    if stale := [*moved, *retired, *((time, time) for _, time in changes)]:
+    if stale := [*moved, *retired, *((time, time) for _, time, _ in changes)]:
         ask_for_new_look(cleaner, effect)
         mark_periods(station, [(to_seconds(start), to_seconds(end)) for start, end in stale])
     if moved and cleaner.last:

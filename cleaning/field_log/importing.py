@@ -65,8 +65,6 @@ def to_event(row: EventRow, station: Station) -> Event:
     fields = {name: getattr(row, name) for name in ("kind", "time", *DETAILS, "source")}
     event = Event(station=station, sensor=sensor_of(row, station), **fields)
     try:
-        if any("\0" in text for text in (row.serial_number, row.note, row.source)):
-            raise ValidationError({"note": "It has a damaged character."})
         event.clean_fields(exclude=["station", "sensor"])
         if len(row.note) > Event.LONGEST_NOTE:
             raise ValidationError({"note": f"It is longer than {Event.LONGEST_NOTE:,} characters."})

@@ -23,7 +23,7 @@ def judgements_of(
     with_simulated: bool = False,
     corrections: Sequence[Mend] | None = None,
 ) -> Judgements:
-    """Time out of the field comes as labels, beneath the real ones. For `corrections`, see labels_in_force."""
+    """Time out of the field comes as labels, beneath the real ones."""
     since, until = start - MARGIN, end + MARGIN
     wanted: dict[str, Any] = {"removed": False, "end__gte": since, "start__lte": until}
     if not with_simulated:
@@ -51,7 +51,11 @@ def _falls_between_readings(absence: Absence) -> bool:
     return is_brief and not count_readings(absence.sensor, start, end)
 
 
-def changes_in(station_id: int, events: Sequence[Event]) -> list[tuple[int, datetime]]:
+def changes_in(station_id: int, events: Sequence[Event]) -> list[tuple[int, datetime, bool]]:
     changing = [one for one in events if one.kind in Event.CHANGING]
     every = Sensor.objects.filter(station=station_id).values_list("pk", flat=True)
-    return [(pk, one.time) for one in changing for pk in ([one.sensor_id] if one.sensor_id else every)]
+    return [
+        (pk, one.time, one.kind == Event.Kind.MOVED)
+        for one in changing
+        for pk in ([one.sensor_id] if one.sensor_id else every)
+    ]

@@ -61,7 +61,8 @@ export function arrange(data, focus, fixedHeight) {
   };
 }
 
-export function layout(data, panels, focus, dragmode) {
+// `shaded` are spans to mark across all the panels.
+export function layout(data, panels, shaded, dragmode) {
   const inner = panels.height - MARGIN.t - MARGIN.b;
   const annotations = [];
   let top = inner;
@@ -85,7 +86,7 @@ export function layout(data, panels, focus, dragmode) {
 
   const box = { type: "rect", layer: "below", line: { width: 0 } };
   const shapes = data.sensors.map((_, lane) => ({ ...box, xref: "paper", x0: 0, x1: 1, yref: LANES, y0: lane - 0.42, y1: lane + 0.42, fillcolor: colour("grid") }));
-  if (focus) shapes.push({ ...box, yref: "paper", y0: 0, y1: 1, x0: focus.start * 1000, x1: focus.end * 1000, fillcolor: faded(colour("ink"), 0.06), line: { width: 1, color: colour("muted") } });
+  for (const { start, end } of shaded) shapes.push({ ...box, yref: "paper", y0: 0, y1: 1, x0: start * 1000, x1: end * 1000, fillcolor: faded(colour("ink"), 0.06), line: { width: 1, color: colour("muted") } });
   const turns = data.events.filter(({ kind }) => kind !== "visited");
   for (const { time } of turns.length <= MOST_EVENT_LINES ? turns : []) {
     shapes.push({ type: "line", layer: "below", yref: "paper", y0: 0, y1: 1, x0: time * 1000, x1: time * 1000, line: { width: 1, dash: "dot", color: colour("muted") } });

@@ -63,11 +63,12 @@ async function load() {
   chart.ariaBusy = "false";
 }
 
+const spanIn = (form) => ({ start: wallSeconds(form.start.value.slice(0, 16)), end: wallSeconds(form.end.value.slice(0, 16)) });
+
 function underReview() {
   const form = element("episode-form");
   if (!form) return null;
-  const [start, end] = [form.start, form.end].map((field) => wallSeconds(field.value.slice(0, 16)));
-  return { start, end, ids: [form.sensor.value, form.partner.value].map(Number), hasSpikes: form.kind.value === "spike" };
+  return { ...spanIn(form), ids: [form.sensor.value, form.partner.value].map(Number), hasSpikes: form.kind.value === "spike" };
 }
 
 async function redraw() {
@@ -76,7 +77,8 @@ async function redraw() {
   // In the queue the stylesheet fits the chart to the screen. Elsewhere it grows with the sensors.
   const panels = arrange(data, focus, ownsAddress() ? 0 : chart.clientHeight);
   if (ownsAddress()) chart.style.height = `${panels.height}px`;
-  const arranged = { ...layout(data, panels, focus, draggedInto ? "select" : "zoom"), height: panels.height, width: chart.clientWidth };
+  const shaded = [focus, draggedInto?.id === "label-form" && spanIn(draggedInto)].filter((span) => span && span.start <= span.end);
+  const arranged = { ...layout(data, panels, shaded, draggedInto ? "select" : "zoom"), height: panels.height, width: chart.clientWidth };
   await draw(chart, traces(data, panels, focus), arranged, { doubleClick: false, responsive: false });
   if (!isFirst) return;
   chart.on("plotly_relayout", (change) => {
@@ -109,8 +111,9 @@ function takeSpan([start, end]) {
   for (const box of draggedInto.querySelectorAll("[name=sensors]")) {
     if (data.sensors.length === 1) box.checked = Number(box.value) === data.sensors[0].id;
   }
+  redraw();
   // The focus stays out of the episode's fields, so that its keys still work.
-  if (draggedInto.id === "episode-form") return redraw();
+  if (draggedInto.id === "episode-form") return;
   draggedInto.grade.focus({ preventScroll: true });
   draggedInto.scrollIntoView({ block: "nearest" });
 }
@@ -125,7 +128,7 @@ function offerDragging() {
       if (data) redraw();
     });
   }
-  element("label-form")?.addEventListener("submit", ({ target }) => (target.next.value = location.pathname + location.search));
+  element("label-form")?.addEventListener("submit", ({ target }) => (target.next.value = location.pathname + location.search + location.hash));
 }
 
 function press({ days, move }) {
@@ -152,7 +155,7 @@ if (panel) {
   filter?.addEventListener("change", ({ target }) => show({ [target.name]: target.value }));
   addEventListener("resize", () => data && redraw());
   onSchemeChange(() => data && redraw());
-  element("episode-form")?.addEventListener("change", () => data && redraw());
+  for (const id of ["episode-form", "label-form"]) element(id)?.addEventListener("change", () => data && redraw());
   offerDragging();
   readAddress();
   load();

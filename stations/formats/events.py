@@ -96,10 +96,11 @@ def sheet_in(text: str) -> Sheet | None:
 
 
 def positions_in(cells: list[str]) -> dict[str, int]:
-    """Empty unless these cells are the heading."""
+    """Empty unless these cells are the heading. `note` comes before `remarks`, if there are both."""
     names = [words(BRACKETED.sub("", cell)) for cell in cells]
     found = {
-        key: [at for at, name in enumerate(names) if re.fullmatch(form, name)]
+        key: [at for at, name in enumerate(names) if name == key]
+        or [at for at, name in enumerate(names) if re.fullmatch(form, name)]
         for key, form in HEADINGS.items()
     }
     if not (found["kind"] and (found["date"] or found["time"])):

@@ -86,9 +86,9 @@ def test_a_replacement_asks_for_a_survey_and_a_visit_for_nothing(station):
     cleaner = Cleaner.of(station)
     assert (cleaner.stale, needs_survey(cleaner), cleaner.changed_at > changed_at) == ([], False, True)
     low = log(station, "replaced", at(7), "low").sensor_id
-    log(station, "calibrated", at(9))
-    every = [(sensor.pk, at(9)) for sensor in station.sensors.all()]
-    assert judgements_of(station.pk).changes == [(low, at(7)), *every]
+    log(station, "moved", at(9))
+    every = [(sensor.pk, at(9), True) for sensor in station.sensors.all()]
+    assert judgements_of(station.pk).changes == [(low, at(7), False), *every]
     cleaner = Cleaner.of(station)
     assert cleaner.stale and needs_survey(cleaner) and not needs_training(cleaner)
 
