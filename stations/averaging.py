@@ -18,7 +18,8 @@ def note_statistics(upload: Upload, file: LoggerFile, report: ImportReport) -> N
         elif sensor.statistic != column.statistic:
             report.warnings.append(
                 f"The file says that each reading of “{sensor.code}” is a {column.statistic} value, and the"
-                f" sensor has {sensor.statistic} values. They are treated as the sensor's: see the admin."
+                f" sensor has {sensor.statistic} values. They are treated as the sensor's: see the station's"
+                " Settings page."
             )
         elif interval and interval != sensor.interval:
             sensor.interval = None  # the logger was given a new program, so each mean covers its own step

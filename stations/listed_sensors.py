@@ -40,6 +40,7 @@ def sensor_codes(station: Station, loggers: list[NetworkSensor], entries: int, w
         codes |= recognised(station, unknown, free, warn)
     for logger in (logger for logger in loggers if logger not in codes):
         code, first = station.remembered_columns.get(logger.name) or logger.name, logger.downloads[0]
+        code = code if code in stored else station.former_codes.get(code, code)
         if rival := rivals(station, logger).get(code):
             code = unused(
                 feeding.own_name(first.column, first.origin, rival.origin), {*stored, *codes.values()}
@@ -131,5 +132,5 @@ def fill_heights(station: Station, heights: dict[str, float], warn: Warn) -> Non
         elif differ("height", sensor.height, heights[sensor.code]):
             warn(
                 f"{quoted(sensor.code)} at {quoted(station.name)} is listed at {heights[sensor.code]:g} m,"
-                f" but keeps its {sensor.height:g} m. To change it, use /admin/."
+                f" but keeps its {sensor.height:g} m. To change it, use the station's Settings page."
             )

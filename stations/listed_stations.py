@@ -64,7 +64,7 @@ def fill_coordinates(station: Station, listed: Coordinates, warn: Warn) -> None:
         if differ(key, value, given[key]):
             warn(
                 f"{quoted(station.name)} is listed with the {key} {given[key]}, but keeps its {value}."
-                " To change it, use /admin/."
+                " To change it, use the station's Settings page."
             )
     if blanks := given.keys() - known.keys():
         for key in blanks:

@@ -5,7 +5,7 @@ import polars as pl
 
 from stations import grid, rows
 from stations.clock import EARLIEST, LATEST, to_seconds
-from stations.models import Reading, Sensor, Station, Upload
+from stations.models import Sensor, Station, Upload
 from stations.report import ImportReport
 from stations.schedule import (
     SHORTEST_RUN,
@@ -46,7 +46,7 @@ def follow_step(upload: Upload, readings: pl.DataFrame, report: ImportReport) ->
 
 def follow_sensor(station: Station, sensor: Sensor, arrived: Seconds | None = None) -> None:
     """Its whole record is read only when its latest readings, or those that arrived, are finer than known."""
-    latest = Reading.objects.filter(sensor=sensor).order_by("-time").values_list("time", flat=True)
+    latest = rows.in_use(sensor).order_by("-time").values_list("time", flat=True)
     seconds = np.unique(np.array(latest[:LATEST_READINGS], np.int64) // 1000)
     sensor.step = sensor.phase = None
     if len(seconds):
@@ -63,7 +63,7 @@ def follow_sensor(station: Station, sensor: Sensor, arrived: Seconds | None = No
 
 
 def _refine(station: Station, sensor: Sensor) -> int:
-    """Returns the sensor's finest step. Only a new one refines, so a step chosen in the admin stands."""
+    """Returns the sensor's finest step. Only a new one refines, so a step that a person chose stands."""
     schedule = schedule_of(np.unique(rows.stored(sensor, *EVER)["time"] // 1000), station.step)
     step = schedule.finest_step
     if step != sensor.finest_step and step <= WORTH_REFINING * station.step and _fits(station, schedule):

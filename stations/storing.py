@@ -1,5 +1,6 @@
-"""Adding a file's readings to a station. Callers hold a transaction, so it is all or nothing."""
+"""Adding a file's readings to a station."""
 
+from contextlib import nullcontext
 from dataclasses import asdict
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from stations.clock import EARLIEST, from_seconds, stamp
 from stations.formats import LoggerFile, UnreadableError
 from stations.models import Conflict, Reading, Sensor, Station, Upload
 from stations.report import EXAMPLES, ImportReport, line_ranges
+from stations.turns import Turn
 
 MOST_SENSORS = 64
 SAME_VALUE = 1e-6
@@ -29,18 +31,37 @@ class Stored(NamedTuple):
     added: Added
 
 
+class Share(NamedTuple):
+    """What a file has to write for one sensor."""
+
+    sensor: Sensor
+    new: pl.DataFrame
+    conflicting: pl.DataFrame
+
+
 def store(upload: Upload, file: LoggerFile) -> Stored:
-    report = ImportReport(file.format, file.zone, warnings=list(file.warnings))
+    """All or nothing, in the caller's transaction."""
+    report = report_on(file)
     readings = believable(upload, file, report)
     stored = add_readings(upload, readings, file, report)
-    if report.new:
-        steps.follow_step(upload, readings, report)
-        averaging.note_statistics(upload, file, report)
+    settle(upload, readings, file, report)
+    return stored
+
+
+def report_on(file: LoggerFile) -> ImportReport:
+    return ImportReport(file.format, file.zone, warnings=list(file.warnings))
+
+
+def settle(upload: Upload, readings: pl.DataFrame, file: LoggerFile, report: ImportReport) -> None:
+    """Put the rows that were written to use."""
     upload.first, upload.last = readings.select(first=pl.min("time"), last=pl.max("time")).row(0)
     upload.status = Upload.Status.STORED if report.new else Upload.Status.NOTHING_NEW
+    if report.new:
+        upload.save(update_fields=["status"])
+        steps.follow_step(upload, readings, report)
+        averaging.note_statistics(upload, file, report)
     upload.report = asdict(report)
     upload.save()
-    return stored
 
 
 def believable(upload: Upload, file: LoggerFile, report: ImportReport) -> pl.DataFrame:
@@ -78,28 +99,57 @@ def last_stray(station: Station, readings: pl.DataFrame) -> datetime:
 
 
 def add_readings(upload: Upload, readings: pl.DataFrame, file: LoggerFile, report: ImportReport) -> Stored:
+    shares = shares_of(upload, readings, sensors_for(upload, readings, file, report), report)
+    write(upload, shares)
+    return Stored(report, added_by(shares))
+
+
+def sensors_for(
+    upload: Upload, readings: pl.DataFrame, file: LoggerFile, report: ImportReport
+) -> list[Sensor]:
     heights = {upload.columns[c.name]: c.height for c in file.columns if c.chosen}
+    codes = set(readings["sensor"].unique().replace(upload.columns))
+    return [sensor_for(upload.station, code, heights[code], report) for code in heights if code in codes]
+
+
+def shares_of(
+    upload: Upload, readings: pl.DataFrame, sensors: list[Sensor], report: ImportReport
+) -> list[Share]:
     by_code = readings.with_columns(pl.col("sensor").replace(upload.columns), pl.col("time").dt.epoch("ms"))
     groups = by_code.partition_by("sensor", as_dict=True)
-    added, repeated_lines = {}, []
-    for code in [code for code in heights if (code,) in groups]:
-        sensor = sensor_for(upload.station, code, heights[code], report)
-        new, repeated, conflicting = compare(sensor, groups[(code,)])
-        owners = {"sensor_id": pl.lit(sensor.pk), "upload_id": pl.lit(upload.pk)}
-        rows.insert(Reading, new.select("time", "value", **owners))
-        rows.insert(Conflict, conflicting.select("time", "value", "line", **owners))
+    shares, repeated_lines = [], []
+    for sensor in sensors:
+        new, repeated, conflicting = compare(sensor, groups.pop((sensor.code,)))
+        shares.append(Share(sensor, new["time", "value", "older"], conflicting["time", "value", "line"]))
         report.new += new.height
         report.repeated += repeated.height
         report.conflicting += conflicting.height
         repeated_lines.append(repeated["line"])
         examples = conflicting.select("line", "sensor", "time", "value", "kept").head(EXAMPLES)
         report.conflicts += [c | {"time": stamp(from_seconds(c["time"] / 1000))} for c in examples.to_dicts()]
-        if new.height:
-            runs = new.group_by("older", maintain_order=True).agg(first=pl.min("time"), last=pl.max("time"))
-            added[sensor] = [(from_seconds(a / 1000), from_seconds(b / 1000)) for _, a, b in runs.rows()]
     report.conflicts = sorted(report.conflicts, key=lambda conflict: conflict["line"])[:EXAMPLES]
     report.repeated_lines = line_ranges(pl.concat(repeated_lines))
-    return Stored(report, added)
+    return shares
+
+
+def write(upload: Upload, shares: list[Share], turn: Turn = nullcontext) -> None:
+    for sensor, new, conflicting in shares:
+        owners = {"sensor_id": pl.lit(sensor.pk), "upload_id": pl.lit(upload.pk)}
+        for batch in new.iter_slices(rows.BATCH):
+            with turn():
+                rows.unused(sensor).filter(time__range=(batch["time"][0], batch["time"][-1])).delete()
+                rows.insert(Reading, batch.select("time", "value", **owners))
+        for batch in conflicting.iter_slices(rows.BATCH):
+            with turn():
+                rows.insert(Conflict, batch.with_columns(**owners))
+
+
+def added_by(shares: list[Share]) -> Added:
+    added = {}
+    for sensor, new, _ in (share for share in shares if share.new.height):
+        runs = new.group_by("older", maintain_order=True).agg(first=pl.min("time"), last=pl.max("time"))
+        added[sensor] = [(from_seconds(a / 1000), from_seconds(b / 1000)) for _, a, b in runs.rows()]
+    return added
 
 
 def sensor_for(station: Station, code: str, height: float | None, report: ImportReport) -> Sensor:

@@ -1,34 +1,41 @@
 """Taking a wrong upload's readings out of use. Its file is kept."""
 
-from contextlib import suppress
-from dataclasses import asdict
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 
 from django.db.models import Model, ProtectedError, QuerySet
 
-from stations import saved_options, steps, storing
+from stations import rows, saved_options, steps, storing
 from stations.clock import to_seconds
 from stations.formats import LoggerFile
 from stations.models import Conflict, Reading, Station, Upload
 from stations.report import ImportReport
 from stations.streams import feeding
+from stations.turns import Turn
 
 
-def withdraw(upload: Upload) -> list[Upload]:
-    """Returns it and any identical copies. Follow with `store_again` for `heirs`, and then `tidy`."""
+def withdraw(upload: Upload, *, keep_rows: bool = False) -> list[Upload]:
+    """Returns it and any identical copies. Follow with `store_again` for `heirs`, and then `tidy`.
+
+    If it is to `keep_rows`, first `erase` each.
+    """
     imported = in_use(upload.station)
     copies = [
         other
         for other in imported.filter(sha256=upload.sha256)
         if (other.first, other.columns, other.options) == (upload.first, upload.columns, upload.options)
     ]
-    for copy in copies:
-        rows_of(Reading, copy).delete()
-        rows_of(Conflict, copy).delete()
+    for copy in () if keep_rows else copies:
+        erase(copy)
     imported.filter(pk__in=[copy.pk for copy in copies]).update(status=Upload.Status.WITHDRAWN)
     feeding.unlearn(upload)
     if any(copy.teaches for copy in copies):
         saved_options.discard_options(upload, imported)
     return copies
+
+
+def erase(upload: Upload, turn: Turn = nullcontext) -> None:
+    rows.erase(upload.pk, upload.station.sensors.values_list("pk", flat=True), turn)
 
 
 def in_use(station: Station) -> QuerySet[Upload]:
@@ -41,18 +48,34 @@ def heirs(upload: Upload) -> list[Upload]:
     return [other for other in overlapping if other.report["repeated"] or other.report["conflicting"]]
 
 
-def store_again(upload: Upload) -> tuple[LoggerFile, storing.Added]:
+def store_again(
+    upload: Upload,
+    turn: Turn = nullcontext,
+    label: Callable[[Upload, LoggerFile, storing.Added], None] | None = None,
+) -> tuple[LoggerFile, storing.Added]:
+    """It can be repeated if interrupted. `label` hears of the readings before any of them is in use."""
     earlier = ImportReport(**upload.report)
-    rows_of(Conflict, upload).delete()
     upload.trust_clock = True
     file = saved_options.read(upload)
-    report, added = storing.store(upload, file)
+    report = storing.report_on(file)
+    readings = storing.believable(upload, file, report)
+    with turn():
+        sensors = storing.sensors_for(upload, readings, file, report)
+    shares = storing.shares_of(upload, readings, sensors, report)
+    added = storing.added_by(shares)
     # Its own readings were found stored already, and are no repeats.
-    report.new, report.repeated = report.new + earlier.new, report.repeated - earlier.new
-    report.repeated_lines, report.new_sensors, report.warnings = "", earlier.new_sensors, earlier.warnings
-    upload.report = asdict(report)
-    upload.status = Upload.Status.STORED if report.new else Upload.Status.NOTHING_NEW
-    upload.save()
+    own = rows_of(Reading, upload).count()
+    report.new, report.repeated = report.new + own, report.repeated - own
+    if label:
+        with turn():
+            label(upload, file, added)
+    rows.erase(upload.pk, [sensor.pk for sensor in sensors], turn, [Conflict])
+    storing.write(upload, shares, turn)
+    with turn():
+        storing.settle(upload, readings, file, report)
+        upload.report |= {"repeated_lines": "", "new_sensors": earlier.new_sensors}
+        upload.report["warnings"] = earlier.warnings
+        upload.save(update_fields=["report"])
     return file, added
 
 

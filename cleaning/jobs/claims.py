@@ -4,19 +4,25 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
+from functools import partial
+from typing import Any
 from uuid import uuid4
 
 from django.conf import settings
 from django.db import DatabaseError, IntegrityError, connection, transaction
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.utils import timezone
 
 from cleaning.models import Job
 from cleaning.queue import due
+from stations.turns import Turn, taking_turns
 
 logger = logging.getLogger(__name__)
 
 BEATS_A_LEASE = 15
+# Then a long cleaning has its turn, however many batches come, and even if no worker is taking them.
+LONGEST_GIVING_WAY = timedelta(seconds=10)
 
 
 class ClaimLostError(Exception):
@@ -25,6 +31,8 @@ class ClaimLostError(Exception):
 
 def claim(job_id: int) -> Job | None:
     """None if the job is not waiting, or if its station is busy in that lane."""
+    if gives_way(job_id):
+        return None
     token = uuid4()
     try:
         with transaction.atomic():
@@ -34,6 +42,13 @@ def claim(job_id: int) -> Job | None:
     except IntegrityError:
         return None
     return Job.objects.select_related("station", "upload").filter(pk=job_id, claim=token).first()
+
+
+def gives_way(job_id: int) -> bool:
+    """A slow cleaning lets its station's new readings go first."""
+    live = due().filter(station=OuterRef("station"), lane=OuterRef("lane"), queue=Job.Queue.LIVE)
+    slow = Job.objects.filter(pk=job_id, kind=Job.Kind.CLEAN, queue=Job.Queue.SLOW)
+    return slow.filter(Exists(live), due_at__gt=timezone.now() - LONGEST_GIVING_WAY).exists()
 
 
 def held(job: Job) -> QuerySet[Job]:
@@ -50,6 +65,25 @@ def finishing(job: Job) -> Iterator[None]:
             status=job.status, message=job.message, progress=1, finished_at=timezone.now()
         ):
             raise ClaimLostError
+
+
+def turns(job: Job) -> Turn:
+    """Short transactions for writes before the job's end, which a second attempt must be ready to find."""
+    return taking_turns(partial(still_held, job))
+
+
+@contextmanager
+def still_held(job: Job) -> Iterator[None]:
+    with transaction.atomic():
+        yield
+        if not held(job).update(alive_at=timezone.now()):
+            raise ClaimLostError
+
+
+def note(job: Job, **arguments: Any) -> None:
+    """For the job's later attempts."""
+    job.arguments |= arguments
+    held(job).update(arguments=job.arguments)
 
 
 @contextmanager

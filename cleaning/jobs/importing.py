@@ -1,4 +1,4 @@
-"""The jobs that change a station's readings."""
+"""The job that imports a file."""
 
 from dataclasses import asdict, replace
 from datetime import timedelta
@@ -9,12 +9,14 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from cleaning import queue
-from cleaning.jobs import deciding
+from cleaning.jobs import deciding, writing_ahead
+from cleaning.jobs.arrivals import label_arrivals
 from cleaning.jobs.claims import claim, finishing, heartbeat
-from cleaning.labels import editing, reviews, source_flags
+from cleaning.jobs.withdrawing import withdraw_upload as withdraw_upload  # release 0.1 had it here
+from cleaning.jobs.writing_ahead import OvertakenError, Written, erasing_leftovers, put_to_use, write_ahead
 from cleaning.models import Cleaner, Job
 from cleaning.results.staleness import mark_stale, tell_borrowers
-from stations import saved_options, storing, uploads, withdrawal
+from stations import saved_options, storing, uploads
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.formats.channels import listing
 from stations.models import Station, Upload
@@ -24,6 +26,8 @@ from stations.streams import archives, feeding, holding, nameless
 LARGEST_LIVE_UPLOAD = 256 * 1024
 # If a network's import dies, what it had stored is cleaned after this long.
 LONGEST_HOLD = timedelta(minutes=30)
+
+Other = tuple[str, bytes, ReadOptions]  # an archive's file, with its name
 
 
 @transaction.atomic
@@ -43,9 +47,9 @@ def run_with_file(file: LoggerFile, job_id: int) -> bool:
     """An import whose file has been read, with its cleaning held back. False if it could not be claimed."""
     if (job := claim(job_id)) is None:
         return False
-    with heartbeat(job), transaction.atomic():
+    job.arguments["more_follow"] = True
+    with heartbeat(job):
         import_upload(job, file)
-        postpone_cleaning(job.station)
     return True
 
 
@@ -68,27 +72,11 @@ def import_upload(job: Job, file: LoggerFile | None = None) -> None:
     upload = job.upload
     assert upload
     try:
-        given = uploads.options_from(upload.options)
-        others: list[tuple[str, bytes]] = []
-        if not file:
-            file = saved_options.read(upload)
-            others = archives.other_loggers(upload, file, given)
-        if others:
-            names = listing([name for name, _ in others])
-            file.warnings.append(f"Other loggers' files in it became uploads of their own: {names}.")
-        job.progress = 0.3
-        with finishing(job):
-            if stream := holding.barred_stream(upload, file):
-                report = deciding.set_aside(upload, file, stream)
+        with erasing_leftovers(job):
+            if file:
+                take(job, upload, file, [])
             else:
-                report = admit(upload, file)
-            sent = {key: getattr(upload, key) for key in ("sender", "created_by", "trust_clock")}
-            for name, data in others:
-                accept(upload.station, name, data, given, **sent)
-            if upload.campaign_id or job.arguments.get("more_follow"):
-                postpone_cleaning(job.station)
-            job.message = report.summary
-            job.status = Job.Status.DONE if report.new else Job.Status.REFUSED
+                take(job, upload, *read(upload))
     except UnreadableError as refusal:
         with finishing(job):
             report = ImportReport(refusal=str(refusal))
@@ -101,12 +89,54 @@ def import_upload(job: Job, file: LoggerFile | None = None) -> None:
             release_cleaning(list(Station.objects.filter(uploads__in=brought).distinct()))
 
 
-def admit(upload: Upload, file: LoggerFile) -> ImportReport:
-    """Store it, learn from it, and send after it the files of its stream that were held."""
+def read(upload: Upload) -> tuple[LoggerFile, list[Other]]:
+    """With the files of other loggers that an archive holds."""
+    given = uploads.options_from(upload.options)
+    file = saved_options.read(upload)
+    if others := archives.other_loggers(upload, file, given):
+        names = listing([name for name, _ in others])
+        file.warnings.append(f"Other loggers' files in it became uploads of their own: {names}.")
+    return file, [(name, data, given) for name, data in others]
+
+
+def take(job: Job, upload: Upload, file: LoggerFile, others: list[Other]) -> None:
+    job.progress = 0.3
+    file, written = with_remarks(upload, file), None
+    if file.readings.height > writing_ahead.MOST_AT_ONCE and not is_barred(upload, file):
+        written = write_ahead(job, upload, file)
+    with finishing(job):
+        if not (stream := holding.barred_stream(upload, file)):
+            report = admit(upload, file, written)
+        elif written:
+            raise OvertakenError(f"An expert set {stream} aside during the import.")
+        else:
+            report = deciding.set_aside(upload, file, stream)
+        sent = {key: getattr(upload, key) for key in ("sender", "created_by", "trust_clock")}
+        for other in others:
+            accept(upload.station, *other, **sent)
+        if upload.campaign_id or job.arguments.get("more_follow"):
+            postpone_cleaning(job.station)
+        job.message = report.summary
+        job.status = Job.Status.DONE if report.new else Job.Status.REFUSED
+
+
+def with_remarks(upload: Upload, file: LoggerFile) -> LoggerFile:
     said = [*feeding.remarks(upload.station, file, upload.columns), *feeding.unread_sensors(upload, file)]
     said += nameless.remarks(upload, file) if upload.attended else []
-    file = replace(file, warnings=[*file.warnings, *said])
-    report = store(upload, file)
+    return replace(file, warnings=[*file.warnings, *said])
+
+
+@transaction.atomic
+def is_barred(upload: Upload, file: LoggerFile) -> bool:
+    """A new stream is added only with its first upload, so not here."""
+    stream = holding.barred_stream(upload, file)
+    transaction.set_rollback(True)
+    return stream is not None
+
+
+def admit(upload: Upload, file: LoggerFile, written: Written | None = None) -> ImportReport:
+    """Store it, learn from it, and send after it the files of its stream that were held."""
+    report = store(upload, file, written)
     Cleaner.locked(upload.station)
     saved_options.save_date_order(upload.station, file)
     if upload.teaches:
@@ -117,10 +147,10 @@ def admit(upload: Upload, file: LoggerFile) -> ImportReport:
     return report
 
 
-def store(upload: Upload, file: LoggerFile) -> ImportReport:
+def store(upload: Upload, file: LoggerFile, written: Written | None = None) -> ImportReport:
     station = upload.station
     grid_before = (station.step, station.phase)
-    report, added = storing.store(upload, file)
+    report, added = put_to_use(upload, file, written) if written else storing.store(upload, file)
     ends = [moment for runs in added.values() for moment in (runs[0][0], runs[-1][1])]
     if report.new_sensors or (station.step, station.phase) != grid_before:
         mark_stale(station)
@@ -130,30 +160,3 @@ def store(upload: Upload, file: LoggerFile) -> ImportReport:
         tell_borrowers(station, min(ends), max(ends))
     label_arrivals(upload, file, added)
     return report
-
-
-def label_arrivals(upload: Upload, file: LoggerFile, added: storing.Added) -> None:
-    reviews.exempt_late_readings(upload.station, added)
-    if upload.flag_credit:
-        source_flags.label_flags(upload, file)
-
-
-def withdraw_upload(job: Job) -> None:
-    upload = job.upload
-    assert upload
-    with finishing(job):
-        Cleaner.locked(job.station)
-        if not upload.can_be_withdrawn:
-            job.status, job.message = Job.Status.REFUSED, "This upload has no readings in use."
-            return
-        for copy in withdrawal.withdraw(upload):
-            editing.remove(job.station, copy.labels.filter(removed=False), None)
-        for heir in withdrawal.heirs(upload):
-            label_arrivals(heir, *withdrawal.store_again(heir))
-        if upload.first and upload.last:
-            tell_borrowers(job.station, upload.first, upload.last)
-        withdrawal.tidy(upload)
-        # Everything, as a sensor or the record's first reading may have gone with it.
-        mark_stale(job.station)
-        Cleaner.of(job.station).note_withdrawal(upload)
-        job.message = f"Withdrawn by {job.arguments['by']}."

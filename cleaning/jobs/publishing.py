@@ -1,9 +1,13 @@
-"""The cleaning job: recompute what is stale, then publish all of it in one transaction."""
+"""The cleaning job: recompute what is stale, or a slice of it, and publish that in one transaction."""
 
 from django.db.models import Q
 
+from cleaning import queue
 from cleaning.alerts.raising import alert_on_faults
+from cleaning.jobs import slices
 from cleaning.jobs.claims import finishing
+from cleaning.jobs.correcting import corrected_cleaner, note_published
+from cleaning.jobs.slices import LIVE_MONTHS
 from cleaning.labels.lessons import lessons_of, update_doubts, update_sequels
 from cleaning.models import Block, Checkpoint, Cleaner, Episode, Job, TrainedModel
 from cleaning.results import episodes
@@ -21,45 +25,56 @@ from cleaning.training.surveys import survey_if_needed
 from stations.clock import from_seconds
 from stations.models import Station
 
-LIVE_MONTHS = 3
-
 
 def clean_station(job: Job) -> None:
     # The cleaner first: any change made after this raises its revision, and is cleaned again.
-    cleaner = Cleaner.of(job.station)
+    cleaner = corrected_cleaner(job)
     station = Station.objects.get(pk=job.station_id)
     record = record_of(station)
     trained = cleaner.model if cleaner.model and cleaner.model.step == station.step else None
     months = recompute(job, cleaner, record, trained) if record and cleaner.stale_from else []
+    cleaned = [month.blocks[0].month for month in months]
+    left = slices.periods_left(cleaner, record, cleaned) if record and months else []
     with finishing(job):
         current = Cleaner.locked(station)
         if record is None:
             clear(current)
         elif months:
-            publish(current, record, trained, months)
-        current.published_revision = cleaner.revision
-        current.keep_stale([period for period in current.stale if period[2] > cleaner.revision])
+            publish(current, record, trained, months, is_last=not left)
+        if not left:
+            current.published_revision = cleaner.revision
+        current.keep_stale([*left, *(period for period in current.stale if period[2] > cleaner.revision)])
         current.save()
+        note_published(station)
         refresh_digest(station)
         if record is None:
             refresh_days(station)
-        for run in consecutive([month.blocks[0].month for month in months]):
+        for run in consecutive(cleaned):
             refresh_days(station, from_seconds(run[0]), from_seconds(month_of(run[-1], 1)))
-        # Between trainings, the daily survey does these.
-        is_new_model = bool(months) and trained != cleaner.published_model
-        if is_new_model:
-            update_sequels(station)
-        if is_new_model or len(months) > LIVE_MONTHS:
-            update_doubts(station)
-        train_if_needed(current)
-        survey_if_needed(current)
-        compare_if_needed(current)
+        if left:
+            queue.enqueue(Job.Kind.CLEAN, station)
+        else:
+            follow_up(current, len(months), is_new_model=bool(months) and trained != cleaner.published_model)
+
+
+def follow_up(cleaner: Cleaner, months: int, *, is_new_model: bool) -> None:
+    """All that goes by the whole record, and so waits for the last slice."""
+    if is_new_model:
+        rescore_if_reviewed(cleaner.station)
+        update_sequels(cleaner.station)  # between trainings, the daily survey does this and the doubts
+    if is_new_model or months > LIVE_MONTHS:
+        update_doubts(cleaner.station)
+    train_if_needed(cleaner)
+    survey_if_needed(cleaner)
+    compare_if_needed(cleaner)
 
 
 def recompute(job: Job, cleaner: Cleaner, record: Record, trained: TrainedModel | None) -> list[CleanedMonth]:
-    stale, months = stale_months(cleaner, record), []
-    judgements = judgements_of(cleaner.station_id)
+    """The stale months, or a slice of them."""
+    stale = slices.next_slice(record, stale_months(cleaner, record), live=job.queue == Job.Queue.LIVE)
+    judgements = judgements_of(cleaner.station_id, corrections=record.corrections)
     lessons = lessons_of(cleaner)
+    months = []
     for run in consecutive(stale):
         checkpoint = resuming_point(cleaner, record, run[0])
         for cleaned in clean_months(record, trained, judgements, checkpoint, bytes(cleaner.survey), lessons):
@@ -72,12 +87,13 @@ def recompute(job: Job, cleaner: Cleaner, record: Record, trained: TrainedModel 
 
 
 def resuming_point(cleaner: Cleaner, record: Record, month: int | None = None) -> Checkpoint:
-    """For this month, or the first stale one. If it has no checkpoint, the month before will make one."""
-    month = stale_months(cleaner, record)[0] if month is None else month
+    """For this month, or the first stale one. If it has no current checkpoint, the month before makes one."""
+    stale = stale_months(cleaner, record)
+    month = stale[0] if month is None else month
     before = max(month_of(month, -1), month_of(record.first))
     afresh = Checkpoint(station_id=cleaner.station_id, month=before, own=b"", informed=b"")
     stored = Checkpoint.objects.filter(station=cleaner.station_id, month=month).first()
-    return stored if stored and month > before else afresh
+    return stored if stored and month > before and before not in stale else afresh
 
 
 def is_unchanged(checkpoint: Checkpoint) -> bool:
@@ -87,7 +103,12 @@ def is_unchanged(checkpoint: Checkpoint) -> bool:
 
 
 def publish(
-    cleaner: Cleaner, record: Record, trained: TrainedModel | None, months: list[CleanedMonth]
+    cleaner: Cleaner,
+    record: Record,
+    trained: TrainedModel | None,
+    months: list[CleanedMonth],
+    *,
+    is_last: bool = True,
 ) -> None:
     station = cleaner.station
     runs = consecutive([month.blocks[0].month for month in months])
@@ -102,7 +123,11 @@ def publish(
     Checkpoint.objects.bulk_create((month.checkpoint for month in months), batch_size=50)
     cleaner.first, cleaner.last = map(from_seconds, record.stamps)
     cleaner.published_sensors = sensors_as_published(record)
-    cleaner.published_model = trained
+    if is_last:
+        cleaner.published_model = trained
+    else:  # a record that has grown backwards begins, for now, where its blocks do
+        begins = record.slot_from(slices.published_months(record)[0])
+        cleaner.first = from_seconds(max(record.stamps[0], begins))
     for start, stop in periods:
         episodes.refresh(station, record, start, stop)
         rescore_if_reviewed(station, from_seconds(start), from_seconds(stop))

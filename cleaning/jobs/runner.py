@@ -4,11 +4,24 @@ import logging
 from collections.abc import Callable
 from datetime import timedelta
 
+from django.db.models import F
 from django.utils import timezone
 
 from cleaning import queue
-from cleaning.jobs import alerting, claims, importing, lending, publishing, scoring, surveying, training
+from cleaning.jobs import (
+    alerting,
+    claims,
+    importing,
+    lending,
+    merging,
+    publishing,
+    scoring,
+    surveying,
+    training,
+    withdrawing,
+)
 from cleaning.models import Job
+from stations import disk
 
 logger = logging.getLogger(__name__)
 
@@ -21,7 +34,8 @@ def compare_stations(job: Job) -> None:
 
 HANDLERS: dict[str, Callable[[Job], None]] = {
     Job.Kind.IMPORT: importing.import_upload,
-    Job.Kind.WITHDRAW: importing.withdraw_upload,
+    Job.Kind.WITHDRAW: withdrawing.withdraw_upload,
+    Job.Kind.MERGE: merging.merge_sensors,
     Job.Kind.CLEAN: publishing.clean_station,
     Job.Kind.TRAIN: training.train_station,
     Job.Kind.RETRAIN: training.train_candidate,
@@ -35,6 +49,7 @@ ATTEMPTS = 4
 ALERT_ATTEMPTS = 9  # about a day, since a mail server may be down for hours
 FIRST_PAUSE = timedelta(seconds=4)
 PAUSE_GROWTH = 4
+PAUSE_FOR_ROOM = timedelta(seconds=10)
 
 
 def run(job_id: int) -> bool:
@@ -48,6 +63,9 @@ def run(job_id: int) -> bool:
     except claims.ClaimLostError:
         logger.warning("Job %s went to another worker, so this attempt was dropped.", job.pk)
     except Exception as error:
+        if disk.is_full(error):
+            wait_for_room(job)
+            raise
         logger.exception("Job %s failed.", job.pk)
         give_back(job, f"{type(error).__name__}: {error}", FIRST_PAUSE * PAUSE_GROWTH ** (job.attempts - 1))
     # Their messages may have come, and been dropped, while this job held the lane.
@@ -65,6 +83,17 @@ def give_back(job: Job, cause: str, pause: timedelta) -> None:
         claims.held(job).update(status=Job.Status.FAILED, message=cause, finished_at=now)
     else:
         claims.held(job).update(status=Job.Status.WAITING, message=cause, due_at=now + pause, sent_at=None)
+
+
+def wait_for_room(job: Job) -> None:
+    """A full disk is no fault of the job's, and costs it no attempt."""
+    claims.held(job).update(
+        status=Job.Status.WAITING,
+        attempts=F("attempts") - 1,
+        message="The disk is full, so it waits for room.",
+        due_at=timezone.now() + PAUSE_FOR_ROOM,
+        sent_at=None,
+    )
 
 
 def run_due() -> None:

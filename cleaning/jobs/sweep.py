@@ -21,7 +21,7 @@ def sweep() -> None:
 
 
 def reclaim_abandoned() -> None:
-    # Taken before the lock: on SQLite a long import holds up the heartbeats as it holds up this.
+    # Taken before the lock: on SQLite a long write holds up the heartbeats as it holds up this.
     long_ago = timezone.now() - settings.JOB_LEASE
     with transaction.atomic():
         for job in Job.objects.filter(status=Job.Status.RUNNING, alive_at__lt=long_ago):

@@ -1,16 +1,30 @@
+import threading
 from typing import Any
 
 from celery import current_app, shared_task
-from celery.signals import heartbeat_sent
+from celery.signals import heartbeat_sent, worker_process_init
 
 from cleaning import queue
-from cleaning.jobs import runner
+from cleaning.jobs import runner, warming
+from cleaning.models import Job
 from cleaning.queue import broker
+
+# A thread, since Celery kills a process that takes over four seconds to start.
+warming_up = threading.Thread(target=warming.warm_up, daemon=True)
 
 
 @shared_task(name=queue.TASK)
 def run_job(job_id: int) -> None:
+    if warming_up.is_alive():
+        warming_up.join()
     runner.run(job_id)
+
+
+@worker_process_init.connect
+def warm_up_for_batches(**_: Any) -> None:
+    """After the fork, which Polars' threads and the database's connection would not survive."""
+    if Job.Queue.LIVE in current_app.amqp.queues.consume_from:
+        warming_up.start()
 
 
 @heartbeat_sent.connect

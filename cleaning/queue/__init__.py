@@ -21,6 +21,7 @@ TASK = "lookout.run_job"
 LANES = {
     Job.Kind.IMPORT: "readings",
     Job.Kind.WITHDRAW: "readings",
+    Job.Kind.MERGE: "readings",
     Job.Kind.CLEAN: "readings",
     Job.Kind.TRAIN: "models",
     Job.Kind.RETRAIN: "models",

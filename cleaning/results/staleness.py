@@ -43,7 +43,7 @@ def mark_periods(station: Station, periods: Iterable[Period], *, live: bool = Fa
     latest = {(month_of(start), month_of(end)): (start, end, cleaner.revision) for start, end in periods}
     for start, end, revision in cleaner.stale:
         later = latest.get(key := (month_of(start), month_of(end)), (start, end, revision))
-        latest[key] = min(start, later[0]), max(end, later[1]), later[2]
+        latest[key] = min(start, later[0]), max(end, later[1]), max(revision, later[2])
     cleaner.keep_stale(list(latest.values()))
     cleaner.save(update_fields=["stale_from", "stale_until", "stale_periods", "revision"])
     queue.enqueue(Job.Kind.CLEAN, station, live=live)
@@ -79,7 +79,7 @@ def changes_of_sensors(cleaner: Cleaner, record: Record) -> list[Period]:
     return periods
 
 
-def stale_months(cleaner: Cleaner, record: Record) -> list[int]:
+def stale_periods(cleaner: Cleaner, record: Record) -> list[Period]:
     """The record may have grown or shrunk since it was published."""
     first, last = record.first, record.last
     periods = [(start, end) for start, end, _ in cleaner.stale] + changes_of_sensors(cleaner, record)
@@ -88,6 +88,11 @@ def stale_months(cleaner: Cleaner, record: Record) -> list[int]:
             periods.append((first, last))
         elif (slot := record.slot(to_seconds(published))) != now:
             periods.append((min(slot, now), max(slot, now)))
+    return periods
+
+
+def stale_months(cleaner: Cleaner, record: Record) -> list[int]:
+    first, last, periods = record.first, record.last, stale_periods(cleaner, record)
     reached = ((max(month_of(start, -1), first), min(month_of(end, 1), last)) for start, end in periods)
     return sorted(
         {month for start, end in reached if month_of(start) <= end for month in months_between(start, end)}

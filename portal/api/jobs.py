@@ -89,7 +89,7 @@ class JobDetail(ApiView):
         job = (
             Job.objects.exclude(kind=Job.Kind.ALERT).select_related("station", "upload").filter(pk=id).first()
         )
-        if job is None:
+        if job is None or not self.may_see(job.station):
             raise exceptions.NotFound(f"There is no job {id}.")
         (require_expert_or_logger if job.kind == Job.Kind.IMPORT else require_expert)(request, job.station)
         reply = JobSerializer(job, context={"request": request}).data
