@@ -1,6 +1,7 @@
 """Keeping a file, and reading it with what its station remembers."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
@@ -45,11 +46,17 @@ def printable(name: str) -> str:
 
 
 def content(upload: Upload) -> bytes:
+    return b"".join(pieces(upload))
+
+
+def pieces(upload: Upload) -> Iterator[bytes]:
+    """One query each, so that a slow download holds neither the whole file nor a cursor."""
     parts = upload.parts.all()
     if not parts.exists():
         copies = UploadPart.objects.filter(upload__sha256=upload.sha256)
         parts = copies.filter(upload=copies.values("upload")[:1])
-    return b"".join(map(zstandard.decompress, parts.order_by("pk").values_list("data", flat=True)))
+    for pk in list(parts.order_by("pk").values_list("pk", flat=True)):
+        yield zstandard.decompress(UploadPart.objects.get(pk=pk).data)
 
 
 def stations_sharing(upload: Upload) -> set[int]:

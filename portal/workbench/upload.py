@@ -1,6 +1,5 @@
 """Uploading a logger file: choose it, check the preview, import, and withdraw it if it was wrong."""
 
-from io import BytesIO
 from typing import Any
 
 from django import forms
@@ -10,8 +9,9 @@ from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db import transaction
 from django.db.models import Count
-from django.http import FileResponse, HttpResponse
+from django.http import HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST
 
 from cleaning import queue
@@ -134,13 +134,12 @@ def answer(request: ExpertRequest, upload: Upload) -> HttpResponse:
 
 
 @login_required
-def original(request: ExpertRequest, code: str, pk: int) -> FileResponse:
+def original(request: ExpertRequest, code: str, pk: int) -> StreamingHttpResponse:
     upload = own_upload(request, code, pk)
     require_whole_file(request, upload)
-    content = BytesIO(uploads.content(upload))
-    return FileResponse(
-        content, as_attachment=True, filename=upload.name, content_type="application/octet-stream"
-    )
+    disposition = content_disposition_header(True, upload.name.rpartition("/")[2])
+    headers = {"Content-Length": upload.size, "Content-Disposition": disposition}
+    return StreamingHttpResponse(uploads.pieces(upload), "application/octet-stream", headers=headers)
 
 
 @login_required

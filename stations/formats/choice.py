@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from stations.formats.channels import Channel, listing
+from stations.formats.depths import may_be_soil
 from stations.formats.sensor_list import SensorList
 from stations.formats.statistics import EXTREMES, INSTANT, MAXIMUM, MEAN, MINIMUM, probe_name, statistic_in
 from stations.formats.table import Table, quoted
@@ -51,6 +52,7 @@ def choose(
             "The file has no readings: each row needs a date, and a number in a column of its own."
         )
     choice = by_headings(channels)
+    choice |= by_depths(table, choice, warn=not (wanted or listed))
     choice |= by_known_sensors(table, choice)
     choice |= one_for_each_probe(table, choice)
     if wanted:
@@ -95,6 +97,20 @@ def by_headings(channels: list[Channel]) -> Choice:
         return Verdict(True, "its name or unit is that of a temperature")
 
     return {channel: verdict(channel) for channel in channels}
+
+
+def by_depths(table: Table, choice: Choice, warn: bool) -> Choice:
+    """What may be soil is left if the table has something likelier, and otherwise read with a warning."""
+    coded = [channel for channel in may_be_soil(list(choice)) if choice[channel].read]
+    read = (channel for channel, verdict in choice.items() if verdict.read)
+    if air := next((c for c in read if names_air(c.title) or is_just_temperature(c.title)), None):
+        why = f"its name may be a depth in the soil, and {quoted(air.name)} is likelier"
+        return dict.fromkeys(coded, Verdict(False, why, is_guess=True))
+    if warn and (new := [channel.name for channel in coded if channel.name not in table.known]):
+        table.warnings.append(
+            f"Read as air, but such a name may be a depth in the soil: {listing(new)}. Choose with --column."
+        )
+    return {}
 
 
 def by_known_sensors(table: Table, choice: Choice) -> Choice:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 import polars as pl
@@ -46,9 +47,13 @@ class Heading(NamedTuple):
 
     @property
     def keys(self) -> list[str]:
-        """`Start time (UTC)` is `start`."""
-        names = (words(BRACKETED.sub("", cell)) for cell in self.cells)
-        return [re.sub(r"( (date|time|datetime|utc))+$", "", name).replace(" ", "_") for name in names]
+        return list(map(key_of, self.cells))
+
+
+@lru_cache(maxsize=256)
+def key_of(title: str) -> str:
+    """`Start time (UTC)` is `start`."""
+    return re.sub(r"( (date|time|datetime|utc))+$", "", words(BRACKETED.sub("", title))).replace(" ", "_")
 
 
 def read_labels(

@@ -1,12 +1,18 @@
 """From a text to its tables, each with its preamble, its named columns and its rows."""
 
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import polars as pl
 
 from stations.formats import aligned
-from stations.formats.boundaries import LONGEST_PREAMBLE, first_row, is_damaged_row, section_length
+from stations.formats.boundaries import (
+    LONGEST_PREAMBLE,
+    MOST_FALSE_ROWS,
+    first_row,
+    is_damaged_row,
+    section_length,
+)
 from stations.formats.headings import find_fields
 from stations.formats.shape import Shape, find_shape, spread
 from stations.formats.splitting import SPACES, numbered_lines, without
@@ -34,6 +40,7 @@ def tables(blocks: Iterable[str]) -> Iterator[Table]:
 def first_table(lines: pl.DataFrame) -> tuple[Table, pl.DataFrame]:
     """The table, and the lines left over."""
     shape = find_shape(lines["text"])
+    refuse_long_preamble(lines["text"], shape)
     start = first_row(lines["text"].head(LONGEST_PREAMBLE).to_list(), shape)
     preamble, body = lines["text"].head(start).to_list(), lines.slice(start)
     skipped = []
@@ -48,6 +55,22 @@ def first_table(lines: pl.DataFrame) -> tuple[Table, pl.DataFrame]:
     table.skipped += skipped
     # An empty slice would keep the whole text in memory.
     return table, body.slice(length) if length < body.height else pl.DataFrame()
+
+
+def refuse_long_preamble(texts: pl.Series, shape: Shape) -> None:
+    """A few of its lines may pass for rows, as `Start,2024-06-01 12:00` does."""
+    if len(texts) <= LONGEST_PREAMBLE:
+        return
+    top = (shape.fits(shape.cells(text)) for text in texts.head(LONGEST_PREAMBLE))
+    if len(list(islice(filter(None, top), MOST_FALSE_ROWS + 1))) > MOST_FALSE_ROWS:
+        return
+    rest = texts.slice(LONGEST_PREAMBLE)
+    has_begun = shape.fits(shape.cells(texts[LONGEST_PREAMBLE - 1]))
+    if not has_begun and any(shape.fits(shape.cells(text)) for text in [*spread(rest), *rest.tail(3)]):
+        raise UnreadableError(
+            f"The file's readings do not start within the limit of {LONGEST_PREAMBLE:,} lines."
+            " Delete some of the lines above their heading."
+        )
 
 
 def headed_table(rows: pl.DataFrame, preamble: list[str], shape: Shape) -> Table:

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from stations.formats.numbers import is_number
+from stations.formats.splitting import OPENS_CELL
 from stations.formats.table import Field, Table
 from stations.formats.types import UnreadableError
 
@@ -14,10 +15,8 @@ CUT_OFF = "it is cut off"
 
 
 def skip_ragged(table: Table) -> None:
+    skip_cut_short(table)
     width, counts = len(table.fields), table.widths()
-    if table.ends_mid_line and len(counts) > 1 and counts[-1] < min(width, *counts[:-1].tail(RECENT_ROWS)):
-        table.skip(pl.col("line") == table.rows["line"][-1], CUT_OFF)
-        table.ends_mid_line, counts = False, counts.head(-1)
     if table.whole_rows and (counts < width).any():
         table.skip(counts < min(width, counts.mode().max()), "it has too few cells")  # type: ignore[type-var]
     if (counts > width).any():
@@ -25,6 +24,16 @@ def skip_ragged(table: Table) -> None:
         shifted = table.select(Field(width, "").cells.str.contains(r"^-?[\d.,:/ TZ-]+$")).to_series()
         table.skip(shifted, "it has more cells than the heading")
     refuse_split_decimals(table)
+
+
+def skip_cut_short(table: Table) -> None:
+    """A last line with no line ending, that stops inside quotes or has fewer cells than the rest."""
+    if table.ends_mid_line and not table.rows.is_empty():
+        *earlier, last = table.slice(-min(RECENT_ROWS + 1, table.rows.height)).widths()
+        text = table.rows["text"][-1]
+        if last < min([len(table.fields), *earlier]) or (text.count('"') % 2 and OPENS_CELL.search(text)):
+            table.skip(pl.col("line") == table.rows["line"][-1], CUT_OFF)
+            table.ends_mid_line = False
 
 
 def refuse_split_decimals(table: Table) -> None:
@@ -43,7 +52,7 @@ def refuse_split_decimals(table: Table) -> None:
 
 def skip_unfinished(table: Table, used: list[Field]) -> None:
     """A last line with no line ending may still be being written, so its last cell must look complete."""
-    if not table.ends_mid_line or table.ours or table.rows.is_empty():
+    if not table.ends_mid_line or table.rows.is_empty():
         return
     last = table.rows.row(-1, named=True)
     field = next((field for field in used if field.index == last["joined"].count(table.separator)), None)
@@ -51,21 +60,37 @@ def skip_unfinished(table: Table, used: list[Field]) -> None:
     if field is None or ends_in_quotes:
         return
     *earlier, cell = table.slice(-min(RECENT_ROWS, table.rows.height)).column(field)
-    if table.ends_every_line or (
-        cell and looks_cut(cell, [other for other in earlier if re.search(r"\d", other)])
-    ):
+    is_doubtful = bool(cell) and looks_cut(cell, [other for other in earlier if re.search(r"\d", other)])
+    if table.ours and is_doubtful:  # programs post these, often with no last line ending
+        table.warnings.append(f"Line {last['line']} has no line ending. It was read, but may be cut off.")
+    elif is_doubtful or table.ends_every_line:
         table.skip(pl.col("line") == last["line"], "it has no line ending, and may be cut off")
 
 
 def looks_cut(cell: str, earlier: list[str]) -> bool:
     if not earlier:
         return False
+    # As 1.25 is of 1.25e+01, and 1:00 of 1:00 PM.
+    if all(form(other).startswith(form(cell)) and form(other) != form(cell) for other in earlier):
+        return True
     if not is_number(cell):
         return len(cell) < min(map(len, earlier))
+    if exponent(cell):
+        return exponent(cell) < min(map(exponent, earlier))
     usual = min(max(map(decimals, earlier)), DECIMALS_THAT_MATTER)
     return decimals(cell) < usual if usual else len(cell) < len(earlier[-1])
 
 
+def form(cell: str) -> str:
+    return re.sub(r"[-+]?\d+", "0", cell)
+
+
 def decimals(number: str) -> int:
     found = re.search(r"[.,](\d*)", number)
+    return len(found[1]) if found else 0
+
+
+def exponent(number: str) -> int:
+    """Its digits, counted."""
+    found = re.search(r"[eE][-+]?(\d+)", number)
     return len(found[1]) if found else 0

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from stations.formats.ragged import skip_cut_short
 from stations.formats.splitting import BOUNDARY
 from stations.formats.stamps import is_clock, is_stamp
 from stations.formats.table import Field, Table
@@ -54,6 +55,7 @@ def with_hours_as_rows(table: Table) -> Table:
     clocks = hours if len(hours) == HOURS_IN_A_DAY and is_daily else clocks
     if len(clocks) < 2:
         return table
+    skip_cut_short(table)  # which the rows that are made of it would not show
     others = [field for field in table.fields if field not in clocks]
     texts = (
         pl.concat_str(*(other.cells for other in others), pl.lit(clock), field.cells, separator=BOUNDARY)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from stations import uploads
+from stations.clock import DAY, HOUR
 from stations.formats import LoggerFile, UnreadableError
 from stations.models import Station, Stream, Upload
 from stations.network.origins import DAILY
@@ -19,6 +20,9 @@ HEADING = re.compile(rb'(?:\xef\xbb\xbf)?("TOA5",(?:[^\n]*\n){4})')
 ROW = re.compile(rb'\s*"(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)(?:\.\d+)?",(?:(\d+),)?')
 ROWS_KEPT = 4
 END_BYTES = 65536
+MOST_RECORDS_APART = 3  # from a stream's only row: a file or two may be lost
+MINUTES_IN_NAME = re.compile(r"(\d+)_?min|min_?(\d\d+|5)", re.IGNORECASE)
+HOURLY = re.compile(r"(one_?|1_?)?hour(ly)?", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -89,6 +93,8 @@ def can_continue(stream: Stream, rows: list[Row], name: str) -> bool:
     known = [Row(*row) for row in stream.last_rows]
     if DAILY.search(name) and not DAILY.search(stream.table):
         return False
+    if len(known) == 1 and rows:
+        return follows_only_row(known[0], rows, named_interval(stream.table))
     if interval(rows) and interval(known):
         return interval(rows) == interval(known)
     if not (rows and known) or rows[-1].record is None or known[-1].record is None:
@@ -98,6 +104,28 @@ def can_continue(stream: Stream, rows: list[Row], name: str) -> bool:
     if interval(known) and rise > 2 * (1 + max(elapsed, 0) / interval(known)):
         return False
     return elapsed < 0 or rise >= 0
+
+
+def follows_only_row(only: Row, rows: list[Row], named: float) -> bool:
+    """One row shows no interval, so the time and the record number must have moved on together."""
+    step = interval(rows) or named
+    if named and step != named:
+        return False
+    nearest = min(rows, key=lambda row: abs(row.seconds - only.seconds))
+    elapsed = nearest.seconds - only.seconds
+    if nearest.record is None or only.record is None:
+        return not step or elapsed % step == 0
+    rise = nearest.record - only.record
+    if step or not rise:
+        return rise * step == elapsed
+    return abs(rise) <= MOST_RECORDS_APART and elapsed / rise > 0 and DAY % (elapsed / rise) == 0
+
+
+def named_interval(table: str) -> float:
+    """Of a table called `Hourly`, `Min15` or `Daily`. Zero if its name does not say."""
+    if found := MINUTES_IN_NAME.fullmatch(table):
+        return 60 * int(found[1] or found[2])
+    return HOUR if HOURLY.fullmatch(table) else DAY if DAILY.fullmatch(table) else 0
 
 
 def counts_on(stream: Stream, rows: list[Row]) -> bool:
