@@ -21,7 +21,7 @@ class NumbersField(forms.CharField):
         # Read as two codes, -53,3 would have every reading of 3 °C thrown out.
         if re.search(r"\d,\d", text):
             raise forms.ValidationError(
-                "Write decimals with a point, and a space between numbers: -53.3, 85."
+                "Write decimals with a point, and a space between numbers: -53.3, -40."
             )
         return list(dict.fromkeys(map(number_from, re.findall(r"[^\s,;]+", text))))
 
@@ -88,7 +88,7 @@ class SensorForm(forms.ModelForm):
     sentinels = NumbersField(
         label="Error codes",
         required=False,
-        help_text="Numbers in °C that mean an error although they lie inside the limits: -53.3, 85",
+        help_text="Numbers in °C that mean an error although they lie inside the limits: -53.3, -40",
     )
 
     class Meta:

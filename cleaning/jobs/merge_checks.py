@@ -74,7 +74,7 @@ def misapplied(own: Side, other: Side) -> Iterator[str]:
     if (absent(other, events) != absent(other, joined)).any():
         yield (
             f"The field log's dates for putting out, taking in or retiring “{own.sensor}” would change which"
-            f" readings of “{other.sensor}” are used. Remove or mend those entries first."
+            f" readings of “{other.sensor}” are used. Remove or mend those events first."
         )
 
 

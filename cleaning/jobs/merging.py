@@ -2,9 +2,9 @@
 
 from django.db.models import ForeignObjectRel
 
+from cleaning.field_log.applying import apply_log
 from cleaning.jobs.claims import finishing
 from cleaning.jobs.merge_plan import plan_merge
-from cleaning.labels.events.applying import apply_log
 from cleaning.models import Cleaner, CorrectionChange, Job, LabelChange
 from cleaning.results.staleness import mark_stale, tell_borrowers
 from stations import merging, rows, steps

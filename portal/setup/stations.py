@@ -21,7 +21,7 @@ from stations.deployments import away_from
 from stations.forms import StationForm
 from stations.models import Station
 
-MODELS = {"tower": "Tower: recommended, also for one sensor", "paper": "Paper: as published in 2007"}
+MODELS = {"tower": "Tower: for any station", "paper": "Paper: as published in 2007"}
 LONGEST_CODE = 50
 HIDES_RELEASES = (
     " Its releases are then hidden too, so citations of them lead nowhere until it is public again."
@@ -44,7 +44,11 @@ class DetailsForm(StationForm):
             "longitude": "Decimal degrees; west is negative.",
             "silence_hours": "0 for never, as for a logger that is read out by hand.",
         }
-        widgets = {"description": forms.Textarea({"rows": 2})}
+        widgets = {
+            "description": forms.Textarea({"rows": 2}),
+            "latitude": forms.TextInput,
+            "longitude": forms.TextInput,
+        }
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, label_suffix="", **keywords)

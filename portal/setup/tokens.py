@@ -37,7 +37,7 @@ def add(request: ExpertRequest, code: str) -> HttpResponse:
     secret, uploads = form.instance.issue(), absolute(request, f"/api/v1/stations/{code}/uploads/")
     snippets = {
         "The token": secret,
-        "To send a file": f'curl -fsS "{uploads}" \\\n  -H "Authorization: Bearer {secret}" -F file=@FILE',
+        "To send a file": f'curl -sS "{uploads}" \\\n  -H "Authorization: Bearer {secret}" -F file=@FILE',
         "For a Campbell logger's HTTPPut": uploads.replace("://", f"://{LOGGER_NAME}:{secret}@", 1) + "TABLE",
     }
     context = {"station": station, "token": form.instance, "snippets": snippets}

@@ -13,14 +13,15 @@ ANYONE, EXPERTS, ASSIGNED, ADMINISTRATORS = range(4)
 ROLES = {"anonymous": ANYONE, "elsewhere": EXPERTS, "assigned": ASSIGNED, "administrator": ADMINISTRATORS}
 ROUTES = {
     ANYONE: "overview station chart calendar model scores labels labels-export"
-    " network-calendar compare network-scores download health icon",
+    " network-calendar compare network-scores download health icon first-run",
     EXPERTS: "review settle-small undo upload streams jobs subscriptions"
-    " password_change password_change_done",
+    " password_change password_change_done profile",
     ASSIGNED: "retrain use-version label-add labels-import label-edit review-add review-reopen settle"
     " upload-detail upload-file upload-withdraw job-retry exclude-reference allow-reference"
-    " stream campaign",
+    " stream campaign station-settings sensor-edit",
     ADMINISTRATORS: "admin:index admin:cleaning_webhook_add admin:stations_loggertoken_add"
-    " admin:auth_user_add admin:stations_station_add",
+    " admin:auth_user_add admin:stations_station_add station-add station-edit station-experts"
+    " sensor-merge token-add token-revoke people person-add person-edit person-link",
 }
 TESTED_ELSEWHERE = ("login", "logout", "password_reset", "release")
 
@@ -54,6 +55,9 @@ def test_each_route_admits_only_its_roles(station, client, role):
         "upload": station.uploads.get().pk,
         "stream": station.streams.create(serial="1001").pk,
         "campaign": users["assigned"].campaigns.create().pk,
+        "sensor": station.sensors.first().pk,
+        "token": station.tokens.create(name="mast").pk,
+        "person": users["elsewhere"].pk,
         "job": queue.enqueue(Job.Kind.CLEAN, station).pk,
     }
     arguments = dict(patterns(get_resolver()))

@@ -1,10 +1,13 @@
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from io import StringIO
+from threading import Barrier
 
 import pytest
 from django.contrib.auth.models import User
 from django.contrib.sessions.models import Session
 from django.core.management import CommandError, call_command
+from django.db import connection
 from django.utils import timezone
 
 from portal.setup.first_run import invitation, make_first_administrator
@@ -78,3 +81,23 @@ def test_an_administrator_made_another_way_ends_it(client):
     assert User.objects.count() == 1 and invitation("http://127.0.0.1:8000/") == []
     with pytest.raises(CommandError, match="has an administrator"):
         call_command("invite_administrator")
+
+
+@pytest.mark.slow
+@pytest.mark.django_db(transaction=True)
+def test_of_several_who_come_at_once_one_becomes_administrator():
+    if connection.vendor == "sqlite":
+        pytest.skip("SQLite has one writer at a time")
+    keys = [new_key(), new_key()] * 3
+    together = Barrier(len(keys))
+
+    def attempt(number):
+        connection.ensure_connection()
+        together.wait()
+        try:
+            return make_first_administrator(User(username=f"user{number}"), keys[number])
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(keys)) as threads:
+        assert sum(threads.map(attempt, range(len(keys)))) == User.objects.count() == 1

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from cleaning import queue
+from cleaning.field_log import recording
 from cleaning.jobs import merging
 from cleaning.labels import editing
-from cleaning.labels.events import recording
 from cleaning.models import Correction, Job, Label
 from stations.models import Conflict, Event, Station
 from tests.network import as_csv, at, label, results, send, weather, work

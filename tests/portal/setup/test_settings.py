@@ -108,7 +108,7 @@ def test_a_sensor_cannot_take_anothers_name_nor_limits_out_of_order(empty_statio
 
 def test_a_token_is_shown_once_works_as_shown_and_can_be_revoked(empty_station, submit, admin_client, client):
     page = submit("/stations/new/settings/tokens/add/", name="mast")
-    address, header = re.search(r"curl -fsS &quot;(.+?)&quot;.+?(Bearer [\w-]+)", page.text, re.S).groups()
+    address, header = re.search(r"curl -sS &quot;(.+?)&quot;.+?(Bearer [\w-]+)", page.text, re.S).groups()
     assert "no-store" in page["Cache-Control"]
     assert header[7:] not in admin_client.get("/stations/new/settings/").text
     assert "revoke it first" in submit("/stations/new/settings/tokens/add/", name="mast").text
