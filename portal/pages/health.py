@@ -9,7 +9,7 @@ from stations import disk
 
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
-    """200 only if every part works. `worker` means that each queue has one. `disk` is there only when full."""
+    """200 only if every part works. `worker` means that each queue has one. `disk` shows only when full."""
     broker_is_up = broker.is_up()
     parts = {
         "database": database_answers(),

@@ -17,7 +17,7 @@ class Worker(ThreadWorker):
         super().enqueue_req(conn)
 
     def handle(self, conn: TConn) -> Any:
-        """Closing waits up to 2 s for the client. gunicorn would do it in the thread that accepts them all."""
+        """Closing waits up to 2 s for the client. gunicorn would do it in its one accepting thread."""
         stays_open = super().handle(conn)
         if not stays_open:
             close_graceful(conn.sock)

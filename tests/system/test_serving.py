@@ -8,6 +8,18 @@ import pytest
 from tests.network import as_csv, weather
 from tests.system.installation import ROOT, Installation, wait_for
 
+LOST_MESSAGE = """
+from cleaning import queue
+from tests.network import Job, Station, at
+job = queue.enqueue(Job.Kind.SCORE, Station.objects.get(code="ridge"), send=False)
+Job.objects.filter(pk=job.pk).update(sent_at=at(10**6))
+"""
+BROKER_ID = """
+from django.conf import settings
+from cleaning.queue.broker import client_for
+print(client_for(settings.REDIS_URL).info()["process_id"])
+"""
+
 
 def in_session(leader):
     """The living processes that it started, whoever their parent now is."""
@@ -67,6 +79,23 @@ def test_a_backup_taken_while_serving_restores_everything(site, tmp_path):
 def test_a_second_server_on_the_same_data_is_refused(site):
     with pytest.raises(AssertionError, match="already serving"):
         site.manage("serve", "--port=0")
+
+
+def test_a_killed_broker_is_logged_and_no_torn_file_keeps_it_down(site):
+    if site.env["REDIS_URL"]:
+        pytest.skip("needs the embedded broker")
+    data = site.folder / "data"
+    assert not list(data.rglob("*.aof")) and not list(data.rglob("*.rdb"))
+    (data / "appendonlydir").mkdir()  # as release 0.1 left it
+    (data / "appendonlydir" / "appendonly.aof.manifest").write_text("file torn.aof seq 1 type i\n")
+    (data / "appendonlydir" / "torn.aof").write_bytes(bytes(512))
+    # Its message is lost, and a lease would never run out.
+    site.shell(LOST_MESSAGE)
+    broker = site.shell(BROKER_ID)
+    os.kill(int(broker), signal.SIGKILL)
+    site.settle(patience=60)
+    assert "The broker was ended by signal 9 (Killed" in (site.folder / "log").read_text()
+    wait_for(lambda: site.health()["ok"], "good health")
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
