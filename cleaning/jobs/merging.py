@@ -97,11 +97,12 @@ def move_ids(source: Sensor, target: Sensor) -> None:
     def moved(record: dict) -> dict:
         return record | {key: target.pk for key in ID_KEYS if record.get(key) == source.pk}
 
-    for change in (
+    changes: list[LabelChange | CorrectionChange | EventChange] = [
         *LabelChange.objects.filter(label__sensor__station=station),
         *CorrectionChange.objects.filter(correction__sensor__station=station),
         *EventChange.objects.filter(event__station=station),
-    ):
+    ]
+    for change in changes:
         if moved(change.state) != change.state:
             change.state = moved(change.state)
             change.save(update_fields=["state"])

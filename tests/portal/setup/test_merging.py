@@ -72,6 +72,7 @@ def test_either_upload_can_still_be_withdrawn(mistyped, merge, withdrawn, left):
     assert values(mistyped) == left and not Conflict.objects.exists()
 
 
+@pytest.mark.slow
 def test_what_was_said_of_it_moves_along_and_can_be_undone(mistyped, merge):
     source = mistyped.sensors.get(code="ari")
     source.height, source.sentinels = 2, [6]
@@ -95,6 +96,7 @@ def test_two_instruments_are_refused(empty_station, merge):
     assert empty_station.sensors.count() == 3
 
 
+@pytest.mark.slow
 def test_signs_of_two_instruments_are_warned_of(mistyped, admin_client):
     for height, sensor in enumerate(mistyped.sensors.all(), 1):
         mistyped.sensors.filter(pk=sensor.pk).update(height=height)
@@ -111,6 +113,7 @@ OBSTACLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", OBSTACLES)
 def test_what_would_misjudge_the_others_readings_stops_it_even_after_the_preview(
     mistyped, admin_client, words

@@ -18,6 +18,7 @@ def sensor_page(station, code):
     return f"/stations/{station.code}/settings/sensors/{station.sensors.get(code=code).pk}/"
 
 
+@pytest.mark.slow
 def test_a_station_can_start_private_on_a_fixed_clock(submit, client, admin_client):
     submit("/setup/station/", name="Höhe 2", public=None, timezone="Etc/GMT+8", model_name="paper")
     station = Station.objects.get(code="hohe-2")
@@ -57,6 +58,7 @@ def test_only_what_shapes_results_has_them_cleaned_again(empty_station, admin_cl
     assert Cleaner.objects.get().model_name == change.get("model_name", "tower")
 
 
+@pytest.mark.slow
 def test_a_chosen_step_falls_on_the_readings(empty_station, submit, admin_client):
     lines = [f"2024-01-01T{hour:02}:{tens}5Z,1" for hour in range(4) for tens in range(6)]
     send(empty_station, "\n".join(["time,air", *lines]).encode())
@@ -96,6 +98,7 @@ def test_an_experts_error_code_and_new_name_reach_the_results_and_later_files(em
     assert empty_station.sensors.get().reading_set.count() == 3
 
 
+@pytest.mark.slow
 def test_a_sensor_cannot_take_anothers_name_nor_limits_out_of_order(empty_station, submit):
     send(empty_station, b"time,a,b\n2024-01-01T00:00Z,1,2\n")
     submit(sensor_page(empty_station, "a"), code="c")
@@ -115,3 +118,11 @@ def test_a_token_is_shown_once_works_as_shown_and_can_be_revoked(empty_station, 
     assert client.post(address, FILE, "text/csv", headers={"Authorization": header}).status_code == 202
     admin_client.post(f"/stations/new/settings/tokens/{LoggerToken.objects.get().pk}/revoke/")
     assert client.post(address, FILE, "text/csv", headers={"Authorization": header}).status_code == 401
+
+
+def test_the_admin_adds_a_station_with_plain_error_codes(admin_client):
+    counts = {"cleaner-TOTAL_FORMS": 0, "cleaner-INITIAL_FORMS": 0, "sensors-TOTAL_FORMS": 1}
+    sensor = {"INITIAL_FORMS": 0, "0-code": "air", "0-low": -60, "0-high": 50, "0-sentinels": "-53.3 0"}
+    data = USUAL | counts | {f"sensors-{name}": value for name, value in sensor.items()}
+    admin_client.post("/admin/stations/station/add/", data | {"code": "new", "phase": 6360})
+    assert Station.objects.values_list("phase", "sensors__sentinels").get() == (0, [-53.3, 0])
