@@ -28,9 +28,11 @@ def queue(request: ExpertRequest) -> HttpResponse:
     episodes, questions = choice.episodes(), questions_for(choice)
     waiting = not_skipped(request, episodes)
     context: dict[str, Any] = {"choice": choice, "count": episodes.count(), "questions": questions}
-    if wanted := choice.cleaned_data.get("episode"):
+    if wanted := choice.is_valid() and choice.cleaned_data["episode"]:
         asked = next((one.episode for one in questions if one.key == wanted), None)
-        episode = asked or episodes.filter(pk=wanted).first()
+        # Not only from the queue, which lists a swap at just one of its sensors.
+        listed = Episode.objects.filter(sensor__station__in=choice.stations, pk=wanted)
+        episode = asked or listed.filter(verdict=Episode.Verdict.UNDECIDED).first()
     else:
         episode = waiting.first()
     if episode:

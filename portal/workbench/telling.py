@@ -1,5 +1,6 @@
 """Telling an expert all that a step changed."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from django.template.defaultfilters import pluralize
@@ -94,12 +95,20 @@ class Verdicts:
 
 
 def labelled(labels: Sequence[Label], station: Station) -> str:
-    spans = [
-        f"{' and '.join(str(one) for one in (label.sensor, label.partner) if one)}"
-        f" {label.get_grade_display().lower()} from {at(label.start, station)} to {at(label.end, station)}"
-        for label in labels
-    ]
+    alike = defaultdict(list)
+    for label in labels:
+        sensors = " and ".join(str(one) for one in (label.sensor, label.partner) if one)
+        alike[f"{sensors} {label.get_grade_display().lower()}"].append(label)
+    spans = [f"{what} {_when(own, station)}" for what, own in alike.items()]
     return f"Labelled {_listed(spans)}." if spans else "Earlier labels already cover it."
+
+
+def _when(labels: list[Label], station: Station) -> str:
+    """Two are the ends that were cut from an episode. More, as on a loose wire, are only counted."""
+    if len(labels) <= 2:
+        return " and ".join(f"from {at(one.start, station)} to {at(one.end, station)}" for one in labels)
+    first, last = min(one.start for one in labels), max(one.end for one in labels)
+    return f"in {len(labels):,} spans between {at(first, station)} and {at(last, station)}"
 
 
 def _name_of(episode: Episode) -> str:

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 
 from cleaning.labels import editing, reviews
 from portal.access import ExpertRequest, own_station
+from portal.corrections.steps import undo_correction
 from portal.workbench import history
 from portal.workbench.replies import back
 from portal.workbench.telling import Lessons, outlook
@@ -21,6 +22,9 @@ from stations.models import Station
 @require_POST
 def undo(request: ExpertRequest) -> HttpResponse:
     step = history.pop(request)
+    if "correction" in step:
+        undo_correction(request, step)
+        return back(request, "review")
     history.unskip(request, [step.get("skipped", 0)])
     stations = [own_station(request, code) for code in step.get("batches", {})]
     before = [Lessons(station) for station in stations]

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from cleaning.dbn.sequels import OPEN
 from cleaning.labels import editing
 from cleaning.models import Cleaner, Episode, Label
-from portal.workbench.telling import Lessons
+from portal.workbench.telling import Lessons, labelled
 from tests.network import at, label
 from tests.portal.test_trustworthy_review import add_episode, verdicts
 from tests.portal.test_workbench import decide, spans
@@ -22,7 +22,7 @@ def client(client, expert):
 def test_a_stale_link_says_so_and_offers_no_other_episode(client):
     offset = Episode.objects.get(kind="offset")
     assert client.get("/review/", {"episode": offset.pk}).context["episode"] == offset
-    assert "This filter hides it" in client.get("/review/", {"episode": offset.pk, "kind": "sentinel"}).text
+    assert client.get("/review/", {"episode": offset.pk, "kind": "sentinel"}).context["episode"] == offset
     decide(client, "confirm")
     for pk, said in [(offset.pk, "already confirmed"), (10**6, "has replaced it"), (-5, "has replaced it")]:
         page = client.get("/review/", {"episode": pk}).text
@@ -60,6 +60,16 @@ def test_the_reply_names_the_unlabelled_time_that_a_label_reaches(station, clien
     reply = client.post("/stations/ridge/labels/add/", fault, follow=True).text
     assert "it will also be flagged at middle from 29 Feb 2024 to 3 Mar 2024" in reply
     assert "no longer extend a fault to middle" in client.post("/review/undo/", follow=True).text
+
+
+def test_many_like_labels_are_counted_so_that_the_reply_leaves_no_sensor_out(station):
+    low, middle, _ = station.sensors.all()
+    labels = [Label(sensor=low, start=at(row), end=at(row), grade="bad") for row in range(9)]
+    labels.append(Label(sensor=middle, start=at(1), end=at(2), grade="good"))
+    assert labelled(labels, station) == (
+        "Labelled low bad in 9 spans between 10 Jan 2024, 00:00 and 10 Jan 2024, 08:00;"
+        " middle good from 10 Jan 2024, 01:00 to 10 Jan 2024, 02:00."
+    )
 
 
 def test_a_daily_effect_and_a_fault_without_an_end_are_told_when_they_come_and_go(station):
