@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 from itertools import takewhile
 from typing import NamedTuple
 
+from stations import rows
 from stations.clock import EARLIEST, LATEST, to_seconds
-from stations.models import Event, Reading, Sensor, Station
+from stations.models import Event, Sensor, Station
 
 SECOND = timedelta(seconds=1)
 Kind = Event.Kind
@@ -92,7 +93,7 @@ def was_away(station: Station, start: datetime, end: datetime) -> set[Sensor]:
 def count_readings(sensor: Sensor, start: datetime, end: datetime) -> int:
     """Both ends included, to the second."""
     milliseconds = 1000 * to_seconds(start), 1000 * to_seconds(end) + 999
-    return Reading.objects.filter(sensor=sensor, time__range=milliseconds).count()
+    return rows.in_use(sensor).filter(time__range=milliseconds).count()
 
 
 def deployment_log(station: Station) -> list[list[object]]:

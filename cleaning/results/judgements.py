@@ -29,11 +29,12 @@ def judgements_of(
     if not with_simulated:
         wanted["simulated"] = False
     labels = Label.objects.filter(sensor__station=station_id, **wanted).order_by("updated_at", "pk")
-    reviews = Review.objects.filter(station=station_id, **wanted).values_list("start", "end")
+    reviews = Review.objects.filter(station=station_id, **wanted)
     events = events_of(station_id)
     absences = [one for one in absences_at(station_id, events) if one.until >= since and one.since <= until]
     spans = labels_in_force(station_id, labels, reviews, corrections)
-    return Judgements(indoor_spans(absences) + spans, list(reviews), changes_in(station_id, events))
+    reviewed = list(reviews.values_list("start", "end"))
+    return Judgements(indoor_spans(absences) + spans, reviewed, changes_in(station_id, events))
 
 
 def indoor_spans(absences: Sequence[Absence]) -> list[LabelSpan]:

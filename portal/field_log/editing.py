@@ -84,7 +84,7 @@ def page(request: ExpertRequest, form: EventForm, status: int = 200, **more: Any
 
 
 def history_of(event: Event) -> list[dict[str, Any]]:
-    codes = {None: "All", **dict(event.station.sensors.values_list("pk", "code"))}
+    codes = dict(event.station.sensors.values_list("pk", "code")) | {None: "All"}
     return [
         change.state
         | {"change": change, "time": from_seconds(change.state["time"])}

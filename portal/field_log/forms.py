@@ -22,8 +22,8 @@ class EventForm(forms.ModelForm):
         widgets = {"note": forms.Textarea({"rows": 2})}
         help_texts = {"sensor": "", "note": "Anyone who can see the station can read it."}
 
-    def __init__(self, *arguments: Any, instance: Event, **options: Any) -> None:
-        super().__init__(*arguments, instance=instance, label_suffix="", **options)
+    def __init__(self, data: Any = None, *, instance: Event, initial: dict[str, Any] | None = None) -> None:
+        super().__init__(data, instance=instance, initial=initial, label_suffix="")
         time, sensor = (
             cast(MomentField, self.fields["time"]),
             cast(forms.ModelChoiceField, self.fields["sensor"]),
@@ -47,8 +47,10 @@ class TableForm(forms.Form):
     )
     date_order = LabelFileForm.base_fields["date_order"]
 
-    def __init__(self, stations: QuerySet[Station], *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, prefix="file", label_suffix="", **options)
+    def __init__(
+        self, stations: QuerySet[Station], data: Any = None, files: Any = None, initial: Any = None
+    ) -> None:
+        super().__init__(data, files, initial=initial, prefix="file", label_suffix="")
         cast(forms.ModelChoiceField, self.fields["station"]).queryset = stations
 
     def clean_file(self) -> UploadedFile:

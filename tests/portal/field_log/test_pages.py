@@ -1,8 +1,10 @@
 import re
 
+from cleaning.corrections import editing
+from cleaning.models import Correction
 from stations.models import Event
 from tests.events import log
-from tests.network import at, make_expert
+from tests.network import at, make_expert, weather, work
 
 LOG = "/stations/new/field-log/"
 
@@ -89,3 +91,15 @@ def test_the_overview_does_not_call_a_retired_station_silent(client, young):
     log(young, "retired", at(95))
     page = client.get("/").text
     assert "New: not in the field" in page and "low: retired" in page and 'class="stale"' not in page
+
+
+def test_a_replacement_ends_an_open_correction_which_the_chart_shows(client, young):
+    low = young.sensors.get(code="low")
+    editing.add(young, [Correction(sensor=low, kind="offset", offset=2, start=at(10))], None)
+    log(young, "replaced", at(20), "low")
+    work()
+    chart = client.get("/stations/new/chart.json", {"sensor": "low"}).json()
+    (mark,), (line,) = chart["corrections"], chart["sensors"]
+    assert (mark["start"], mark["end"]) == (at(11).timestamp(), at(21).timestamp() - 1)
+    assert client.get(mark["address"]).status_code == 200
+    assert [value for value in line["logged"]["y"] if value is not None] == weather()[10:20, 0].tolist()

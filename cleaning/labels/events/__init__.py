@@ -1,1 +1,0 @@
-"""Changing the field log, and what that does to the results."""

@@ -1,1 +1,0 @@
-from cleaning.field_log.applying import *  # noqa: F403

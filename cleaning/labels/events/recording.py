@@ -1,1 +1,0 @@
-from cleaning.field_log.recording import *  # noqa: F403
