@@ -45,7 +45,7 @@ def undo(request: ExpertRequest) -> HttpResponse:
 def undo_at(request: ExpertRequest, station: Station, step: dict) -> None:
     for batch in filter(None, [*reversed(step.get("later", [])), step["batches"][station.code]]):
         editing.undo(station, UUID(batch), request.user)
-    for review in station.reviews.filter(pk=step.get("review")):
+    for review in station.reviews.filter(pk=step.get("review") or 0):
         reviews.reopen(review)
-    for review in station.reviews.filter(pk=step.get("reopened"), removed=True):
+    for review in station.reviews.filter(pk=step.get("reopened", 0), removed=True):
         reviews.restore(review, from_seconds(step["at"]))
