@@ -16,6 +16,7 @@ ALIASES = {
     "cleaning.alerts.delivery": "cleaning.jobs.alerting",
     "cleaning.dbn.episodes:explain": "cleaning.dbn.sentences:explain",
     "cleaning.dbn.interface:DAY": "stations.clock:DAY",
+    "cleaning.dbn.tower.readings:runs": "cleaning.dbn.spans:runs",
     "cleaning.importing": "cleaning.jobs.importing",
     "cleaning.jobs.broker": "cleaning.queue.broker",
     "cleaning.jobs.queue": "cleaning.queue",

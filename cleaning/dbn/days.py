@@ -5,12 +5,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cleaning.dbn.interface import Floats, Mask, Series
+from cleaning.dbn.interface import MAD_TO_SD, Floats, Mask, Series
 from stations.clock import DAY
 
 LEAST_SDS = np.array([[0.15], [0.15]])  # °C of the level, and of the logarithm of the swing
 SMALLEST_SWING = 0.3  # °C
-MAD_TO_SD = 1.48
 
 
 class Usual(NamedTuple):
@@ -25,6 +24,11 @@ class Usual(NamedTuple):
 
     def scores(self, features: Floats) -> Floats:
         return (features - self.middle) / self.sd
+
+    def degrees_from(self, features: Floats) -> tuple[float, float]:
+        """How much higher a day's level is than this, and how much wider its swing."""
+        (level, swing), (usual_level, usual_swing) = features.ravel(), self.middle.ravel()
+        return float(level - usual_level), float(np.exp(swing) - np.exp(usual_swing))
 
 
 class Days(NamedTuple):

@@ -1,4 +1,8 @@
-"""Spans that the model let pass, but in which a sensor strays from its references for days."""
+"""Spans that the model let pass, but in which a sensor strays from its references for days.
+
+A long fault is partly learned as normal, so what is left of it may be slight beside the daily scatter. Its
+size in degrees foretells a fault better than its standard score does.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,19 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.days import Days, Usual
-from cleaning.dbn.interface import Floats, Mask, Series
+from cleaning.dbn.interface import Codes, Floats, Known, Mask, Series
 from stations.clock import DAY
 
 
 class Doubting(NamedTuple):
-    least_days: int = 20  # that it let pass, to know what is usual
-    usual_sds: float = 1.8  # a day further out than this adds to a span, and a nearer one takes from it
-    most_sds: float = 5.0  # so that a few wild days make no span
+    least_days: int = 20  # to know what is usual
+    usual_sds: tuple[float, ...] = (0.4, 0.9, 1.8)  # a day further out adds to a span, a nearer one takes
+    most_sds: float = 4.0  # so that a few wild days make no span
     least_evidence: float = 8.0
-    even_evidence: float = 90.0  # at which a span is as likely a fault as not
     least_degrees: float = 0.8
+    even_degrees: float = 12.0  # at which a span is as likely a fault as not
     gap: int = 20 * DAY
-    most: int = 10  # for each sensor, of each sort
+    most: int = 6  # for each sensor, of each sort
 
 
 DOUBTING = Doubting()
@@ -34,37 +38,47 @@ class Doubt(NamedTuple):
     probability: float
 
 
-def find_doubts(departures: Series, settled: Mask) -> Iterator[Doubt]:
-    """`settled` readings are flagged, labelled or reviewed."""
+def find_doubts(departures: Series, flagged: Mask, known: Codes) -> Iterator[Doubt]:
+    """What is usual is what an expert has called good, if that is enough, and otherwise what was let pass."""
     for sensor in np.flatnonzero(np.isfinite(departures.values).any(axis=0)).tolist():
-        days = Days.of(departures, sensor)
-        is_open = days.share(settled[:, sensor]) < 0.5
-        if is_open.sum() < DOUBTING.least_days:
-            continue
-        usual = Usual.of(days.features[:, is_open])
-        level, swing = usual.scores(days.features)
-        is_cut = np.diff(days.starts, prepend=days.starts[0]) > DOUBTING.gap
-        for scores, is_swing in ((level, False), (-level, False), (swing, True)):
-            gains = np.minimum(scores, DOUBTING.most_sds) - DOUBTING.usual_sds
-            for span, evidence in _best_spans(np.where(is_open & ~is_cut, gains, -np.inf)):
-                sizes = np.stack([np.median(days.features[:, span], axis=1), usual.middle[:, 0]])
-                size = float(-np.diff(np.exp(sizes[:, 1]) if is_swing else sizes[:, 0])[0])
-                if abs(size) >= DOUBTING.least_degrees:
-                    is_open[span] = False
-                    ends = int(days.starts[span][0]), int(days.ends[span][-1])
-                    probability = round(evidence / (evidence + DOUBTING.even_evidence), 2)
-                    readings = int(days.counts[span].sum())
-                    yield Doubt(sensor, *ends, is_swing, round(size, 1), readings, probability)
+        days, own = Days.of(departures, sensor), known[:, sensor]
+        is_open = days.share(flagged[:, sensor] | (own != Known.UNREVIEWED)) < 0.5
+        is_vouched = days.share(own == Known.SOUND) > 0.5
+        is_usual = is_vouched if is_vouched.sum() >= DOUBTING.least_days else is_open | is_vouched
+        if is_usual.sum() >= DOUBTING.least_days:
+            yield from _doubts(sensor, days, Usual.of(days.features[:, is_usual]), is_open)
 
 
-def _best_spans(gains: Floats) -> Iterator[tuple[slice, float]]:
+def _doubts(sensor: int, days: Days, usual: Usual, is_open: Mask) -> Iterator[Doubt]:
+    is_open = is_open & (np.diff(days.starts, prepend=days.starts[0]) <= DOUBTING.gap)
+    level, swing = np.clip(usual.scores(days.features), -DOUBTING.most_sds, DOUBTING.most_sds)
+    candidates = [
+        (scores[span].sum() ** 2 / len(scores[span]), span, is_swing)
+        for scores, is_swing in ((level, False), (-level, False), (swing, True))
+        for sds in DOUBTING.usual_sds
+        for span in _best_spans(np.where(is_open, scores - sds, -np.inf))
+    ]
+    for _, span, is_swing in sorted(candidates, key=lambda one: -one[0]):
+        size = usual.degrees_from(np.median(days.features[:, span], axis=1))[int(is_swing)]
+        if is_open[span].all() and abs(size) >= DOUBTING.least_degrees:
+            is_open[span] = False
+            ends, readings = (
+                (int(days.starts[span][0]), int(days.ends[span][-1])),
+                int(days.counts[span].sum()),
+            )
+            probability = round(abs(size) / (abs(size) + DOUBTING.even_degrees), 2)
+            yield Doubt(sensor, *ends, is_swing, round(size, 1), readings, probability)
+
+
+def _best_spans(gains: Floats) -> Iterator[slice]:
     """The runs of days with the greatest sums, the best first."""
-    gains = np.maximum(gains, -DOUBTING.most_sds * len(gains))
+    barrier = -DOUBTING.most_sds * len(gains)
+    gains = np.maximum(gains, barrier)
     for _ in range(DOUBTING.most):
         total = np.append(0, gains.cumsum())
         stop = int((total - np.minimum.accumulate(total)).argmax())
         first = int(total[: stop + 1].argmin())
-        if (evidence := float(total[stop] - total[first])) < DOUBTING.least_evidence:
+        if total[stop] - total[first] < DOUBTING.least_evidence:
             return
-        yield slice(first, stop), evidence
-        gains[first:stop] = -DOUBTING.most_sds * len(gains)
+        yield slice(first, stop)
+        gains[first:stop] = barrier

@@ -17,6 +17,7 @@ Codes = NDArray[np.uint8]
 Arrays = dict[str, np.ndarray]
 
 MINIMUM_HISTORY_DAYS = 30
+MAD_TO_SD = 1.4826  # of a normal distribution
 
 
 class Flag(IntEnum):

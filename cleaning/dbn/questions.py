@@ -1,8 +1,8 @@
 """What an expert's answer is worth: the hours of readings whose verdict it is expected to put right."""
 
 QUESTIONS = 10
-# However sure the model is, one long episode in twenty is wrong at an end, or altogether.
-LEAST_DOUBT = 0.05
+# However sure the model is, one long episode in fifty is wrong at an end, or altogether.
+LEAST_DOUBT = 0.02
 
 
 def worth(hours: float, chance_of_being_wrong: float) -> float:

@@ -10,9 +10,9 @@ import numpy as np
 
 from cleaning.dbn.days import Days, Usual
 from cleaning.dbn.interface import Codes, Flag, Floats, Known, Mask, Reason, Series, State, Verdicts
+from cleaning.dbn.spans import OPEN, runs
 from stations.clock import DAY
 
-OPEN = 2**53  # the end of one that was still going at the last reading
 PROBABILITY = 0.9
 # Between the flags of these the sensor reads well.
 INTERMITTENT = (Reason.SENTINEL, Reason.RANGE, Reason.SPIKE, Reason.PINNED)
@@ -51,7 +51,7 @@ def find_sequels(departures: Series, flagged: Mask, known: Codes, reasons: Codes
         if is_good.sum() < LIKENESS.least_good_days:
             continue
         good, stamps = Usual.of(days.features[:, is_good]), departures.times[labelled[:, sensor]]
-        for first, stop in np.flatnonzero(np.diff(is_bad, prepend=False, append=False)).reshape(-1, 2):
+        for first, stop in runs(is_bad):
             named = reasons[days.rows[days.firsts[first] : days.firsts[stop - 1] + 1], sensor]
             reason = int(named.max()) or Reason.UNKNOWN.value
             example = np.arange(first, stop)
@@ -71,7 +71,7 @@ def _reach(
 ) -> tuple[int, bool]:
     """How many of the days `onward` are like the example, and whether the last day of the record still is."""
     bad = Usual.of(days.features[:, example], good.sd)
-    apart = np.abs([bad.middle[0] - good.middle[0], np.exp(bad.middle[1]) - np.exp(good.middle[1])]).max()
+    apart = np.abs(good.degrees_from(bad.middle)).max()
     if (
         apart < LIKENESS.least_degrees
         or _evidence(days.features[:, example], bad, good).mean() < LIKENESS.distinct

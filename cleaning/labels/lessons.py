@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from cleaning.dbn.doubts import find_doubts
 from cleaning.dbn.habits import Habit, find_habits
-from cleaning.dbn.interface import Codes, Known, Mask, Reason, Series
+from cleaning.dbn.interface import Codes, Mask, Reason, Series
 from cleaning.dbn.sequels import Sequel, find_sequels
 from cleaning.models import Cleaner, Label
 from cleaning.pipeline.judging import Lessons
@@ -99,9 +99,7 @@ def update_sequels(station: Station) -> None:
 def update_doubts(station: Station) -> None:
     cleaner, sensors = Cleaner.locked(station), list(station.sensors.all())
     departures, flagged, known, _ = evidence_on(station, sensors)
-    cleaner.doubts = [
-        stored(one, sensors) for one in find_doubts(departures, flagged | (known != Known.UNREVIEWED))
-    ]
+    cleaner.doubts = [stored(one, sensors) for one in find_doubts(departures, flagged, known)]
     cleaner.save(update_fields=["doubts"])
 
 

@@ -10,7 +10,7 @@ from cleaning.dbn.network.members import Member
 from cleaning.dbn.network.places import Place
 from cleaning.dbn.network.standing import is_weak
 from cleaning.dbn.network.tracks import Labels, Span, Track
-from cleaning.dbn.tower.readings import runs
+from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.pipeline.sensors import AnySensor, limits_of
 from stations.clock import HOUR

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.interface import Mask
-from cleaning.dbn.tower.readings import runs
+from cleaning.dbn.spans import runs
 
 CLEARLY_MORE = 1.2
 

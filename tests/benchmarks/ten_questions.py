@@ -1,6 +1,6 @@
 """Does feedback pay? A simulated reviewer settles the ten episodes or spans that Lookout most wants to ask
-about in each field case, by labelling just those spans as the case does. An error is a reading with the wrong
-verdict. Cases can be named."""
+about in each field case, by labelling just those spans as the case does. Like the queue, it thinks again as
+answers come. An error is a reading with the wrong verdict. Cases can be named."""
 
 import sys
 from collections import Counter
@@ -11,14 +11,17 @@ import polars as pl
 
 from cleaning.dbn.doubts import find_doubts
 from cleaning.dbn.episodes import find_episodes
+from cleaning.dbn.interface import Known
 from cleaning.dbn.network.places import Place
-from cleaning.dbn.questions import QUESTIONS, worth
-from cleaning.dbn.tower.readings import runs
-from cleaning.pipeline.label_masks import Judgements, LabelSpan
+from cleaning.dbn.questions import worth
+from cleaning.dbn.spans import runs
+from cleaning.pipeline.label_masks import Judgements, LabelSpan, known_codes
 from cleaning.pipeline.network import StationRecord, train_network
 from cleaning.pipeline.sensors import FileSensor
 from stations.clock import HOUR, from_seconds
 from tests.benchmarks.tower_cases import SHARED, Case, load
+
+ROUNDS = (4, 3, 3)  # the questions that are answered before each new cleaning
 
 
 class Question(NamedTuple):
@@ -28,6 +31,10 @@ class Question(NamedTuple):
     start: int
     end: int
     kind: str = "unknown"
+
+    def repeats(self, other):
+        shared = min(self.end, other.end) - max(self.start, other.start)
+        return self[1:3] == other[1:3] and 2 * shared >= self.end - self.start
 
 
 def stations_of(folder):
@@ -64,11 +71,13 @@ def clean(stations, labels):
         series, hours = records[number].series, records[number].series.step / HOUR
         verdicts, refused = applied.judge(series, records[number].judgements)
         departures = series._replace(values=applied.departures(series, verdicts, refused))
+        known = known_codes(series, records[number].sensors, records[number].judgements)
         for one in find_episodes(series, verdicts, applied.testimonies):
             sensors = tuple({one.sensor, one.sensor if one.partner is None else one.partner})
-            value = worth(one.readings * hours, 1 - one.confidence)
+            within = (series.times >= one.start) & (series.times <= one.end) & verdicts.refused[:, one.sensor]
+            value = worth((known[within, one.sensor] == Known.UNREVIEWED).sum() * hours, 1 - one.confidence)
             questions.append(Question(value, number, sensors, one.start, one.end, one.reason.name))
-        for one in find_doubts(departures, verdicts.refused):
+        for one in find_doubts(departures, verdicts.refused, known):
             value = worth(one.readings * hours, one.probability)
             questions.append(Question(value, number, (one.sensor,), one.start, one.end))
         flags.append(verdicts.refused)
@@ -90,11 +99,20 @@ def answer(stations, questions):
     return labels, asked
 
 
-def errors_of(folder):
-    stations = list(stations_of(folder))
+def review(stations):
+    """The flags before and after, and the readings that were asked about."""
     before, questions = clean(stations, [[] for _ in stations])
-    labels, asked = answer(stations, questions[:QUESTIONS])
-    after, counts = clean(stations, labels)[0], Counter()
+    answered = []
+    for count in ROUNDS:
+        answered += [one for one in questions if not any(map(one.repeats, answered))][:count]
+        labels, asked = answer(stations, answered)
+        after, questions = clean(stations, labels)
+    return before, after, asked
+
+
+def errors_of(folder):
+    stations, counts = list(stations_of(folder)), Counter()
+    before, after, asked = review(stations)
     for (case, _), was, now, is_asked in zip(stations, before, after, asked, strict=True):
         hours = case.series.step / HOUR
         was_wrong, is_wrong = ((flags != case.faulty) & case.scored for flags in (was, now))

@@ -8,8 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cleaning.dbn.interface import Floats, Mask
-from cleaning.dbn.tower.screening import MAD_TO_SD
+from cleaning.dbn.interface import MAD_TO_SD, Floats, Mask
 from cleaning.dbn.tower.survey.slices import Days
 from cleaning.dbn.tower.tables import Integers, Singles
 

@@ -11,12 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import Floats, Reason
+from cleaning.dbn.interface import MAD_TO_SD, Floats, Reason
 from cleaning.dbn.network.findings import Finding
 from cleaning.dbn.network.tracks import Track
 from cleaning.dbn.tower.chain import Evidence, Rate
 from cleaning.dbn.tower.readings import middle
-from cleaning.dbn.tower.screening import MAD_TO_SD
 from cleaning.dbn.tower.stuck_and_buried import STILLNESS
 from cleaning.dbn.tower.survey.indoors import INDOORS
 from cleaning.dbn.tower.survey.regime import Regime

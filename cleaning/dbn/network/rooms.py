@@ -3,7 +3,7 @@
 import numpy as np
 
 from cleaning.dbn.network.tracks import Span, Track
-from cleaning.dbn.tower.readings import runs
+from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.survey.indoors import INDOORS
 from stations.clock import HOUR
 

@@ -11,7 +11,8 @@ from cleaning.dbn.network.expectation import Expectation
 from cleaning.dbn.network.filling import Differences
 from cleaning.dbn.network.places import Reference
 from cleaning.dbn.network.tracks import Span, overlap
-from cleaning.dbn.tower.survey.regime import OPEN, Regime, Survey
+from cleaning.dbn.spans import OPEN
+from cleaning.dbn.tower.survey.regime import Regime, Survey
 
 # What a station finds without comparing levels or times, which neighbours could not better.
 SELF_EVIDENT = (Reason.INDOORS, Reason.UNIT, Reason.COPY)

@@ -21,7 +21,7 @@ from cleaning.dbn.network.places import Reference
 from cleaning.dbn.network.standing import Standing
 from cleaning.dbn.network.tracks import Span, Track
 from cleaning.dbn.network.witnessing import Witnesses, has_stood_still
-from cleaning.dbn.tower.readings import runs
+from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.survey.regime import Regime, Survey
 from stations.clock import DAY
 

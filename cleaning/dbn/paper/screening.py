@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cleaning.dbn.interface import Floats, Mask
+from cleaning.dbn.interface import MAD_TO_SD, Floats, Mask
 from stations.clock import DAY
 
 STUCK_SECONDS = DAY // 2
@@ -10,7 +10,6 @@ STUCK_READINGS = 6
 SEASON_DAYS = 45
 WILD_DEVIATIONS = 6.0
 NEVER_WILD = 15.0  # °C: a front can do this where the weather is otherwise steady
-MAD_TO_SD = 1.4826
 
 
 def gross_faults(readings: Floats, step: int) -> Mask:

@@ -67,11 +67,6 @@ class Findings(NamedTuple):
         return Findings(probability, np.where(self.faulty, self.reason, other.reason))
 
 
-def runs(mask: Mask) -> Integers:
-    """(first, stop) of each run of True."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-
-
 def middle(values: Singles, upper: bool = False) -> Singles:
     """np.nanmedian over the first axis, at a fraction of its cost. `upper` breaks a tie upwards."""
     ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0, keepdims=True)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.interface import Floats, Mask, Reason
-from cleaning.dbn.tower.readings import Findings, runs
+from cleaning.dbn.spans import runs
+from cleaning.dbn.tower.readings import Findings
 from cleaning.dbn.tower.tables import Singles
 
 STUCK_SPELLS = 2  # the pile must stand without its longest visits, which may be a stuck sensor

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from cleaning.dbn.interface import Mask
+from cleaning.dbn.interface import MAD_TO_SD, Mask
 from cleaning.dbn.tower.readings import ABSENT, Readings, middle
 from cleaning.dbn.tower.tables import Singles
 from stations.clock import DAY
 
 GROSS_SDS = 6.0
 GROSS_DEGREES = 2.0
-MAD_TO_SD = 1.4826
 
 SPELL = 4 * DAY
 JITTER_DEGREES = 0.2

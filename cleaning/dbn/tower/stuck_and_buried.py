@@ -12,8 +12,9 @@ import numpy as np
 
 from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Arrays, Floats, Mask, Reason
+from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.chain import Evidence, Rate, infer, sound_belief
-from cleaning.dbn.tower.readings import ABSENT, REFUSE_ABOVE, Findings, Readings, middle, runs
+from cleaning.dbn.tower.readings import ABSENT, REFUSE_ABOVE, Findings, Readings, middle
 from cleaning.dbn.tower.tables import Integers, Singles, local_mean, look_up, totals
 from stations.clock import HOUR
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from cleaning.dbn.interface import Codes, Floats, Known, Mask
+from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.climate import fit_climate
 from cleaning.dbn.tower.detection import Detector, start_memory
 from cleaning.dbn.tower.disagreement import SurveyContext
 from cleaning.dbn.tower.midday import fit_midday
-from cleaning.dbn.tower.readings import Readings, runs
+from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.screening import screen
 from cleaning.dbn.tower.stuck_and_buried import find_stillness, fit_movement, start_stillness
 from stations.clock import DAY

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import Floats, Mask
-from cleaning.dbn.tower.readings import Readings, middle, runs
-from cleaning.dbn.tower.screening import MAD_TO_SD
+from cleaning.dbn.interface import MAD_TO_SD, Floats, Mask
+from cleaning.dbn.spans import runs
+from cleaning.dbn.tower.readings import Readings, middle
 from cleaning.dbn.tower.survey.slices import Days
 from cleaning.dbn.tower.survey.spells import by_labels, sound_period, student
 from cleaning.dbn.tower.tables import SEASON, SEASONS, Singles

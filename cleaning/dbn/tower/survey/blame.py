@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import Mask
+from cleaning.dbn.interface import MAD_TO_SD, Mask
 from cleaning.dbn.tower.readings import Readings
-from cleaning.dbn.tower.screening import MAD_TO_SD
 from cleaning.dbn.tower.survey.agreement import Labelled
 from cleaning.dbn.tower.survey.daily_chain import DailyEvidence
 from cleaning.dbn.tower.survey.spells import LABEL_WEIGHT, student

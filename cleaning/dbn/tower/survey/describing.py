@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 
 from cleaning.dbn.interface import Mask, Reason
-from cleaning.dbn.tower.readings import ABSENT, Readings, runs
+from cleaning.dbn.spans import runs
+from cleaning.dbn.tower.readings import ABSENT, Readings
 from cleaning.dbn.tower.sunshine import sunshine
 from cleaning.dbn.tower.survey.agreement import Labelled, standing_sun, suspect_days
 from cleaning.dbn.tower.survey.comparison import Comparison, Fit

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cleaning.dbn.interface import Floats, Mask, Reason
-from cleaning.dbn.tower.readings import ABSENT, Readings, runs
+from cleaning.dbn.spans import runs
+from cleaning.dbn.tower.readings import ABSENT, Readings
 from cleaning.dbn.tower.survey import blame
 from cleaning.dbn.tower.survey.comparison import Comparison, log_likelihood
 from cleaning.dbn.tower.survey.daily_chain import DailyEvidence, Spell

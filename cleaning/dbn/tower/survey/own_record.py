@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import Floats, Reason
-from cleaning.dbn.tower.readings import Readings, runs
-from cleaning.dbn.tower.screening import MAD_TO_SD
+from cleaning.dbn.interface import MAD_TO_SD, Floats, Reason
+from cleaning.dbn.spans import runs
+from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.sunshine import sunshine
 from cleaning.dbn.tower.survey.agreement import Labelled
 from cleaning.dbn.tower.survey.regime import Regime

@@ -13,12 +13,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cleaning.dbn.interface import Arrays, Floats, Mask, Reason
+from cleaning.dbn.spans import OPEN
 from cleaning.dbn.tower.readings import ABSENT, Findings, Readings
 from cleaning.dbn.tower.sunshine import sunshine
 from cleaning.dbn.tower.tables import Integers, Singles
 from stations.clock import DAY
 
-OPEN = 2**53  # the end of a regime that was still going at the last reading
 KNOT_SPACING = 4 * DAY
 NEVER = -OPEN
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cleaning.dbn.interface import Floats, Mask
+from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.chain import Evidence, infer
-from cleaning.dbn.tower.readings import REFUSE_ABOVE, runs
+from cleaning.dbn.tower.readings import REFUSE_ABOVE
 from cleaning.dbn.tower.tables import Singles
 
 LONG_ENOUGH = 0.3  # of the record: past this, being longer hardly makes a regime likelier to be sound

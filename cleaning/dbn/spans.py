@@ -1,0 +1,13 @@
+"""Stretches of time. Nothing here loads the compiler, so pages may use it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cleaning.dbn.interface import Mask
+
+OPEN = 2**53  # the end of what was still going at the last reading
+
+
+def runs(mask: Mask) -> NDArray[np.int64]:
+    """(first, stop) of each run of True."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
