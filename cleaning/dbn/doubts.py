@@ -21,6 +21,7 @@ class Doubting(NamedTuple):
     least_evidence: float = 8.0
     least_degrees: float = 0.8
     even_degrees: float = 12.0  # at which a span is as likely a fault as not
+    edge_days: int = 20
     gap: int = 20 * DAY
     most: int = 6  # for each sensor, of each sort
 
@@ -39,26 +40,28 @@ class Doubt(NamedTuple):
 
 
 def find_doubts(departures: Series, flagged: Mask, known: Codes) -> Iterator[Doubt]:
-    """What is usual is what an expert has called good, if that is enough, and otherwise what was let pass."""
+    """The usual level is that of the days which an expert has called good, if there are enough."""
     for sensor in np.flatnonzero(np.isfinite(departures.values).any(axis=0)).tolist():
         days, own = Days.of(departures, sensor), known[:, sensor]
         is_open = days.share(flagged[:, sensor] | (own != Known.UNREVIEWED)) < 0.5
         is_vouched = days.share(own == Known.SOUND) > 0.5
-        is_usual = is_vouched if is_vouched.sum() >= DOUBTING.least_days else is_open | is_vouched
-        if is_usual.sum() >= DOUBTING.least_days:
-            yield from _doubts(sensor, days, Usual.of(days.features[:, is_usual]), is_open)
+        if (is_open | is_vouched).sum() >= DOUBTING.least_days:
+            usual = Usual.of(days.features[:, is_open | is_vouched])
+            if is_vouched.sum() >= DOUBTING.least_days:
+                usual.middle[0] = np.median(days.features[0, is_vouched])
+            yield from _doubts(sensor, days, usual, is_open)
 
 
 def _doubts(sensor: int, days: Days, usual: Usual, is_open: Mask) -> Iterator[Doubt]:
     is_open = is_open & (np.diff(days.starts, prepend=days.starts[0]) <= DOUBTING.gap)
     level, swing = np.clip(usual.scores(days.features), -DOUBTING.most_sds, DOUBTING.most_sds)
     candidates = [
-        (scores[span].sum() ** 2 / len(scores[span]), span, is_swing)
+        (scores[span].sum() ** 2 / len(scores[span]), span, scores, is_swing)
         for scores, is_swing in ((level, False), (-level, False), (swing, True))
         for sds in DOUBTING.usual_sds
         for span in _best_spans(np.where(is_open, scores - sds, -np.inf))
     ]
-    for _, span, is_swing in sorted(candidates, key=lambda one: -one[0]):
+    for _, span, scores, is_swing in sorted(candidates, key=lambda one: -one[0]):
         size = usual.degrees_from(np.median(days.features[:, span], axis=1))[int(is_swing)]
         if is_open[span].all() and abs(size) >= DOUBTING.least_degrees:
             is_open[span] = False
@@ -66,8 +69,20 @@ def _doubts(sensor: int, days: Days, usual: Usual, is_open: Mask) -> Iterator[Do
                 (int(days.starts[span][0]), int(days.ends[span][-1])),
                 int(days.counts[span].sum()),
             )
-            probability = round(abs(size) / (abs(size) + DOUBTING.even_degrees), 2)
-            yield Doubt(sensor, *ends, is_swing, round(size, 1), readings, probability)
+            odds = abs(size) / DOUBTING.even_degrees * _abruptness(scores, span)
+            yield Doubt(sensor, *ends, is_swing, round(size, 1), readings, round(odds / (1 + odds), 2))
+
+
+def _abruptness(scores: Floats, span: slice) -> float:
+    """The share of its height that its edges rise by. A season comes gradually, and a fault at once."""
+    own, days = scores[span], DOUBTING.edge_days
+    before, after = scores[max(span.start - days, 0) : span.start], scores[span.stop : span.stop + days]
+    rises = [
+        inner.mean() - outer.mean()
+        for inner, outer in ((own[:days], before), (own[-days:], after))
+        if len(outer)
+    ]
+    return float(np.clip(np.mean(rises or 0) / own.mean(), 0.3, 1.2) ** 2)
 
 
 def _best_spans(gains: Floats) -> Iterator[slice]:

@@ -74,6 +74,9 @@ class Known(IntEnum):
     PASSING = 3  # such as a spike or a burial, which says nothing of the days around it
     OF_LEVEL = 4
     OF_CLOCK = 5
+    # And of the first reading after an entry in the field log, which it does not learn from either.
+    REPLACED = 6  # or calibrated
+    MOVED = 7
 
 
 class Series(NamedTuple):

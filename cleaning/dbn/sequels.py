@@ -25,6 +25,7 @@ class Likeness(NamedTuple):
     least_good_days: int = 14
     distinct: float = 1.0  # the mean evidence of the example's own days
     least_degrees: float = 0.4  # in their level or their swing
+    tails: float = 6.0
     most_a_day: float = 3.0
     least: float = 9.0  # over all of a sequel that has ended, as weather lasts for days
     lull: float = 12.0  # against it, at which it is over
@@ -88,8 +89,14 @@ def _reach(
 
 
 def _evidence(features: Floats, bad: Usual, good: Usual) -> Floats:
-    odds = (good.scores(features) ** 2 - bad.scores(features) ** 2) / 2 - np.log(bad.sd / good.sd)
+    odds = _log_density(bad, features) - _log_density(good, features)
     return np.clip(odds.sum(axis=0), -LIKENESS.most_a_day, LIKENESS.most_a_day)
+
+
+def _log_density(usual: Usual, features: Floats) -> Floats:
+    """Student's, so that an odd day of weather is not put down to whichever of the two is the wider."""
+    tails = LIKENESS.tails
+    return -(tails + 1) / 2 * np.log1p(usual.scores(features) ** 2 / tails) - np.log(usual.sd)
 
 
 def flag_sequels(series: Series, verdicts: Verdicts, sequels: Sequence[Sequel], known: Codes) -> Mask:

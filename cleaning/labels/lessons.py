@@ -8,7 +8,14 @@ from cleaning.dbn.interface import Codes, Mask, Reason, Series
 from cleaning.dbn.sequels import Sequel, find_sequels
 from cleaning.models import Cleaner, Label
 from cleaning.pipeline.judging import Lessons
-from cleaning.pipeline.label_masks import Judgements, LabelSpan, known_codes, label_reasons, labelled_good
+from cleaning.pipeline.label_masks import (
+    Judgements,
+    LabelSpan,
+    known_from,
+    label_masks,
+    labelled_good,
+    reasons_from,
+)
 from cleaning.pipeline.rows import rows_between
 from cleaning.results.departures import departures_of
 from cleaning.results.judgements import judgements_of
@@ -79,10 +86,10 @@ class Evidence(NamedTuple):
 
 def evidence_on(station: Station, sensors: list[Sensor]) -> Evidence:
     span = own_results(sensors)
-    labelled = span.series, sensors, span.on_grid(judgements_of(station.pk))
-    return Evidence(
-        departures_of(sensors), span.verdicts.refused, known_codes(*labelled), label_reasons(*labelled)
-    )
+    judgements = span.on_grid(judgements_of(station.pk))
+    masks = label_masks(span.series, sensors, judgements)
+    known, reasons = known_from(masks, judgements), reasons_from(masks, judgements)
+    return Evidence(departures_of(sensors), span.verdicts.refused, known, reasons)
 
 
 def update_sequels(station: Station) -> None:

@@ -11,7 +11,6 @@ from cleaning.dbn.episodes import Testimony
 from cleaning.dbn.habits import Habit, find_habits, lift_flags
 from cleaning.dbn.interface import (
     Arrays,
-    Codes,
     Floats,
     Known,
     Mask,
@@ -22,7 +21,14 @@ from cleaning.dbn.interface import (
     Verdicts,
 )
 from cleaning.dbn.sequels import Sequel, find_sequels, flag_sequels
-from cleaning.pipeline.label_masks import Judgements, known_codes, label_reasons, labelled_good
+from cleaning.pipeline.label_masks import (
+    NO_LABEL,
+    Judgements,
+    LabelMasks,
+    known_from,
+    label_masks,
+    reasons_from,
+)
 from cleaning.pipeline.sensors import AnySensor, FileSensor, limits_of
 
 if TYPE_CHECKING:  # they load the compiler
@@ -94,11 +100,11 @@ class AppliedModel:
         """The model's own verdicts, and the readings that labels refuse and that no estimate of them uses."""
         run = self.filter if live else self.smooth
         verdicts = run(series, saved.own)
-        known = known_codes(series, self.sensors, judgements)
+        masks = label_masks(series, self.sensors, judgements)
         nearly, exactly = (np.isin(verdicts.reason, some) for some in (UNDONE_NEARLY, UNDONE_EXACTLY))
-        refused = known == Known.FAULTY
+        refused = known_from(masks, judgements) == Known.FAULTY
         if isinstance(self.model, Surveying) and not live:
-            refused |= self._apply_lessons(series, verdicts, judgements, known)
+            refused |= self._apply_lessons(series, verdicts, judgements, masks)
         if refused.any():
             # A second pass, so that the first stays the model's own word, fit to be scored.
             informed = run(without(series, refused), saved.without_refused)
@@ -144,14 +150,14 @@ class AppliedModel:
         return series._replace(values=values)
 
     def _apply_lessons(
-        self, series: Series, verdicts: Verdicts, judgements: Judgements, known: Codes
+        self, series: Series, verdicts: Verdicts, judgements: Judgements, masks: LabelMasks
     ) -> Mask:
         """Changes `verdicts`, and returns the readings that it flags."""
-        lessons, is_good = self.lessons or NO_LESSONS, labelled_good(series, self.sensors, judgements)
+        lessons, known = self.lessons or NO_LESSONS, known_from(masks, judgements)
+        is_good = (known == Known.SOUND) & (masks.label != NO_LABEL)
         if self.lessons is None and judgements.labels:
             departures = series._replace(values=self.departures(series, verdicts, known == Known.FAULTY))
-            reasons = label_reasons(series, self.sensors, judgements)
-            sequels = find_sequels(departures, verdicts.refused, known, reasons)
+            sequels = find_sequels(departures, verdicts.refused, known, reasons_from(masks, judgements))
             lessons = Lessons(list(find_habits(series, verdicts, is_good)), list(sequels))
         lift_flags(series, verdicts, lessons.habits, is_good)
         return flag_sequels(series, verdicts, lessons.sequels, known)

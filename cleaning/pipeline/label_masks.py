@@ -1,5 +1,6 @@
 """Laying labels and reviews on the grid."""
 
+import math
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
@@ -98,14 +99,8 @@ def known_from(painted: LabelMasks, judgements: Judgements) -> Codes:
     return known
 
 
-def label_reasons(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> Codes:
-    reasons = [reason_for(label.kind) for label in judgements.labels]
-    return lookup(label_masks(series, sensors, judgements), reasons, Reason.NONE)
-
-
-def by_sort(known: Codes, reasons: Codes) -> Codes:
-    """For a survey, which must not take a confirmed spike to mean that the years around it are wrong."""
-    return np.where(known == Known.FAULTY, SORT_OF_REASON[reasons], known)
+def reasons_from(painted: LabelMasks, judgements: Judgements) -> Codes:
+    return lookup(painted, [reason_for(label.kind) for label in judgements.labels], Reason.NONE)
 
 
 def labelled_good(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> Mask:
@@ -114,7 +109,17 @@ def labelled_good(series: Series, sensors: Sequence[AnySensor], judgements: Judg
 
 
 def sorted_codes(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> Codes:
-    return by_sort(known_codes(series, sensors, judgements), label_reasons(series, sensors, judgements))
+    """For a survey, which must not take a confirmed spike to mean that the years around it are wrong."""
+    masks = label_masks(series, sensors, judgements)
+    known = known_from(masks, judgements)
+    codes = np.where(known == Known.FAULTY, SORT_OF_REASON[reasons_from(masks, judgements)], known)
+    columns = {sensor.pk: column for column, sensor in enumerate(sensors)}
+    # A move comes last, as a sensor may be replaced at the same visit.
+    for pk, moment, is_move in sorted(judgements.changes, key=lambda change: change[2]):
+        row = math.ceil((moment.timestamp() - series.start) / series.step)
+        if pk in columns and 0 < row < len(codes):
+            codes[row, columns[pk]] = Known.MOVED if is_move else Known.REPLACED
+    return codes
 
 
 def known_codes(series: Series, sensors: Sequence[AnySensor], judgements: Judgements) -> Codes:

@@ -11,6 +11,7 @@ from cleaning.dbn.network.places import Place
 from cleaning.dbn.network.standing import is_weak
 from cleaning.dbn.network.tracks import Labels, Span, Track
 from cleaning.dbn.spans import runs
+from cleaning.dbn.tower.survey.field_log import changes_in
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.pipeline.sensors import AnySensor, limits_of
 from stations.clock import HOUR
@@ -50,7 +51,7 @@ def members_of(
 def _labels(series: Series, known: Codes) -> Labels:
     of_level = (known == Known.FAULTY) | (known == Known.OF_LEVEL)
     masks = known == Known.SOUND, known >= Known.FAULTY, of_level, known == Known.OF_CLOCK
-    return Labels(*(_spans(series, mask) for mask in masks))
+    return Labels._make([*(_spans(series, mask) for mask in masks), changes_in(known, series.times)])
 
 
 def _spans(series: Series, rows: Mask) -> list[Span]:

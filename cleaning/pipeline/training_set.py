@@ -9,7 +9,7 @@ from cleaning.dbn.history import spacing_of
 from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Codes, Known, Mask, Model, Series, Surveying
 from cleaning.dbn.registry import model_class
 from cleaning.pipeline.judging import without
-from cleaning.pipeline.label_masks import Judgements, by_sort, known_from, label_masks, label_reasons
+from cleaning.pipeline.label_masks import Judgements, known_from, label_masks, sorted_codes
 from cleaning.pipeline.rows import within
 from cleaning.pipeline.sensors import AnySensor, history_counts, limits_of
 from stations.clock import DAY
@@ -27,11 +27,11 @@ class TrainingSet(NamedTuple):
     series: Series  # with the held-out periods blank
     known: Codes
     held_out: Periods
-    reasons: Codes | None = None  # of the labels
+    sorts: Codes | None = None  # `known`, with the sorts of fault and the field log's changes
 
     @property
     def sorted_codes(self) -> Codes:
-        return self.known if self.reasons is None else by_sort(self.known, self.reasons)
+        return self.known if self.sorts is None else self.sorts
 
     def train(self, name: str) -> Model:
         kind = model_class(name)
@@ -58,11 +58,9 @@ def prepare(
     if held_out is None:
         held_out = choose_held_out(series, sensors, masks.reviewed.max(axis=1))
     hidden = within(series, held_out)
-    known = known_from(masks, judgements)
-    known[hidden] = Known.UNREVIEWED
-    return TrainingSet(
-        sensors, blanked(series, hidden), known, held_out, label_reasons(series, sensors, judgements)
-    )
+    known, sorts = known_from(masks, judgements), sorted_codes(series, sensors, judgements)
+    known[hidden] = sorts[hidden[:, None] & (sorts < Known.REPLACED)] = Known.UNREVIEWED
+    return TrainingSet(sensors, blanked(series, hidden), known, held_out, sorts)
 
 
 def choose_held_out(series: Series, sensors: Sequence[AnySensor], reviewed: Mask) -> Periods:

@@ -1,5 +1,6 @@
 """From a run of days to a regime: the right way round, dated, and with what undoes it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from cleaning.dbn.network.scanning import Run
 from cleaning.dbn.network.tracks import Labels, Track, covered
 from cleaning.dbn.tower.survey import unit
 from cleaning.dbn.tower.survey.dating import UNSEEN_JUMP
+from cleaning.dbn.tower.survey.field_log import Change, edge_odds
 from cleaning.dbn.tower.survey.regime import KNOT_SPACING, Regime
 from cleaning.dbn.tower.survey.spells import (
     EARLIER_ODDS,
@@ -121,11 +123,11 @@ def standing_fault(comparison: Comparison, labels: Labels) -> Finding | None:
     return Finding(whole._replace(offsets=(float(offset),), sd=level.sd, is_kept=True), evidence)
 
 
-def regime_of(account: Account, errors: Errors, probability: float) -> Regime:
+def regime_of(account: Account, errors: Errors, probability: float, changes: Sequence[Change] = ()) -> Regime:
     (kind, run, is_kept), times = account, errors.own.times
     fault, rows = account.fault(errors), errors.days.slices(run.first, run.stop)
-    first = rows.start if kind.grows or not run.first else _edge(errors, fault, account.days, 1)
-    stop = _edge(errors, fault, account.days, -1) if run.stop < len(errors.dates) else len(times)
+    first = rows.start if kind.grows or not run.first else _edge(errors, fault, account.days, 1, changes)
+    stop = _edge(errors, fault, account.days, -1, changes) if run.stop < len(errors.dates) else len(times)
     regime = Regime.over(times, 0, slice(first, max(stop, first + 1)), kind.reason, probability)
     sds = errors.noise.sd[0, account.days]
     # Readings between two rows may be faulty too.
@@ -148,7 +150,7 @@ def regime_of(account: Account, errors: Errors, probability: float) -> Regime:
     return repaired._replace(offsets=(run.size,))
 
 
-def _edge(errors: Errors, fault: Singles, days: slice, sign: int) -> int:
+def _edge(errors: Errors, fault: Singles, days: slice, sign: int, changes: Sequence[Change]) -> int:
     """The first row of the fault; or with a `sign` of −1, the first after it."""
     outward, inward = REACH, min(REACH, (days.stop - days.start) // 2)
     if sign > 0:
@@ -162,4 +164,6 @@ def _edge(errors: Errors, fault: Singles, days: slice, sign: int) -> int:
     before, span = previous_reading(misses) if len(misses) else (misses, misses)
     steps, reach = misses - before, scale * np.sqrt(span)
     jump = mixture(UNSEEN_JUMP, 0.0, student(steps - sign * fault, reach) - student(steps, reach))
-    return rows.start + likeliest_edge(sign * log_ratio, jump)
+    return rows.start + likeliest_edge(
+        sign * log_ratio, np.nan_to_num(jump) + edge_odds(changes, errors.own.times[rows])
+    )

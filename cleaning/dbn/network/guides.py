@@ -42,6 +42,8 @@ class Guide(NamedTuple):
         ]
         borrowed = Borrowed.of(lent, times, live)
         mean, scale = expectation.expect(expectation.setting(borrowed))
+        for start, end, warmer in self.standing.moves:
+            mean[(times >= start) & (times <= end)] += warmer
         present, stations = (
             np.isfinite(borrowed.values),
             np.array([one.station for one in self.standing.references]),

@@ -18,6 +18,7 @@ from cleaning.dbn.network.findings import Finding
 from cleaning.dbn.network.kinds import KINDS
 from cleaning.dbn.network.scanning import Scan
 from cleaning.dbn.network.tracks import Labels, Track, covered
+from cleaning.dbn.tower.survey.field_log import is_another_place
 from stations.clock import DAY, YEAR
 
 MOST_RUNS = 8  # in a year
@@ -59,7 +60,10 @@ def find_lasting(own: Track, references: Sequence[Track], labels: Labels, level:
 
 
 def _findings(errors: Errors, labels: Labels, level: Level) -> Iterator[Finding]:
-    """What is too brief to tell from weather has no reason. It is withheld, and left to the quick chain."""
+    """What is too brief to tell from weather has no reason. It is withheld, and left to the quick chain.
+
+    Nor has the time that the sensor stood in another place, and its probability is 0.
+    """
     observed = np.isfinite(errors.noise.sd[0])
     accounts: list[Account] = []
     shapes = errors.summary.of_series(np.stack([kind.shape(errors) for kind in KINDS]))
@@ -83,8 +87,10 @@ def _findings(errors: Errors, labels: Labels, level: Level) -> Iterator[Finding]
     for account in accounts:
         within = account.days.start + np.flatnonzero(observed[account.days])
         if _matters(account, errors, within):
-            regime = regime_of(account, errors, _probability(account.run.evidence))
+            regime = regime_of(account, errors, _probability(account.run.evidence), labels.changes)
             is_lasting = _is_lasting(account, len(within), observed.sum())
+            if is_another_place(regime, labels.changes, *errors.own.times[[0, -1]].tolist()):
+                regime, is_lasting = regime._replace(probability=0.0), False
             yield Finding(regime if is_lasting else regime._replace(reason=Reason.NONE), account.run.evidence)
 
 

@@ -44,7 +44,7 @@ def with_old_expectation(
 
     `guide_for` gives None if a reference may no longer be used.
     """
-    if old.expectation is None or new.expectation is None:
+    if old.expectation is None or new.expectation is None or old.moves != new.moves:
         return new
     kept = new._replace(references=old.references, expectation=old.expectation)
     guides = guide_for(kept), guide_for(new)

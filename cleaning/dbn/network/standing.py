@@ -18,12 +18,25 @@ from cleaning.dbn.tower.survey.regime import Regime, Survey
 SELF_EVIDENT = (Reason.INDOORS, Reason.UNIT, Reason.COPY)
 
 
+class Move(NamedTuple):
+    """A time in which the sensor stood in another place than its expectation describes."""
+
+    start: int
+    end: int
+    warmer: float  # °C, rounded so that each day's survey does not have it cleaned again
+
+    @classmethod
+    def of(cls, regime: Regime) -> Self:
+        return cls(regime.start, regime.end, round(2 * regime.offsets[-1]) / 2)
+
+
 class Standing(NamedTuple):
     survey: Survey = Survey()
     unsound: tuple[Span, ...] = ()  # what it does not lend: its regimes, its station's, and labelled faults
     references: tuple[Reference, ...] = ()
     expectation: Expectation | None = None
     watched: tuple[Span, ...] = ()  # while two other stations could vouch for it
+    moves: tuple[Move, ...] = ()
 
     @property
     def testimony(self) -> Testimony:
@@ -51,6 +64,7 @@ class Standing(NamedTuple):
             "unsound": np.array(self.unsound, np.int64).reshape(-1, 2),
             "references": np.array(self.references, float).reshape(-1, len(Reference._fields)),
             "watched": np.array(self.watched, np.int64).reshape(-1, 2),
+            "moves": np.array(self.moves, float).reshape(-1, len(Move._fields)),
         }
         if self.expectation is None:
             return arrays
@@ -61,11 +75,13 @@ class Standing(NamedTuple):
     def from_arrays(cls, arrays: Arrays) -> Self:
         references = (Reference(int(a), int(b), *rest) for a, b, *rest in arrays["references"].tolist())
         unsound, watched = (tuple(map(tuple, arrays[name].tolist())) for name in ("unsound", "watched"))
+        moves = tuple(Move(int(start), int(end), float(by)) for start, end, by in arrays.get("moves", ()))
         expectation = None
         if "coefficients" in arrays:
             differences = Differences(*(arrays[name] for name in Differences._fields))
             expectation = Expectation(differences, *(arrays[name] for name in Expectation._fields[1:]))
-        return cls(Survey.from_arrays(arrays) or Survey(), unsound, tuple(references), expectation, watched)
+        survey = Survey.from_arrays(arrays) or Survey()
+        return cls(survey, unsound, tuple(references), expectation, watched, moves)
 
 
 def is_weak(regime: Regime, is_lone: bool) -> bool:

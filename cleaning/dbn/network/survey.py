@@ -18,7 +18,7 @@ from cleaning.dbn.network.findings import Finding, Mapper, Search, settle
 from cleaning.dbn.network.lasting import find_lasting
 from cleaning.dbn.network.members import Member, Network
 from cleaning.dbn.network.places import Reference
-from cleaning.dbn.network.standing import Standing
+from cleaning.dbn.network.standing import Move, Standing
 from cleaning.dbn.network.tracks import Span, Track
 from cleaning.dbn.network.witnessing import Witnesses, has_stood_still
 from cleaning.dbn.spans import runs
@@ -125,13 +125,14 @@ class NetworkSurvey:
         days = member.track.thinned(DAY).times
         is_watched = Witnesses(theirs, self.network.stations[others]).stations_present(member.track) > 1
         watched = tuple((int(days[first]), int(days[stop - 1]) + DAY) for first, stop in runs(is_watched))
-        return Standing(found, unsound[sensor], references, comparison.expectation, watched)
+        moves = tuple(Move.of(regime) for regime in self.regimes[sensor] if not regime.probability)
+        return Standing(found, unsound[sensor], references, comparison.expectation, watched, moves)
 
     def _as_far_as_known(
         self, sensor: int, regime: Regime, lent: list[Track], settled: list[list[Finding]]
     ) -> Regime:
         own, others = self.tracks[sensor], self.chosen[sensor]
-        if others != self.own_choice[sensor]:
+        if others != self.own_choice[sensor] or not regime.probability:
             return regime._replace(reason=Reason.NONE)
         witnesses = Witnesses([lent[other] for other in others], self.network.stations[others])
         # Where several have one shift, they may be the ones that kept time.

@@ -7,6 +7,7 @@ import numpy as np
 
 from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Mask
+from cleaning.dbn.tower.survey.field_log import Change
 from cleaning.dbn.tower.tables import Integers, Singles
 from stations.clock import HOUR
 
@@ -21,6 +22,7 @@ class Labels(NamedTuple):
     faulty: Sequence[Span] = ()
     of_level: Sequence[Span] = ()  # those of the faulty ones that may be a wrong level
     of_clock: Sequence[Span] = ()
+    changes: Sequence[Change] = ()  # from the field log
 
     def against(self, times: Integers, inside: Mask, faulty: Mask) -> float:
         """From 1 if they say that the times `inside` are the faulty ones, to −1 if the others are."""

@@ -13,7 +13,7 @@ from cleaning.dbn.interface import MAD_TO_SD, Floats, Mask
 from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.readings import Readings, middle
 from cleaning.dbn.tower.survey.slices import Days
-from cleaning.dbn.tower.survey.spells import by_labels, sound_period, student
+from cleaning.dbn.tower.survey.spells import period_odds, sound_period, student
 from cleaning.dbn.tower.tables import SEASON, SEASONS, Singles
 from stations.clock import DAY
 
@@ -48,10 +48,17 @@ def suspect_days(slices: Readings, days: Days, sun: Singles, labelled: Labelled)
         difference = slices.values[pair[0]] - slices.values[pair[1]]
         features = np.stack([days.mean(difference), days.mean(difference, sun**2)])
         if np.isfinite(features[0]).sum() >= AGREEMENT.days:
-            said = Labelled(by_day.sound[pair].min(axis=0), by_day.faulty[pair].max(axis=0))
+            said = _said_of(pair, by_day)
             apart[pair] += _unless_seasonal(_out_of_regime(features, said), np.isfinite(features[0]), days)
             together[pair] += np.isfinite(features[0])
     return (apart > 0) & (2 * apart > together)
+
+
+def _said_of(pair: list[int], labelled: Labelled) -> Labelled:
+    """A word for one sensor alone counts for the pair if it is set against that sensor's faulty days."""
+    sound, faulty = labelled.sound[pair], labelled.faulty[pair]
+    contrasted = (sound & faulty.any(axis=1, keepdims=True)).any(axis=0) & ~faulty.any(axis=0)
+    return Labelled(sound.all(axis=0) | contrasted, faulty.any(axis=0))
 
 
 def _out_of_regime(features: Floats, said: Labelled) -> Mask:
@@ -74,7 +81,7 @@ def _out_of_regime(features: Floats, said: Labelled) -> Mask:
     prior = student(typical[0], AGREEMENT.level + np.median(scatter[0]), 3)
     prior += student(typical[1] - typical[0], AGREEMENT.midday, 3)
     prior -= np.log(among_alike(scatter[1]) + AGREEMENT.tolerance / 2)
-    prior += by_labels(alike, has_label(said.faulty) - has_label(said.sound))
+    prior += period_odds(alike, has_label(said.faulty) - has_label(said.sound))
     sound = np.median(typical[:, alike[sound_period(alike, prior)]], axis=1, keepdims=True)
 
     reach = AGREEMENT.days // 2

@@ -1,9 +1,10 @@
 """Which of two sensors is wrong, when their difference alone cannot say.
 
 The log odds add up over what a technician would look at: which one jumped, which one left its own
-climate, which one a third sensor sides with, and what an expert has labelled.
+climate, which one a third sensor sides with, what the field log says, and what an expert has labelled.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from cleaning.dbn.interface import MAD_TO_SD, Mask
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.survey.agreement import Labelled
 from cleaning.dbn.tower.survey.daily_chain import DailyEvidence
+from cleaning.dbn.tower.survey.field_log import Change, is_near
 from cleaning.dbn.tower.survey.spells import LABEL_WEIGHT, student
 from cleaning.dbn.tower.tables import HOURS, SEASONS, Singles
 from stations.clock import DAY, HOUR
@@ -25,6 +27,7 @@ class Blame(NamedTuple):
     least_seen: int = 7 * DAY  # of sound readings, for a season's climate to be known
     longest_jump: int = 6 * HOUR  # across a longer gap the air may have done anything
     sun_only_warms: float = 5.0  # log odds that of two sensors, the one warmer in sunshine is wrong
+    logged_change: float = 6.0  # log odds that it is the one which was replaced or moved just then
     least_jump: float = 1.0  # °C
 
 
@@ -84,6 +87,11 @@ def by_jumps(readings: Readings, pair: list[int], rows: slice) -> float:
                 first, second = student(jumps, np.hypot(usual, BLAME.least_jump / 5))
                 log_odds += second - first
     return float(log_odds)
+
+
+def by_field_log(changes: Sequence[Sequence[Change]], edges: tuple[int, int]) -> float:
+    first, second = (any(is_near(own, edge) for edge in edges) for own in changes)
+    return BLAME.logged_change * (first - second)
 
 
 def by_labels(labelled: Labelled, pair: list[int], rows: slice) -> float:

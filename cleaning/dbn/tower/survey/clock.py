@@ -26,7 +26,7 @@ from cleaning.dbn.tower.survey.daily_cycle import (
     unit_length,
 )
 from cleaning.dbn.tower.survey.regime import Regime
-from cleaning.dbn.tower.survey.spells import EARLIER_ODDS, by_labels, sound_period
+from cleaning.dbn.tower.survey.spells import EARLIER_ODDS, period_odds, sound_period
 
 WEEK = 7
 
@@ -79,5 +79,5 @@ def _sound_phase(phases: Phases, against: Floats) -> complex:
 
     alike = are_alike(weeks)
     prior = -np.log(EARLIER_ODDS) * (alike.mean(axis=1) < CLOCK.least_share)
-    prior += by_labels(alike, are_alike(phases) @ against / (np.abs(against).sum() + 1))
+    prior += period_odds(alike, are_alike(phases) @ against / (np.abs(against).sum() + 1))
     return complex(unit_length(weeks[alike[sound_period(alike, prior)]].sum()))

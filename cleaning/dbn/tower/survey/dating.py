@@ -1,10 +1,13 @@
 """From a spell of days to the readings at which it begins and ends."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.survey.comparison import Comparison, Fit
+from cleaning.dbn.tower.survey.field_log import Change, edge_odds, is_near
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.survey.spells import likeliest_edge, mixture, previous_reading, student
 from stations.clock import DAY
@@ -15,7 +18,15 @@ UNSEEN_JUMP = 0.3  # the chance that a fault comes or goes too gradually for a j
 LEAST_STEP = 0.1  # °C
 
 
-def date_spell(readings: Readings, climate: Climate, sensor: int, fit: Fit, start: int, stop: int) -> slice:
+def date_spell(
+    readings: Readings,
+    climate: Climate,
+    sensor: int,
+    fit: Fit,
+    start: int,
+    stop: int,
+    changes: Sequence[Change] = (),
+) -> slice:
     """The rows of a spell that runs from about `start` to about `stop`, in seconds."""
     times, inward = readings.times, min(REACH, (stop - start) // 2)
 
@@ -32,13 +43,16 @@ def date_spell(readings: Readings, climate: Climate, sensor: int, fit: Fit, star
         steps = near.error - before
         scale = np.hypot(np.nanmean(np.append(np.abs(steps), LEAST_STEP)), 0.15 * errors) * np.sqrt(span)
         jump = mixture(UNSEEN_JUMP, 0.0, student(steps - sign * errors, scale) - student(steps, scale))
-        return int(rows[0]) + likeliest_edge(sign * log_ratio, jump)
+        return int(rows[0]) + likeliest_edge(
+            sign * log_ratio, np.nan_to_num(jump) + edge_odds(changes, near.times)
+        )
 
     if fit.ramp:
         first = int(times.searchsorted(fit.ramp[0]))
     else:
         first = edge(start - REACH, start + inward, 1) if start > times[0] + readings.step else 0
-    return slice(first, edge(stop - inward, stop + REACH, -1) if stop <= times[-1] else len(times))
+    may_have_ended = stop <= times[-1] or is_near(changes, times[-1])
+    return slice(first, edge(stop - inward, stop + REACH, -1) if may_have_ended else len(times))
 
 
 def unwitnessed_end(regime: Regime, sensor: Comparison, readings: Readings) -> list[Regime]:

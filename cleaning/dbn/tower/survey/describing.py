@@ -1,6 +1,6 @@
 """From the spells that were found on a mast to regimes: named, dated, and with what undoes them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 import numpy as np
@@ -13,7 +13,8 @@ from cleaning.dbn.tower.survey.agreement import Labelled, standing_sun, suspect_
 from cleaning.dbn.tower.survey.comparison import Comparison, Fit
 from cleaning.dbn.tower.survey.copied import Twins, copy_regimes
 from cleaning.dbn.tower.survey.daily_chain import Spell
-from cleaning.dbn.tower.survey.dating import date_spell, unwitnessed_end
+from cleaning.dbn.tower.survey.dating import unwitnessed_end
+from cleaning.dbn.tower.survey.field_log import Change
 from cleaning.dbn.tower.survey.lasting import Found, find_lasting
 from cleaning.dbn.tower.survey.mast import Mast
 from cleaning.dbn.tower.survey.naming import Account, account_for
@@ -25,7 +26,12 @@ STEADYING_SLICES = 8  # a knot leans on the fault's overall size as on this many
 
 
 def survey_mast(
-    readings: Readings, days: Days, noon: float, labelled: Labelled, twins: list[Twins]
+    readings: Readings,
+    days: Days,
+    noon: float,
+    labelled: Labelled,
+    twins: list[Twins],
+    changes: Mapping[int, Sequence[Change]],
 ) -> tuple[list[Regime], Mask]:
     """The regimes, and by sensor and day what is amiss but has none.
 
@@ -48,11 +54,11 @@ def survey_mast(
     if set_apart:
         readings = readings.without(Survey(tuple(set_apart)).repairs(readings, noon).findings.faulty)
         slices = slices_of(readings)
-    mast = Mast.fit(readings, slices, days, labelled, rough)
+    mast = Mast.fit(readings, slices, days, labelled, rough)._replace(changes=changes)
     found = find_lasting(mast)
     suspect = _widened(found.suspect, _faults(mast, found)[0], rough, days)
     if (suspect != rough).any():
-        mast = Mast.fit(readings, slices, days, labelled, suspect)
+        mast = Mast.fit(readings, slices, days, labelled, suspect)._replace(changes=changes)
         found = find_lasting(mast)
     faults, unnamed = _faults(mast, found)
     return [*_disagreements(mast, found), *faults, *set_apart], unnamed
@@ -78,7 +84,7 @@ def _faults(mast: Mast, found: Found) -> tuple[list[Regime], Mask]:
         account = account_for(mast, against_references(spell.sensor), spell, found.suspect)
         if not (account and account.is_steady):
             unnamed[spell.sensor, spell.days] = True
-        elif account.matters:
+        elif account.is_fault:
             for regime in _regime(mast, spell, account):
                 regimes += unwitnessed_end(regime, account.sensor, mast.readings)
     return regimes, unnamed
@@ -111,7 +117,7 @@ def _compare(mast: Mast, found: Found, sensors: list[int]) -> Comparison:
 
 def _regime(mast: Mast, spell: Spell, account: Account) -> Iterator[Regime]:
     fit, sensor = account.fit, account.sensor
-    rows = date_spell(mast.readings, mast.climate, spell.sensor, fit, *mast.seconds_of(spell.days))
+    rows = mast.rows_of(spell, fit)
     if rows.start >= rows.stop:
         return
     regime = Regime.over(mast.readings.times, spell.sensor, rows, fit.reason, spell.probability)

@@ -15,16 +15,16 @@ from cleaning.dbn.tower.readings import ABSENT, Readings
 from cleaning.dbn.tower.survey import blame
 from cleaning.dbn.tower.survey.comparison import Comparison, log_likelihood
 from cleaning.dbn.tower.survey.daily_chain import DailyEvidence, Spell
-from cleaning.dbn.tower.survey.dating import date_spell
 from cleaning.dbn.tower.survey.mast import Mast
 from cleaning.dbn.tower.survey.naming import Account, account_for
-from cleaning.dbn.tower.tables import look_up
+from cleaning.dbn.tower.tables import Integers, look_up
 
 MOST_ROUNDS = 5
 
 
 class Lasting(NamedTuple):
     rival_support: float = 0.8  # another account with this share of a spell's support may be the right one
+    faulted_share: float = 0.2  # of a spell: a sensor labelled bad for so much of it is no witness
     lull_days: int = 2  # a fault that stops for no longer is the same fault,
     gap_days: int = 30  # as is one that goes on after a gap no longer than this
 
@@ -71,7 +71,9 @@ class Round(NamedTuple):
     def take(self, spell: Spell) -> None:
         rows, values = self.mast.days.slices(spell.days.start, spell.days.stop), self.found.references.values
         support, account = self.evidence.support(spell.days), self._account(spell)
-        if account is None:
+        if len(discredited := self._discredited(spell.sensor, rows)):
+            values[discredited, rows] = ABSENT
+        elif account is None:
             self.found.set_aside[spell.sensor, spell.days], values[spell.sensor, rows] = True, ABSENT
         elif (partner := self._swapped_with(spell.sensor, rows, support[spell.sensor])) is not None:
             pair = [spell.sensor, partner]
@@ -82,6 +84,15 @@ class Round(NamedTuple):
             values[rival, rows] = ABSENT
         else:
             self._decide(spell, account, rival)
+
+    def _discredited(self, sensor: int, rows: slice) -> Integers:
+        """The witnesses against it that an expert has faulted, unless it was faulted too."""
+        seen = (
+            np.isfinite(self.found.references.values[:, rows])
+            & (self.found.probability == 0)[:, self.mast.days.number[rows]]
+        )
+        faulted = (self.mast.labelled.faulty[:, rows] & seen).mean(axis=1) > LASTING.faulted_share
+        return np.flatnonzero(faulted & ~faulted[sensor] & (seen.any(axis=1).sum() > 2))
 
     def _account(self, spell: Spell) -> Account | None:
         return account_for(self.mast, self.comparison, spell, self.found.suspect)
@@ -97,9 +108,7 @@ class Round(NamedTuple):
     def _decide(self, spell: Spell, account: Account, rival: int) -> None:
         mast, pair = self.mast, [spell.sensor, rival]
         rows = mast.days.slices(spell.days.start, spell.days.stop)
-        edges = date_spell(
-            mast.readings, mast.climate, spell.sensor, account.fit, *mast.seconds_of(spell.days)
-        )
+        edges = mast.rows_of(spell, account.fit)
         usual = self.comparison.part(spell.sensor, rows)._replace(
             air=mast.slices.baseline[spell.sensor, rows]
         )
@@ -109,6 +118,7 @@ class Round(NamedTuple):
             + blame.by_jumps(mast.readings, pair, edges)
             + blame.by_climate(mast.slices, weather, mast.sound, pair, rows, account.fit.errors(usual))
             + blame.by_labels(mast.labelled, pair, rows)
+            + blame.by_field_log([mast.changes.get(one, ()) for one in pair], mast.seconds_of(spell.days))
             + blame.BLAME.sun_only_warms * (account.fit.reason == Reason.SUN)
         )
         chosen = Spell(pair[log_odds < 0], spell.days, spell.probability / (1 + np.exp(-abs(log_odds))))
@@ -122,14 +132,16 @@ class Round(NamedTuple):
         self.found.references.values[pair, rows] = ABSENT
 
     def _convict_unless_others_jumped(self, spell: Spell, account: Account) -> None:
-        """A majority can be wrong together, as on a shared multiplexer."""
+        """A majority can be wrong together, as on a shared multiplexer; but not by being cold in the sun."""
         mast, present = self.mast, self.evidence.observed[:, spell.days].mean(axis=1) > 0.5
         others = [other for other in np.flatnonzero(present).tolist() if other != spell.sensor]
-        edges = date_spell(
-            mast.readings, mast.climate, spell.sensor, account.fit, *mast.seconds_of(spell.days)
-        )
+        edges = mast.rows_of(spell, account.fit)
         jumps = [blame.by_jumps(mast.readings, [spell.sensor, other], edges) for other in others]
-        if max(jumps, default=0) > -blame.BLAME.sure or not account.matters:
+        if (
+            max(jumps, default=0) > -blame.BLAME.sure
+            or not account.matters
+            or account.fit.reason == Reason.SUN
+        ):
             self._convict(spell, account)
             return
         self.found.undecided.extend((spell, other) for other in others)

@@ -1,5 +1,7 @@
 """What the survey knows of a station as it compares its sensors."""
 
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -8,6 +10,10 @@ from cleaning.dbn.interface import Mask
 from cleaning.dbn.tower.climate import Climate, fit_climate
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.survey.agreement import Labelled, standing_offsets
+from cleaning.dbn.tower.survey.comparison import Fit
+from cleaning.dbn.tower.survey.daily_chain import Spell
+from cleaning.dbn.tower.survey.dating import date_spell
+from cleaning.dbn.tower.survey.field_log import Change
 from cleaning.dbn.tower.survey.slices import Days
 
 
@@ -18,6 +24,7 @@ class Mast(NamedTuple):
     labelled: Labelled  # by slice
     sound: Mask  # the slices that the climate was fitted to
     climate: Climate
+    changes: Mapping[int, Sequence[Change]] = MappingProxyType({})  # by sensor, from the field log
 
     @classmethod
     def fit(cls, readings: Readings, slices: Readings, days: Days, labelled: Labelled, suspect: Mask) -> Self:
@@ -31,11 +38,18 @@ class Mast(NamedTuple):
         is_vouched = labelled.sound[standing != 0].any(axis=1).all()
         # So does one who has passed it here, and faulted it in the other regime.
         elsewhere = suspect[:, days.number]
-        passed, faulted = (labelled.sound & ~elsewhere).any(axis=1), (labelled.faulty & elsewhere).any(axis=1)
+        passed, faulted = labelled.sound.any(axis=1), (labelled.faulty & elsewhere).any(axis=1)
         is_vouched |= np.any(passed & faulted & (standing != 0))
         climate = climate._replace(baseline=climate.baseline - standing * (not is_vouched))
         readings, slices = readings.about(climate.baseline), slices.about(climate.baseline)
         return cls(readings, slices, days, labelled, ~np.isnan(sound.values), climate)
+
+    def rows_of(self, spell: Spell, fit: Fit) -> slice:
+        """The readings at which it begins and ends."""
+        changes = self.changes.get(spell.sensor, ())
+        return date_spell(
+            self.readings, self.climate, spell.sensor, fit, *self.seconds_of(spell.days), changes
+        )
 
     def seconds_of(self, days: slice) -> tuple[int, int]:
         """When they start and stop."""

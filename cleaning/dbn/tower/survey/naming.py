@@ -6,6 +6,7 @@ import numpy as np
 
 from cleaning.dbn.interface import Mask
 from cleaning.dbn.tower.survey import kinds
+from cleaning.dbn.tower.survey.agreement import Labelled
 from cleaning.dbn.tower.survey.comparison import Comparison, Fit
 from cleaning.dbn.tower.survey.daily_chain import SOUND_BIASES, Spell, log_mean, log_sum
 from cleaning.dbn.tower.survey.mast import Mast
@@ -23,6 +24,7 @@ class Naming(NamedTuple):
     steady_scales: float = 2.5  # times the usual scatter, that a good account may miss a slice by,
     steady_share: float = 0.15  # besides this share of the fault's size
     unsteady: float = 0.25  # the share of slices that it may miss by more
+    rejected_share: float = 0.3  # of its squared error, which labelled good clears the rest
 
 
 NAMING = Naming()
@@ -32,6 +34,16 @@ class Account(NamedTuple):
     fit: Fit
     sensor: Comparison  # over the spell and the time that leads up to it
     inside: Mask  # the spell itself
+    labelled: Labelled  # over the same time
+
+    @property
+    def is_fault(self) -> bool:
+        """An expert's word on part of it decides, whatever its size."""
+        weights = self.fit.errors(self.sensor) ** 2 * (self.inside & ~np.isnan(self.sensor.error))
+        sound, faulty = (weights[mask].sum() for mask in self.labelled)
+        if faulty > sound:
+            return self.matters or self.fit.size >= NAMING.least_size
+        return self.matters and not sound > NAMING.rejected_share * weights.sum()
 
     @property
     def matters(self) -> bool:
@@ -81,4 +93,6 @@ def account_for(mast: Mast, comparison: Comparison, spell: Spell, suspect: Mask)
         daily = log_mean(days.total(sensor.log_ratio(faults)).swapaxes(0, 1))
         return float(log_sum(daily + weights[:, None]).sum()) - fit.cost
 
-    return Account(max((kind.fit(sensor, inside) for kind in kinds.KINDS), key=log_odds), sensor, inside)
+    labelled = Labelled(*(mask[spell.sensor, rows] for mask in mast.labelled))
+    fit = max((kind.fit(sensor, inside) for kind in kinds.KINDS), key=log_odds)
+    return Account(fit, sensor, inside, labelled)

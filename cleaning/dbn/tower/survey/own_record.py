@@ -8,7 +8,7 @@ ends, or fills most of the record, may be the mending of a fault. Those readings
 they are.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.sunshine import sunshine
 from cleaning.dbn.tower.survey.agreement import Labelled
+from cleaning.dbn.tower.survey.field_log import Change, edge_odds
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.survey.slices import Days
 from cleaning.dbn.tower.survey.spells import likeliest_edge, mixture, previous_reading, student
@@ -49,7 +50,12 @@ class Step(NamedTuple):
 
 
 def find_own_faults(
-    readings: Readings, slices: Readings, days: Days, noon: float, labelled: Labelled
+    readings: Readings,
+    slices: Readings,
+    days: Days,
+    noon: float,
+    labelled: Labelled,
+    changes: Mapping[int, Sequence[Change]],
 ) -> Iterator[Regime]:
     present, sun = ~np.isnan(slices.values), sunshine(slices.times, noon)
     for sensor, values in enumerate(slices.values):
@@ -58,10 +64,11 @@ def find_own_faults(
         whole = days.total(present[sensor] * 1) >= np.bincount(days.number).max() * 0.7
         mean = np.where(whole, days.mean(values), np.nan)
         rise = np.where(whole, days.mean(values, sun**2) - days.mean(values, 1.0 * (sun == 0)), np.nan)
+        logged = edge_odds(changes[sensor], readings.times)
         if step := _step(mean, 0.5, days.times, OWN_RECORD.least_offset):
-            yield _offset(readings, sensor, days, mean, step, labelled)
+            yield _offset(readings, sensor, days, mean, step, labelled, logged)
         elif step := _step(rise, OWN_RECORD.clear_days, days.times, OWN_RECORD.least_rise):
-            yield from _sun(readings, sensor, days, rise, step)
+            yield from _sun(readings, sensor, days, rise, step, logged)
 
 
 def _step(daily: Floats, quantile: float, times: Integers, least: float) -> Step | None:
@@ -96,7 +103,7 @@ def _step(daily: Floats, quantile: float, times: Integers, least: float) -> Step
 
 
 def _offset(
-    readings: Readings, sensor: int, days: Days, mean: Floats, step: Step, labelled: Labelled
+    readings: Readings, sensor: int, days: Days, mean: Floats, step: Step, labelled: Labelled, logged: Floats
 ) -> Regime:
     anomaly = mean - step.usual
     inside = np.zeros(len(mean), bool)
@@ -105,7 +112,7 @@ def _offset(
     log_ratio = (
         (student(anomaly - step.size, weather) - student(anomaly, weather)) * DAY / OWN_RECORD.weather_spell
     )
-    rows = _dated(readings, sensor, days, step.days, log_ratio, step.size)
+    rows = _dated(readings, sensor, days, step.days, log_ratio, step.size, logged)
     faulty, sound = (days.total(mask[sensor] * 1) for mask in (labelled.faulty, labelled.sound))
     for first, stop in runs(faulty > 0):  # days that are like neither part have a fault of their own
         faulty[first:stop] *= (
@@ -125,11 +132,13 @@ def _offset(
     )
 
 
-def _sun(readings: Readings, sensor: int, days: Days, rise: Floats, step: Step) -> Iterator[Regime]:
+def _sun(
+    readings: Readings, sensor: int, days: Days, rise: Floats, step: Step, logged: Floats
+) -> Iterator[Regime]:
     # Only a clear day tells: one that passes the lower regime's clear days is likely to be of the higher.
     beyond = rise - step.usual - min(step.size, 0) > abs(step.size) / 2
     log_ratio = np.sign(step.size) * np.where(np.isnan(rise), np.nan, np.where(beyond, 2.0, -0.3))
-    rows, length = _dated(readings, sensor, days, step.days, log_ratio, 0.0), len(readings.times)
+    rows, length = _dated(readings, sensor, days, step.days, log_ratio, 0.0, logged), len(readings.times)
     for part in [rows] if step.size > 0 else [slice(0, rows.start), slice(rows.stop, length)]:
         if (part.stop - part.start) * readings.step >= (OWN_RECORD.least_months - 1) * MONTH_DAYS * DAY:
             yield Regime.over(readings.times, sensor, part, Reason.SUN, 0.9)._replace(
@@ -137,7 +146,10 @@ def _sun(readings: Readings, sensor: int, days: Days, rise: Floats, step: Step) 
             )
 
 
-def _dated(readings: Readings, sensor: int, days: Days, spell: slice, daily: Floats, size: float) -> slice:
+def _dated(
+    readings: Readings, sensor: int, days: Days, spell: slice, daily: Floats, size: float, logged: Floats
+) -> slice:
+    """`logged` is the field log's log odds of an edge at each row."""
     times, values = readings.times, readings.values[sensor]
     log_ratio = daily[days.of_rows(times)] * readings.step / DAY
     before, span = previous_reading(values)
@@ -150,7 +162,7 @@ def _dated(readings: Readings, sensor: int, days: Days, spell: slice, daily: Flo
             days.times[min(day, len(days.times) - 1)] + 1.5 * MONTH_DAYS * DAY * np.array([-1, 1])
         )
         jump = mixture(0.01, 0.0, student(changes - sign * size, scale) - student(changes, scale))
-        jump = np.where(after_gap, np.log(OWN_RECORD.gap_odds), jump)
+        jump = np.where(after_gap, np.log(OWN_RECORD.gap_odds), np.nan_to_num(jump)) + logged
         return int(low) + likeliest_edge(sign * log_ratio[low:high], jump[low:high])
 
     return slice(edge(spell.start, 1), edge(spell.stop, -1) if spell.stop < len(daily) else len(times))

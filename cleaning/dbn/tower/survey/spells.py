@@ -61,7 +61,7 @@ def sound_period(alike: Mask, log_prior: Floats | float = 0.0) -> int:
     return int((score + log_prior).argmax())
 
 
-def by_labels(alike: Mask, against: Floats) -> Floats:
+def period_odds(alike: Mask, against: Floats) -> Floats:
     """Log odds for each period, from how far labels are `against` it.
 
     Faulting the usual regime does not make an odd week or two the sound one.

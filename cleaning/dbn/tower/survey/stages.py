@@ -13,6 +13,7 @@ from cleaning.dbn.tower.survey.agreement import Labelled
 from cleaning.dbn.tower.survey.clock import find_clock
 from cleaning.dbn.tower.survey.copied import find_copies
 from cleaning.dbn.tower.survey.describing import survey_mast
+from cleaning.dbn.tower.survey.field_log import changes_in, is_another_place
 from cleaning.dbn.tower.survey.indoors import find_indoors
 from cleaning.dbn.tower.survey.own_clock import find_own_clocks
 from cleaning.dbn.tower.survey.own_record import find_own_faults
@@ -39,11 +40,14 @@ def survey(logged: Readings, obvious: Mask, known: Codes) -> tuple[Survey, Mask]
     noon = float(noon_of(fit_weather(slices)[0]))
     days = Days.of(slices.times, noon)
     labelled = Labelled(*(any_in_slice(mask, readings.step) for mask in by_row))
-    lasting = list(find_own_faults(readings, slices, days, noon, labelled))
+    changes = {sensor: changes_in(own, readings.times) for sensor, own in enumerate(known)}
+    lasting = list(find_own_faults(readings, slices, days, noon, labelled, changes))
     if len(readings.values) > 1:
-        relative, unnamed = survey_mast(readings, days, noon, labelled, twins)
+        relative, unnamed = survey_mast(readings, days, noon, labelled, twins, changes)
         lasting, doubted = lasting + relative, doubted | unnamed[:, days.of_rows(readings.times)]
-    return Survey((*lasting, *regimes), int(logged.times[-1])), doubted
+    first, last = logged.times[[0, -1]].tolist()
+    lasting = [one for one in lasting if not is_another_place(one, changes[one.sensor], first, last)]
+    return Survey((*lasting, *regimes), last), doubted
 
 
 def _not_air(logged: Readings, obvious: Mask) -> tuple[list[Regime], Readings, Mask, Floats]:
