@@ -16,6 +16,7 @@ from stations.clock import DAY
 PROBABILITY = 0.9
 # Between the flags of these the sensor reads well.
 INTERMITTENT = (Reason.SENTINEL, Reason.RANGE, Reason.SPIKE, Reason.PINNED)
+DATED = (Reason.INDOORS,)  # whoever carried the logger out knows when
 
 
 class Likeness(NamedTuple):
@@ -44,7 +45,7 @@ class Sequel(NamedTuple):
 
 def find_sequels(departures: Series, flagged: Mask, known: Codes, reasons: Codes) -> Iterator[Sequel]:
     """`reasons` are those of the labels."""
-    labelled = (known == Known.FAULTY) & ~np.isin(reasons, INTERMITTENT)
+    labelled = (known == Known.FAULTY) & ~np.isin(reasons, INTERMITTENT + DATED)
     for sensor in np.flatnonzero((labelled & np.isfinite(departures.values)).any(axis=0)).tolist():
         days = Days.of(departures, sensor)
         is_bad, is_vouched = (days.share(mask[:, sensor]) > 0.5 for mask in (labelled, known == Known.SOUND))

@@ -110,6 +110,7 @@ class AppliedModel:
             informed = run(without(series, refused), saved.without_refused)
             # A fault that was undone holds the air better than an estimate without it, confirmed or not.
             undone = exactly | nearly & (verdicts.estimate_sd <= informed.estimate_sd)
+            undone &= reasons_from(masks, judgements) != Reason.INDOORS  # a room holds none of it
             replace_estimates(verdicts, informed, refused & ~undone | np.isnan(series.values))
         return verdicts, refused
 

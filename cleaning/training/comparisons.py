@@ -7,10 +7,12 @@ from django.db.models import Max
 
 from cleaning import queue
 from cleaning.models import Cleaner, Job, LabelChange, Reference
+from cleaning.results.correction_sets import set_id
 from cleaning.results.inference import StationModel
 from cleaning.training.policy import has_failed_lately, readings_a_day, usable_readings
-from stations.clock import DAY
-from stations.models import Station
+from stations.clock import DAY, to_seconds
+from stations.deployments import deployment_log
+from stations.models import Event, Station
 
 
 def inputs_of(cleaner: Cleaner) -> list[int]:
@@ -25,6 +27,12 @@ def inputs_of(cleaner: Cleaner) -> list[int]:
         LabelChange.objects.filter(label__sensor__station=station).aggregate(Max("pk")),
         [cleaner.model_name, cleaner.withdrawals, station.reviews.filter(removed=False).count()],
     ]
+    changes = station.events.filter(removed=False, kind__in=Event.CHANGING).values_list(
+        "sensor", "kind", "time"
+    )
+    rest += [*deployment_log(station), *([pk, kind, to_seconds(time)] for pk, kind, time in changes)]
+    if corrections := set_id(station.pk):
+        rest.append([corrections])
     return [sum(usable_readings(station).values()), zlib.crc32(json.dumps(rest).encode())]
 
 

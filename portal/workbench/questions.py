@@ -8,7 +8,7 @@ from django.db.models import F, Value
 from django.db.models.functions import Greatest
 
 from cleaning.dbn.doubts import Doubt
-from cleaning.dbn.questions import LEAST_DOUBT, QUESTIONS, worth
+from cleaning.dbn.questions import LEAST_DOUBT, QUESTIONS, SELF_EVIDENT, worth
 from cleaning.labels.reviews import expert_reviews
 from cleaning.models import Cleaner, Episode, Label
 from portal.templatetags.lookout import day_at
@@ -27,7 +27,8 @@ class Question(NamedTuple):
 
 def questions_for(choice: QueueFilter) -> list[Question]:
     doubt = Greatest(1 - F("confidence"), Value(LEAST_DOUBT))
-    episodes = choice.episodes().order_by(-doubt * F("readings") * F("sensor__station__step"))[:QUESTIONS]
+    debatable = choice.episodes().exclude(kind__in=[reason.name.lower() for reason in SELF_EVIDENT])
+    episodes = debatable.order_by(-doubt * F("readings") * F("sensor__station__step"))[:QUESTIONS]
     found = [Question(worth(_hours(one), 1 - one.confidence), one.pk, one) for one in episodes]
     return heapq.nlargest(QUESTIONS, [*found, *_doubtful(choice)], key=lambda one: one.worth)
 

@@ -13,7 +13,7 @@ from cleaning.dbn.doubts import find_doubts
 from cleaning.dbn.episodes import find_episodes
 from cleaning.dbn.interface import Known
 from cleaning.dbn.network.places import Place
-from cleaning.dbn.questions import worth
+from cleaning.dbn.questions import SELF_EVIDENT, worth
 from cleaning.dbn.spans import runs
 from cleaning.pipeline.label_masks import Judgements, LabelSpan, known_codes
 from cleaning.pipeline.network import StationRecord, train_network
@@ -73,6 +73,8 @@ def clean(stations, labels):
         departures = series._replace(values=applied.departures(series, verdicts, refused))
         known = known_codes(series, records[number].sensors, records[number].judgements)
         for one in find_episodes(series, verdicts, applied.testimonies):
+            if one.reason in SELF_EVIDENT:
+                continue
             sensors = tuple({one.sensor, one.sensor if one.partner is None else one.partner})
             within = (series.times >= one.start) & (series.times <= one.end) & verdicts.refused[:, one.sensor]
             value = worth((known[within, one.sensor] == Known.UNREVIEWED).sum() * hours, 1 - one.confidence)
