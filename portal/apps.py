@@ -1,6 +1,16 @@
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from django.apps import AppConfig
+
+if TYPE_CHECKING:
+    from cleaning.models import Job
+
+
+def make_release(job: "Job") -> None:
+    from portal.releases import job as release_job  # most commands have no use for the exporters
+
+    release_job.make_release(job)
 
 
 class PortalConfig(AppConfig):
@@ -9,3 +19,7 @@ class PortalConfig(AppConfig):
     def ready(self) -> None:
         # `cleaning` sends jobs through whichever Celery app is current, and may not import this one.
         import_module("portal.celery")
+        from cleaning.jobs import runner
+        from cleaning.models import Job
+
+        runner.HANDLERS[Job.Kind.RELEASE] = make_release

@@ -1,7 +1,7 @@
 """A cleaned station is made once in each process, and its rows are copied into later tests."""
 
 from django.apps import apps
-from django.db import connection
+from django.db import connection, transaction
 
 from stations.models import Station
 from tests.network import cleaned_station
@@ -9,6 +9,7 @@ from tests.network import cleaned_station
 ROWS_BY_TABLE = {}
 
 
+@transaction.atomic  # so that foreign keys are checked only when every table is filled
 def copy_of_cleaned_station():
     if Station.objects.exists():  # the copy's ids may be taken
         return cleaned_station()

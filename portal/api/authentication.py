@@ -1,9 +1,10 @@
-"""Who is writing: a logger by its token, or a person by password or session."""
+"""Who is calling: a logger by its token, or a person by password or session."""
 
 from base64 import b64decode
 from typing import Any
 
 from django.contrib.auth.models import AnonymousUser, User
+from django.http import HttpRequest
 from drf_spectacular.authentication import BasicScheme
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import authentication, exceptions
@@ -70,6 +71,14 @@ class PasswordAuthentication(authentication.BasicAuthentication):
 
 class PasswordScheme(BasicScheme):
     target_class = "portal.api.authentication.PasswordAuthentication"
+
+
+def password_user(request: HttpRequest) -> User | AnonymousUser:
+    """For a view outside the API. A wrong password counts as none."""
+    try:
+        return Request(request, authenticators=[PasswordAuthentication()]).user
+    except exceptions.APIException:
+        return AnonymousUser()
 
 
 WRITERS = [LoggerAuthentication, PasswordAuthentication, authentication.SessionAuthentication]

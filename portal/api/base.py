@@ -2,36 +2,41 @@
 
 import hashlib
 from collections.abc import Callable
-from difflib import get_close_matches
 from functools import cached_property, wraps
-from typing import Any
+from typing import Any, cast
 
+from django.contrib.auth.models import AnonymousUser, User
+from django.db.models import prefetch_related_objects
 from django.forms import model_to_dict
 from django.http import HttpResponseBase, QueryDict
-from django.utils.cache import get_conditional_response
+from django.utils.cache import get_conditional_response, patch_cache_control
 from drf_spectacular.utils import OpenApiResponse
 from rest_framework import exceptions, serializers
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from cleaning.models import Cleaner, Scorecard
+from cleaning.models import Cleaner, Correction, Scorecard
 from portal import notices
-from portal.api.errors import ErrorSerializer, LengthRequired, TooLarge, named
+from portal.access import visible_stations
+from portal.api.authentication import WRITERS
+from portal.api.errors import ErrorSerializer, LengthRequired, TooLarge
+from portal.api.parameters import checked
+from portal.exports.citation import site_address
 from portal.exports.metadata import Metadata, describe
 from portal.exports.selection import Selection
-from stations.models import Station
+from stations.models import LoggerToken, Station
 
 MEGABYTE = 1024**2
-MISSPELT = 0.8  # how like a parameter's name an unknown one must be to be refused
+WRITING = ("POST", "PUT")
 
 
 def refusals(*codes: int) -> dict[Any, Any]:
-    return dict.fromkeys((400, 404, 429, *codes), ErrorSerializer)
+    return dict.fromkeys((400, 404, 429, 503, *codes), ErrorSerializer)
 
 
 READ_REPLIES = refusals() | {304: OpenApiResponse(description="Nothing has changed since this ETag.")}
-WRITE_REFUSALS = refusals(401, 403, 411, 413, 415)
+WRITE_REFUSALS = refusals(401, 403, 411, 413, 415, 507)
 
 
 class IgnoreAccept(DefaultContentNegotiation):
@@ -42,14 +47,16 @@ class IgnoreAccept(DefaultContentNegotiation):
 
 
 class ApiView(APIView):
+    authentication_classes = WRITERS
     content_negotiation_class = IgnoreAccept
     metadata_class = None
     http_method_names = ["get", "head", "post"]
     largest_body = MEGABYTE
+    is_private = False  # whether the reply tells of a private station
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         # First of all, because a session's CSRF check reads the body.
-        if request.method in ("POST", "PUT"):
+        if request.method in WRITING:
             self.check_length(request)
         super().initial(request, *args, **kwargs)
 
@@ -67,62 +74,94 @@ class ApiView(APIView):
             )
 
     def parameters(self, checker: type[serializers.Serializer], given: QueryDict | None = None) -> Any:
-        """The checked query. An empty parameter, as a form sends, is one that was not given."""
-        present = QueryDict(mutable=True)
-        for name, values in (self.request.query_params if given is None else given).lists():
-            if filled := [value for value in values if value]:
-                present.setlist(name, filled)
-        serializer = checker(data=present, context={"view": self})
-        refuse_misspelt(set(present), set(serializer.fields))
-        if not serializer.is_valid():
-            # A repeated parameter's errors come by position, which a query does not have.
-            first = {name: next(named(detail))[1] for name, detail in serializer.errors.items()}
-            raise exceptions.ValidationError(first)
-        return serializer.validated_data
+        """The checked query."""
+        return checked(checker, self.request.query_params if given is None else given, {"view": self})
 
+    @cached_property
+    def caller(self) -> User | AnonymousUser:
+        """Wrong credentials count as none, so they never stand in the way of what is public."""
+        try:
+            return self.request.user
+        except (exceptions.AuthenticationFailed, exceptions.Throttled):
+            return AnonymousUser()
 
-def refuse_misspelt(given: set[str], known: set[str]) -> None:
-    """Ignoring `value=accepted` would pass estimates off as measurements. Unrelated names are let be."""
-    for name in sorted(given - known):
-        if meant := get_close_matches(name.lower(), known, 1, MISSPELT):
-            raise exceptions.ValidationError(
-                {name: f"There is no such parameter. Did you mean “{meant[0]}”?"}
-            )
+    def may_see(self, station: Station) -> bool:
+        """For a station that is reached through something else, such as a job."""
+        is_visible = station.public or visible_stations(self.caller).filter(pk=station.pk).exists()
+        return is_visible or station == self.loggers_station()
+
+    def loggers_station(self) -> Station | None:
+        is_logger = not self.caller.is_authenticated and isinstance(self.request.auth, LoggerToken)
+        return cast(LoggerToken, self.request.auth).station if is_logger else None
+
+    def find_station(self, code: str) -> Station:
+        """To others, a private station is answered like one that does not exist."""
+        station = visible_stations(AnonymousUser()).filter(code=code).first()
+        station = station or visible_stations(self.caller).filter(code=code).first()
+        if station is None and self.request.method in WRITING:
+            station = self.station_sent_to(code)
+        if station is None:
+            raise exceptions.NotFound(f"There is no station “{code}”.")
+        self.is_private |= not station.public
+        prefetch_related_objects([station], "sensors")
+        return station
+
+    def station_sent_to(self, code: str) -> Station | None:
+        """A logger sends its token only once it is challenged, so that happens whatever the code."""
+        is_unnamed = "Authorization" not in self.request.headers and not self.caller.is_authenticated
+        if is_unnamed and str(self.get_authenticate_header(self.request)).startswith("Basic"):
+            raise exceptions.NotAuthenticated
+        own = self.loggers_station()
+        return own if own and own.code == code else None
+
+    @property
+    def site_url(self) -> str:
+        return site_address(self.request)
+
+    def version(self) -> list[Any]:
+        """Everything on which a reply depends, but for the time at which it is made."""
+        return [self.request.get_full_path(), notices.site(self.request)]
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        """Refusals too are checked afresh, or a cache would give a stranger's 404 to an expert."""
+        response = super().finalize_response(request, response, *args, **kwargs)
+        response.headers.setdefault("Cache-Control", "no-cache")
+        if self.is_private:
+            patch_cache_control(response, private=True)
+        return response
 
 
 class StationView(ApiView):
     @cached_property
     def station(self) -> Station:
-        code = self.kwargs["code"]
-        if station := Station.objects.prefetch_related("sensors").filter(code=code).first():
-            return station
-        raise exceptions.NotFound(f"There is no station “{code}”.")
+        return self.find_station(self.kwargs["code"])
 
     def describe(self, selection: Selection | None = None) -> Metadata:
-        site_url = self.request.build_absolute_uri("/").rstrip("/")
-        return describe(selection or Selection(self.station, []), site_url)
+        return describe(selection or Selection(self.station, []), self.site_url)
 
     def version(self) -> list[Any]:
-        """Everything on which a reply depends, but for the time at which it is made."""
-        station = self.station
-        return [
-            self.request.get_full_path(),
-            Cleaner.of(station).changed_at,
-            list(Scorecard.objects.filter(station=station).values_list("made_at")),
-            model_to_dict(station, exclude=["experts"]),
-            [model_to_dict(sensor) for sensor in station.sensors.all()],
-            notices.site(self.request),
-        ]
+        return [*super().version(), *version_of(self.station)]
+
+
+def version_of(station: Station) -> list[Any]:
+    return [
+        Cleaner.of(station).changed_at,
+        list(Scorecard.objects.filter(station=station).values_list("made_at")),
+        model_to_dict(station, exclude=["experts"]),
+        [model_to_dict(sensor) for sensor in station.sensors.all()],
+        list(station.events.values_list()),
+        list(Correction.objects.filter(sensor__station=station).values_list()),
+    ]
 
 
 def with_etag(get: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
     """Answers 304 before any results are read. The tag is weak, as each reply says when it was made."""
 
     @wraps(get)
-    def conditional_get(view: StationView, request: Request, **arguments: Any) -> HttpResponseBase:
+    def conditional_get(view: ApiView, request: Request, **arguments: Any) -> HttpResponseBase:
         etag = f'W/"{hashlib.sha256(ascii(view.version()).encode()).hexdigest()[:32]}"'
         response = get_conditional_response(request, etag) or get(view, request, **arguments)
-        response["ETag"], response["Cache-Control"] = etag, "no-cache"
+        response["ETag"] = etag
         return response
 
     return conditional_get

@@ -13,14 +13,21 @@ from stations.models import Sensor
 LOST_PLUS = re.compile(r"(?<=:\d\d) (?=\d\d:\d\d$)")
 
 
-class MomentField(serializers.CharField):
+class MomentText(serializers.CharField):
+    """Left as text, for stations whose zones may differ."""
+
     def __init__(self, *, is_end: bool = False, **options: Any) -> None:
         self.is_end = is_end
         about = "An ISO date or time, included; in the station's zone unless it has an offset."
         super().__init__(help_text=about + (" A date includes its whole day." if is_end else ""), **options)
 
+    def to_internal_value(self, data: Any) -> str:
+        return LOST_PLUS.sub("+", super().to_internal_value(data))
+
+
+class MomentField(MomentText):
     def run_validation(self, *data: Any) -> datetime:
-        text = LOST_PLUS.sub("+", super().run_validation(*data))
+        text = super().run_validation(*data)
         try:
             return parse_moment(text, self.context["view"].station.zone, is_end=self.is_end)
         except ValueError as error:

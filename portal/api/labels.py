@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from cleaning.labels import editing
 from cleaning.models import Label
-from portal.api.authentication import WRITERS, require_expert
+from portal.api.authentication import require_expert
 from portal.api.base import READ_REPLIES, WRITE_REFUSALS, StationView, with_etag
 from portal.api.fields import MomentField, SensorField, check_order
 from portal.api.metadata import MetadataSerializer
@@ -52,11 +52,8 @@ class NewLabelSerializer(serializers.ModelSerializer):
 
 
 class Labels(StationView):
-    authentication_classes = WRITERS
-
     @extend_schema(
         operation_id="labels",
-        auth=[],
         parameters=[LabelQuery],
         responses={
             200: page_schema("Label", LabelSerializer(many=True), metadata=MetadataSerializer()),

@@ -3,12 +3,22 @@
 from rest_framework import serializers
 
 from portal.exports.periods import Resolution
-from portal.exports.selection import Values
+from portal.exports.selection import Layout, Values
 
 
 class PeriodSerializer(serializers.Serializer):
     start = serializers.DateTimeField()
     end = serializers.DateTimeField()
+
+
+class AppliedCorrectionSerializer(serializers.Serializer):
+    station = serializers.CharField()
+    sensor = serializers.CharField()
+    other_sensor = serializers.CharField(allow_null=True, help_text="Of an exchange.")
+    kind = serializers.CharField()
+    start = serializers.DateTimeField()
+    end = serializers.DateTimeField(allow_null=True)
+    text = serializers.CharField(help_text="As in the `correction` column.")
 
 
 class MetadataSerializer(serializers.Serializer):
@@ -19,6 +29,7 @@ class MetadataSerializer(serializers.Serializer):
     model_version = serializers.CharField()
     generated_at = serializers.DateTimeField()
     provisional = PeriodSerializer(many=True, help_text="What no expert has reviewed; both ends included.")
+    corrections = AppliedCorrectionSerializer(many=True, default=list, help_text="That the values hold.")
     citation = serializers.CharField()
     licence = serializers.CharField(help_text="Empty if the operator states none.")
 
@@ -26,3 +37,7 @@ class MetadataSerializer(serializers.Serializer):
 class SeriesMetadataSerializer(MetadataSerializer):
     resolution = serializers.ChoiceField([resolution.value for resolution in Resolution])
     values = serializers.ChoiceField([values.value for values in Values])
+    layout = serializers.ChoiceField([layout.value for layout in Layout], default=Layout.LONG.value)
+    stations = MetadataSerializer(
+        many=True, required=False, help_text="Each one's own, if there are several."
+    )

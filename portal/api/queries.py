@@ -5,9 +5,10 @@ from typing import Any
 from django.db.models import Q
 from rest_framework import serializers
 
-from portal.api.fields import MomentField, SensorField, check_order
+from portal.api.fields import MomentField, MomentText, SensorField, check_order
+from portal.exports.choosing import ChoiceError, options_in, selections
 from portal.exports.periods import Resolution
-from portal.exports.selection import MEANING_OF_VALUES, Selection, Values
+from portal.exports.selection import MEANING_OF_VALUES, Layout, Selection, Values
 from stations.clock import EARLIEST, LATEST
 
 
@@ -28,12 +29,10 @@ class PeriodQuery(serializers.Serializer):
         start, end = query.get("start", EARLIEST), query.get("end", LATEST)
         check_order(start, end)
         sensors = [s for s in station.sensors.all() if not query.get("sensor") or s in query["sensor"]]
-        resolution = Resolution(query.get("resolution", Resolution.NATIVE))
-        values = Values(query.get("values", Values.FILLED))
-        return query | {"selection": Selection(station, sensors, start, end, resolution, values)}
+        return query | {"selection": Selection(station, sensors, start, end, **options_in(query))}
 
 
-class DownloadQuery(PeriodQuery):
+class TableOptions(serializers.Serializer):
     resolution = choice(
         [resolution.value for resolution in Resolution],
         default=Resolution.NATIVE.value,
@@ -41,9 +40,44 @@ class DownloadQuery(PeriodQuery):
     )
     values = choice(
         [values.value for values in Values],
-        default=Values.FILLED.value,
-        help_text=" ".join(f"`{name}`: {meaning}." for name, meaning in MEANING_OF_VALUES.items()),
+        required=False,
+        help_text=" ".join(f"`{name}`: {meaning}." for name, meaning in MEANING_OF_VALUES.items())
+        + " By default `filled`, or `accepted` in the wide layout.",
     )
+    layout = choice(
+        [layout.value for layout in Layout],
+        default=Layout.LONG.value,
+        help_text="`long`: a row for each time and sensor. `wide`: a column for each sensor.",
+    )
+    local_time = serializers.BooleanField(
+        default=False, help_text="Adds the time on the station's clock, with its offset from UTC."
+    )
+
+
+class DownloadQuery(PeriodQuery, TableOptions):
+    pass
+
+
+class NetworkQuery(TableOptions):
+    station = serializers.ListField(
+        child=serializers.CharField(),
+        error_messages={"required": "Name at least one, as in ?station=ridge&station=valley."},
+        help_text="A station's code; repeat for several.",
+    )
+    sensor = serializers.ListField(
+        child=serializers.CharField(trim_whitespace=False),
+        required=False,
+        help_text="A code, or `station.sensor` for one station's; repeat for several. By default, all.",
+    )
+    start = MomentText(required=False)
+    end = MomentText(required=False, is_end=True)
+
+    def validate(self, query: dict[str, Any]) -> dict[str, Any]:
+        stations = [self.context["view"].find_station(code) for code in dict.fromkeys(query["station"])]
+        try:
+            return {"selections": selections(stations, query, named=True)}
+        except ChoiceError as error:
+            raise serializers.ValidationError({error.parameter: str(error)}) from None
 
 
 def touching(selection: Selection) -> Q:

@@ -10,3 +10,16 @@ def allow_empty_parameters(result: dict[str, Any], **_: Any) -> dict[str, Any]:
             parameter["schema"].pop("minLength", None)
             parameter["schema"].get("items", {}).pop("minLength", None)
     return result
+
+
+def add_wide_rows(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """Their names come from the sensors, which a serializer cannot say."""
+    wide = {
+        "type": "object",
+        "description": "With `layout=wide`: a time, and values under the sensors' codes.",
+        "properties": {"time": {"type": "string", "format": "date-time"}},
+        "required": ["time"],
+        "not": {"required": ["sensor"]},
+    }
+    result["components"]["schemas"]["SeriesRow"]["oneOf"].append(wide)
+    return result

@@ -1,14 +1,10 @@
-"""The cleaned table and its summaries, as pages of JSON and as files."""
+"""The cleaned table and its summaries, as pages of JSON."""
 
-from dataclasses import replace
 from typing import Any
 
 import polars as pl
-from django.http import StreamingHttpResponse
 from django.utils.decorators import method_decorator
-from django.utils.http import content_disposition_header
 from django.views.decorators.gzip import gzip_page
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -19,10 +15,9 @@ from portal.api.base import READ_REPLIES, StationView, with_etag
 from portal.api.metadata import SeriesMetadataSerializer
 from portal.api.paging import Cursor, PageQuery, next_address, page_schema
 from portal.api.queries import DownloadQuery
-from portal.exports.columns import COUNT, NATIVE, SUMMARY, Column, empty_table
-from portal.exports.formats import FORMATS, file_name
+from portal.exports.columns import COUNT, LOCAL_TIME, NATIVE, SUMMARY, Column
 from portal.exports.selection import Selection
-from portal.exports.tables import tables
+from portal.exports.sheets import sheet_of
 
 
 class SeriesQuery(DownloadQuery, PageQuery):
@@ -38,10 +33,14 @@ def field_for(column: Column) -> serializers.Field:
     return (serializers.DateTimeField if column.name == "time" else serializers.CharField)(**options)
 
 
+def local_time_field() -> dict[str, serializers.Field]:
+    return {LOCAL_TIME.name: serializers.CharField(required=False, help_text=f"{LOCAL_TIME.meaning}.")}
+
+
 ROWS = PolymorphicProxySerializer(
     "SeriesRow",
     [
-        inline_serializer(name, {column.name: field_for(column) for column in columns})
+        inline_serializer(name, {column.name: field_for(column) for column in columns} | local_time_field())
         for name, columns in (("Reading", NATIVE), ("Summary", SUMMARY))
     ],
     resource_type_field_name=None,
@@ -58,7 +57,7 @@ class SeriesView(StationView):
     )
     @with_etag
     def get(self, request: Request, code: str) -> Response:
-        """Rows by time and then sensor: a Reading at the native step, otherwise a Summary."""
+        """Rows by time and then sensor: a Reading at the native step, otherwise a Summary; or wide rows."""
         query = self.parameters(SeriesQuery)
         rows, following = page_of(query["selection"], query.get("cursor", Cursor()), query["limit"])
         return Response(
@@ -71,8 +70,8 @@ class SeriesView(StationView):
 
 
 def page_of(selection: Selection, cursor: Cursor, limit: int) -> tuple[pl.DataFrame, Cursor | None]:
-    rows = empty_table(selection)
-    for table in tables(replace(selection, start=max(selection.start, cursor.time))):
+    _, rows, pieces = sheet_of([selection], since=cursor.time)
+    for table in pieces:
         rows = pl.concat([rows, table])
         if rows.height > (stop := given_before(rows, cursor) + limit):
             time = rows["time"][stop]
@@ -83,28 +82,3 @@ def page_of(selection: Selection, cursor: Cursor, limit: int) -> tuple[pl.DataFr
 def given_before(rows: pl.DataFrame, cursor: Cursor) -> int:
     """Sensors keep their own stamps, so the number of rows differs from one time to the next."""
     return min(cursor.rank, int((rows["time"] == cursor.time).sum()))
-
-
-def download_view(extension: str) -> type[StationView]:
-    """A view for each format, so that the schema gives each its own address and media type."""
-    file_format = FORMATS[extension]
-
-    class Download(StationView):
-        @extend_schema(
-            operation_id=f"download_{extension}",
-            description=f"{file_format.name}: the rows of `series`, in one file of any length.",
-            tags=["downloads"],
-            parameters=[DownloadQuery],
-            responses={(200, file_format.media_type): OpenApiTypes.BINARY, **READ_REPLIES},
-        )
-        @with_etag
-        def get(self, request: Request, code: str) -> StreamingHttpResponse:
-            metadata = self.describe(self.parameters(DownloadQuery)["selection"])
-            disposition = content_disposition_header(True, file_name(metadata, extension))
-            return StreamingHttpResponse(
-                () if request.method == "HEAD" else file_format.stream(metadata),
-                file_format.content_type,
-                headers={"Content-Disposition": disposition},
-            )
-
-    return Download

@@ -15,7 +15,7 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "Lookout",
     "DESCRIPTION": (
-        "Air temperature from field stations, with flags and estimates. Reading needs no account."
+        "Air temperature from field stations, with flags and estimates. Public ones need no account."
         " Times are ISO 8601, and temperatures are in °C. Follow `next` until it is null."
     ),
     "VERSION": "1",
@@ -27,6 +27,7 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [
         "drf_spectacular.hooks.postprocess_schema_enums",
         "portal.api.schema.allow_empty_parameters",
+        "portal.api.schema.add_wide_rows",
     ],
     # Everything that the docs page needs comes from this site, so it works offline.
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -7,6 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from portal.access import visible_stations
 from portal.api.base import READ_REPLIES, ApiView, StationView, with_etag
 from portal.api.metadata import MetadataSerializer
 from portal.api.paging import Cursor, PageQuery, next_address, page_schema
@@ -55,15 +56,15 @@ class StationList(ApiView):
     )
     @method_decorator(conditional_page)
     def get(self, request: Request) -> Response:
-        """Every station, with its sensors."""
+        """Every public station and, with credentials, your private ones; each with its sensors."""
         query = self.parameters(PageQuery)
         limit, first = query["limit"], query.get("cursor", Cursor()).rank
-        stations = Station.objects.select_related("cleaner").prefetch_related("sensors").order_by("pk")
-        found = list(stations.filter(pk__gte=first)[: limit + 1])
+        stations = visible_stations(self.caller).select_related("cleaner").prefetch_related("sensors")
+        found = list(stations.filter(pk__gte=first).order_by("pk")[: limit + 1])
+        self.is_private = not all(station.public for station in found)
         following = Cursor(rank=found[limit].pk) if len(found) > limit else None
         results = StationSerializer(found[:limit], many=True).data
-        page = {"next": next_address(request, following), "results": results}
-        return Response(page, headers={"Cache-Control": "no-cache"})
+        return Response({"next": next_address(request, following), "results": results})
 
 
 class StationDetail(StationView):

@@ -1,7 +1,7 @@
 from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from portal.api import episodes, index, jobs, labels, posting, releases, scores, series, stations
+from portal.api import downloads, episodes, index, jobs, labels, posting, releases, scores, series, stations
 from portal.corrections import urls as corrections
 from portal.exports.formats import FORMATS
 from portal.field_log import urls as field_log
@@ -12,7 +12,7 @@ of_a_station = [
     path("", stations.StationDetail.as_view(), name="station"),
     path("series/", series.SeriesView.as_view(), name="series"),
     *(
-        path(f"download.{end}", series.download_view(end).as_view(), name=f"download-{end}")
+        path(f"download.{end}", downloads.download_view(end).as_view(), name=f"download-{end}")
         for end in FORMATS
     ),
     path("episodes/", episodes.Episodes.as_view(), name="episodes"),
@@ -30,6 +30,12 @@ urlpatterns = [
     path("", index.root, name="root"),
     path("stations/", stations.StationList.as_view(), name="stations"),
     path("stations/<slug:code>/", include(of_a_station)),
+    *(
+        path(
+            f"download.{end}", downloads.network_download_view(end).as_view(), name=f"network-download-{end}"
+        )
+        for end in FORMATS
+    ),
     path("jobs/<int:id>/", jobs.JobDetail.as_view(), name="job"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     # The split view serves its script as a file, since the content security policy forbids inline ones.

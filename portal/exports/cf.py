@@ -1,5 +1,7 @@
 """The columns and metadata in the words of the Climate and Forecast conventions."""
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,10 +19,15 @@ TIME = {
     "standard_name": "time",
     "axis": "T",
     "units": "seconds since 1970-01-01 00:00:00",
-    "units_metadata": "leap_seconds: none",
     "calendar": "standard",
 }
 SENSOR = {"cf_role": "timeseries_id", "long_name": "sensor code"}
+NAMED = {
+    "series": {"cf_role": "timeseries_id", "long_name": "station code and sensor code"},
+    "station": {"standard_name": "platform_id", "long_name": "station code"},
+    "sensor": {"long_name": "sensor code"},
+    "timezone": {"long_name": "the station's time zone"},
+}
 PLACES = {
     "latitude": {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"},
     "longitude": {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"},
@@ -33,17 +40,18 @@ SCHEDULE = {
     "interval": {"long_name": "time that each reading covers, up to its stamp", "units": "s"},
 }
 OF_READINGS = ("value", "raw", "cleaned", "estimate")
-SHARES = "steps share_measured share_estimated share_missing"
+SHARES = "steps share_measured share_estimated share_missing share_corrected correction"
 SPECIAL: dict[str, dict[str, str]] = {
-    "value": {"ancillary_variables": "flag state reason decided_by fault_probability estimate_sd"},
-    "raw": {"ancillary_variables": "flag"},
-    "cleaned": {"ancillary_variables": "flag estimate_sd"},
+    "value": {"ancillary_variables": "flag state reason decided_by fault_probability estimate_sd correction"},
+    "raw": {"ancillary_variables": "flag correction"},
+    "cleaned": {"ancillary_variables": "flag estimate_sd correction"},
     "estimate": {"ancillary_variables": "estimate_sd"},
     "estimate_sd": {
         "standard_name": "air_temperature standard_error",
         "units_metadata": "temperature: difference",
         "comment": "Applies to a temperature that is an estimate, not to one that was measured.",
     },
+    "utc_offset": {"units": "s"},
     "flag": {"standard_name": "aggregate_quality_flag"},
     "state": {"standard_name": "quality_flag"},
     **{
@@ -61,52 +69,66 @@ def variable_name(column: Column) -> str:
     return NAMES.get(column.name, column.name)
 
 
-def attributes(column: Column, selection: Selection) -> dict[str, Any]:
+def attributes(column: Column, selection: Selection, *others: Selection) -> dict[str, Any]:
     found: dict[str, Any] = {"long_name": column.meaning}
     if column.codes:
         found["flag_values"] = np.array([code.number for code in column.codes], np.int8)
         found["flag_meanings"] = " ".join(code.word for code in column.codes)
     elif column.unit == CELSIUS:
         found |= {"units": "degree_Celsius", "units_metadata": "temperature: on_scale"}
-    else:
+    elif column.unit:
         found["units"] = "1"
     if column.name in NAMES:
         found |= {
             "standard_name": "air_temperature",
             "comment": f"From {MEANING_OF_VALUES[selection.values]}.",
         }
-    if column.name in OF_READINGS and (method := cell_method(selection)):
+    if column.name in OF_READINGS and (method := cell_method(selection, *others)):
         found["cell_methods"] = f"time: {method}"
     return found | SPECIAL.get(column.name, {})
 
 
-def cell_method(selection: Selection) -> str:
+def correction_attributes(texts: Sequence[str]) -> dict[str, Any]:
+    """A flag's meaning is one word of plain letters, so the exact texts go beside them, one a line."""
+    return {
+        "flag_values": np.arange(1, len(texts) + 1, dtype=np.int32),
+        "flag_meanings": " ".join(re.sub(r"[^A-Za-z0-9.+@-]+", "_", text) for text in texts),
+        "flag_descriptions": "\n".join(" ".join(text.splitlines()) for text in texts),
+    }
+
+
+def cell_method(*selections: Selection) -> str:
     """Sensors share the time axis and its bounds, so there is one only if their readings are alike."""
-    kinds = {(sensor.statistic, usual_length(sensor)) for sensor in selection.sensors}
+    kinds = {(sensor.statistic, usual_length(sensor)) for one in selections for sensor in one.sensors}
     statistic = kinds.pop()[0] if len(kinds) == 1 else ""
     return "point" if statistic == Sensor.Statistic.INSTANT else statistic
 
 
 def global_attributes(metadata: Metadata) -> dict[str, str]:
-    station, made = metadata.selection.station, stamp(metadata.generated_at)
+    stations, credit, made = metadata.stations, metadata.credit, stamp(metadata.generated_at)
+    sources = {"simulation" if station.simulated else "surface observation" for station in stations}
+    facts = metadata.as_json()
     found = {
         "Conventions": "CF-1.11",
         "featureType": "timeSeries",
         "title": metadata.title,
-        "summary": metadata.contents,
-        "comment": station.description,
+        "summary": f"{credit.abstract} {metadata.contents}".lstrip(),
+        "comment": "\n".join(station.description for station in stations if station.description),
         "institution": settings.SITE_NAME,
-        "source": "simulation" if station.simulated else "surface observation",
+        "source": ", ".join(sorted(sources)),
         "history": f"{made} cleaned and written by Lookout",
         "references": metadata.address,
         "date_created": made,
-        "station": station.code,
-        "station_timezone": station.timezone,
+        "creator_name": "; ".join(map(str, credit.authors)),
+        "doi": credit.doi,
+        "station": facts["station"],
+        "station_timezone": facts["timezone"],
         "disclaimer": " ".join(metadata.warnings),
         "model_version": metadata.model_version,
         "provisional_periods": metadata.provisional_text,
+        "corrections": "\n".join(metadata.correction_notes),
         "citation": metadata.citation,
-        "license": settings.DATA_LICENCE,
+        "license": metadata.licence,
         "contact": settings.CONTACT,
     }
     return {name: text for name, text in found.items() if text}

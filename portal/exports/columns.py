@@ -31,7 +31,7 @@ class Column(NamedTuple):
     @property
     def legend(self) -> dict[int | str, str]:
         """What each value in a table means. Flags are written as numbers, the other codes as words."""
-        return {code.number if self.name == "flag" else code.word: code.meaning for code in self.codes}
+        return {code.number if self.codes == FLAGS else code.word: code.meaning for code in self.codes}
 
 
 def codes(meanings: Mapping[Flag, str] | Mapping[State, str] | Mapping[Reason, str]) -> tuple[Code, ...]:
@@ -62,12 +62,20 @@ DECIDERS = (
 )
 
 SENSOR = Column("sensor", "The sensor's code")
+CORRECTION = Column(
+    "correction", "What an expert did to the reading, such as offset +6; empty if nothing", may_be_empty=True
+)
 NATIVE = (
     Column("time", "UTC; for a mean, or where the logger gave both ends of an interval, the interval's end"),
     SENSOR,
     Column("raw", "As logged, error codes such as -6999 kept; empty in a gap", CELSIUS, may_be_empty=True),
-    Column("cleaned", "raw, or estimate where the reading is bad or missing", CELSIUS, may_be_empty=True),
-    Column("flag", "QARTOD quality flag of the raw reading", codes=FLAGS),
+    Column(
+        "cleaned",
+        "The reading with any correction, or estimate where it is bad or missing",
+        CELSIUS,
+        may_be_empty=True,
+    ),
+    Column("flag", "QARTOD quality flag of the reading, after any correction", codes=FLAGS),
     Column("state", "The sensor's grade; empty for flags 2 and 9", codes=STATES, may_be_empty=True),
     Column("fault_probability", "The model's probability of bad or very_bad", FRACTION, may_be_empty=True),
     Column("estimate", "The model's air temperature at this sensor", CELSIUS, may_be_empty=True),
@@ -82,8 +90,9 @@ NATIVE = (
         CELSIUS,
         may_be_empty=True,
     ),
+    CORRECTION,
 )
-NATIVE_SCHEMA = pl.Schema({**SCHEMA, "value": pl.Float64()})
+NATIVE_SCHEMA = pl.Schema({column.name: SCHEMA.get(column.name, pl.Float64()) for column in NATIVE})
 
 SUMMARY = (
     Column("time", "The start of the period, in UTC"),
@@ -96,16 +105,35 @@ SUMMARY = (
     Column("share_measured", "Share of the steps that gave a measured value", FRACTION),
     Column("share_estimated", "Share of the steps that gave an estimate", FRACTION),
     Column("share_missing", "Share of the steps that gave no value", FRACTION),
+    Column(
+        "share_corrected",
+        "Share of the steps that gave a corrected value, which counts as measured",
+        FRACTION,
+    ),
+    CORRECTION._replace(
+        meaning="What an expert did to those values, with | between corrections; empty if nothing"
+    ),
 )
 SUMMARY_SCHEMA = pl.Schema(
     {column.name: pl.Float64() for column in SUMMARY}
     | {"time": SCHEMA["time"], "period": pl.String(), "sensor": pl.String(), "steps": pl.Int32()}
+    | {"correction": pl.String()}
 )
 
 
+LOCAL_TIME = Column("local_time", "The same moment as time, on the station's clock, with its offset from UTC")
+STATION = Column("station", "The station's code")
+
+
+def added_columns(selection: Selection) -> tuple[Column, ...]:
+    return (LOCAL_TIME,) * selection.local_time + (STATION,) * selection.named
+
+
 def columns_of(selection: Selection) -> tuple[Column, ...]:
-    return NATIVE if selection.is_native else SUMMARY
+    """In the long layout."""
+    return (NATIVE if selection.is_native else SUMMARY) + added_columns(selection)
 
 
 def empty_table(selection: Selection) -> pl.DataFrame:
-    return pl.DataFrame(schema=NATIVE_SCHEMA if selection.is_native else SUMMARY_SCHEMA)
+    added = {column.name: pl.String() for column in added_columns(selection)}
+    return pl.DataFrame(schema={**(NATIVE_SCHEMA if selection.is_native else SUMMARY_SCHEMA), **added})

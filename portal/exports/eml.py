@@ -1,19 +1,20 @@
 """Ecological Metadata Language 2.2, describing the CSV in an archive."""
 
 import re
-from typing import NamedTuple
 from xml.etree.ElementTree import Element, indent, tostring
 
 from django.conf import settings
 
-from portal.exports.columns import CELSIUS, COUNT, Column, columns_of
-from portal.exports.intervals import described
+from portal.exports.credit import LICENCES, Author, doi_address
+from portal.exports.eml_nodes import node, paragraphs
+from portal.exports.eml_table import DataFile, about, data_table, distribution
 from portal.exports.metadata import Metadata
-from stations.formats.cells import spreadsheet_safe
-from stations.models import Sensor, Station
+from portal.exports.selection import Selection
+from stations.clock import stamp
+from stations.models import Event, Station
 
 NAMESPACE = "https://eml.ecoinformatics.org/eml-2.2.0"
-NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+KEYWORDS = ("air temperature", "quality control")
 METHOD = (
     "Lookout kept each reading at its own time, checked the readings for logger error codes and impossible"
     " values and, where the model version names one, judged each with a dynamic Bayesian network after"
@@ -22,51 +23,30 @@ METHOD = (
 )
 
 
-class DataFile(NamedTuple):
-    name: str
-    size: int
-    sha256: str
-    header_lines: int
-    rows: int
-
-
-def node(tag: str, *content: Element | str | float | None, **attributes: str) -> Element:
-    """An element of text or of children; None is left out."""
-    element = Element(tag, attributes)
-    for item in content:
-        if isinstance(item, Element):
-            element.append(item)
-        elif item is not None:
-            element.text = NOT_XML.sub("\ufffd", str(item))
-    return element
-
-
-def paragraphs(tag: str, *texts: str) -> Element | None:
-    present = [node("para", text) for text in texts if text.strip()]
-    return node(tag, *present) if present else None
-
-
 def document(metadata: Metadata, file: DataFile) -> bytes:
     """An archive gives the package an identifier of its own; until then it has one from the data's hash."""
-    station = metadata.selection.station
+    credit = metadata.credit
+    descriptions = [station.description for station in metadata.stations]
+    opening = credit.abstract.splitlines() or [f"{metadata.full_title}."]
     dataset = node(
         "dataset",
-        node("alternateIdentifier", metadata.address) if metadata.address else None,
-        node("title", metadata.title),
-        party("creator"),
+        *(node("alternateIdentifier", one) for one in (doi_address(credit.doi), metadata.address) if one),
+        node("title", metadata.full_title),
+        *(map(creator, credit.authors) if credit.authors else [party("creator")]),
         node("pubDate", metadata.generated_at.date().isoformat()),
-        paragraphs(
-            "abstract", f"{metadata.title}.", metadata.contents, station.description, *metadata.warnings
-        ),
-        node("keywordSet", node("keyword", "air temperature"), node("keyword", "quality control")),
+        paragraphs("abstract", *opening, metadata.contents, *descriptions, *metadata.warnings),
+        node("keywordSet", *(node("keyword", word) for word in KEYWORDS)),
         paragraphs("additionalInfo", *metadata.notes()),
-        paragraphs("intellectualRights", settings.DATA_LICENCE),
+        paragraphs("intellectualRights", metadata.licence),
+        licensed(metadata.licence),
+        distribution(metadata.page),
         coverage(metadata),
         party("contact"),
-        node("methods", node("methodStep", paragraphs("description", METHOD))),
+        methods(metadata),
         data_table(metadata, file),
     )
-    root = node("eml:eml", dataset, packageId=f"{station.code}.{file.sha256[:12]}", system="lookout")
+    package = f"{metadata.selection.station.code}.{file.sha256[:12]}"
+    root = node("eml:eml", dataset, packageId=package, system="lookout")
     root.set("xmlns:eml", NAMESPACE)
     root.set("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
     root.set("xsi:schemaLocation", f"{NAMESPACE} {NAMESPACE}/eml.xsd")
@@ -80,8 +60,44 @@ def party(role: str) -> Element:
     return node(role, node("organizationName", settings.SITE_NAME), email)
 
 
+def creator(author: Author) -> Element:
+    if not author.is_person:
+        return node("creator", node("organizationName", author.name))
+    given = node("givenName", author.given) if author.given else None
+    orcid = node("userId", author.orcid_address, directory="https://orcid.org") if author.orcid else None
+    return node("creator", node("individualName", given, node("surName", author.name)), orcid)
+
+
+def licensed(licence: str) -> Element | None:
+    address = LICENCES.get(licence)
+    return node("licensed", node("licenseName", licence), node("url", address)) if address else None
+
+
+def methods(metadata: Metadata) -> Element:
+    logs = [step(one) for one in metadata.selections for step in (instruments, field_log)]
+    steps = [[METHOD], metadata.correction_notes, *logs]
+    return node("methods", *(node("methodStep", paragraphs("description", *step)) for step in steps if step))
+
+
+def instruments(selection: Selection) -> list[str]:
+    sensors = [f"{sensor.code}: {about(sensor)}." for sensor in selection.sensors]
+    return [f"Sensors at {selection.station.code}, as they are now:", *sensors] if sensors else []
+
+
+def field_log(selection: Selection) -> list[str]:
+    """Of all time, since what was done before a period holds during it."""
+    events = selection.station.events.filter(removed=False).select_related("sensor")
+    entries = [entry(event) for event in events if event.sensor is None or event.sensor in selection.sensors]
+    return [f"Field log of {selection.station.code}:", *entries] if entries else []
+
+
+def entry(event: Event) -> str:
+    what = f"{event.sensor or 'whole station'}: {event.get_kind_display().lower()}."
+    return f"{stamp(event.time)}, {what} {event.details}".rstrip()
+
+
 def coverage(metadata: Metadata) -> Element | None:
-    parts = [place(metadata.selection.station), period(metadata)]
+    parts = [*map(place, metadata.stations), period(metadata)]
     return node("coverage", *parts) if any(part is not None for part in parts) else None
 
 
@@ -104,65 +120,3 @@ def period(metadata: Metadata) -> Element | None:
         return None
     begin, end = (node("calendarDate", moment.date().isoformat()) for moment in metadata.covered)
     return node("temporalCoverage", node("rangeOfDates", node("beginDate", begin), node("endDate", end)))
-
-
-def data_table(metadata: Metadata, file: DataFile) -> Element:
-    text_format = node(
-        "textFormat",
-        node("numHeaderLines", file.header_lines),
-        node("recordDelimiter", r"\n"),
-        node("attributeOrientation", "column"),
-        node("simpleDelimited", node("fieldDelimiter", ","), node("quoteCharacter", '"')),
-    )
-    physical = node(
-        "physical",
-        node("objectName", file.name),
-        node("size", file.size, unit="byte"),
-        node("authentication", file.sha256, method="SHA-256"),
-        node("characterEncoding", "UTF-8"),
-        node("dataFormat", text_format),
-    )
-    selection = metadata.selection
-    return node(
-        "dataTable",
-        node("entityName", file.name),
-        node("entityDescription", metadata.contents),
-        physical,
-        node("attributeList", *(attribute(column, selection.sensors) for column in columns_of(selection))),
-        node("numberOfRecords", file.rows),
-    )
-
-
-def attribute(column: Column, sensors: list[Sensor]) -> Element:
-    return node(
-        "attribute",
-        node("attributeName", column.name),
-        node("attributeDefinition", column.meaning),
-        node("measurementScale", scale(column, sensors)),
-    )
-
-
-def scale(column: Column, sensors: list[Sensor]) -> Element:
-    if column.name == "time":
-        return node("dateTime", node("formatString", "YYYY-MM-DDThh:mm:ssZ"))
-    if column.unit:
-        return node(
-            "interval" if column.unit == CELSIUS else "ratio",
-            node("unit", node("standardUnit", column.unit)),
-            node("numericDomain", node("numberType", "whole" if column.unit == COUNT else "real")),
-        )
-    legend = sensor_legend(sensors) if column.name == "sensor" else column.legend
-    codes = [node("codeDefinition", node("code", c), node("definition", text)) for c, text in legend.items()]
-    domain = (
-        node("enumeratedDomain", *codes) if codes else node("textDomain", node("definition", column.meaning))
-    )
-    return node("nominal", node("nonNumericDomain", domain))
-
-
-def sensor_legend(sensors: list[Sensor]) -> dict[int | str, str]:
-    """By the codes as the CSV writes them."""
-    return {spreadsheet_safe(sensor.code): f"{height_of(sensor)}; {described(sensor)}" for sensor in sensors}
-
-
-def height_of(sensor: Sensor) -> str:
-    return "Height not recorded" if sensor.height is None else f"{sensor.height:g} m above the ground"

@@ -32,8 +32,9 @@ FORMATS = {
 
 def file_name(metadata: Metadata, extension: str) -> str:
     """Such as ridge_day_filled_2024-01-10_2024-04-18.csv."""
-    selection, station = metadata.selection, metadata.selection.station
-    days = [moment.astimezone(station.zone).date().isoformat() for moment in metadata.covered or ()]
-    simulated = ["simulated"] if station.simulated else []
-    parts = [slugify(station.code) or "station", *simulated, selection.resolution, selection.values, *days]
+    selection, count = metadata.selection, len(metadata.parts)
+    place = f"{count}-stations" if count > 1 else slugify(selection.station.code) or "station"
+    simulated = ["simulated"] if metadata.simulated else []
+    wide = ["wide"] if selection.is_wide else []
+    parts = [place, *simulated, selection.resolution, selection.values, *wide, *metadata.days]
     return f"{'_'.join(parts)}.{extension}"

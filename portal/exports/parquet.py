@@ -7,17 +7,16 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from portal.exports.columns import columns_of, empty_table
 from portal.exports.metadata import Metadata
+from portal.exports.sheets import sheet_of
 from portal.exports.sink import Sink
-from portal.exports.tables import tables
 
 
 def stream(metadata: Metadata) -> Iterator[bytes]:
-    selection, sink = metadata.selection, Sink()
-    schema = to_arrow(empty_table(selection)).schema.with_metadata(key_values(metadata))
+    sheet, sink = sheet_of(metadata.selections), Sink()
+    schema = to_arrow(sheet.empty).schema.with_metadata(key_values(metadata))
     with pq.ParquetWriter(sink, schema, compression="zstd") as writer:
-        for table in tables(selection):
+        for table in sheet.pieces:
             writer.write_table(to_arrow(table))
             yield sink.drain()
     yield sink.drain()
@@ -29,6 +28,6 @@ def to_arrow(table: pl.DataFrame) -> pa.Table:
 
 
 def key_values(metadata: Metadata) -> dict[str, str]:
-    columns = {column.name: column.meaning for column in columns_of(metadata.selection)}
+    columns = {column.name: column.meaning for column in sheet_of(metadata.selections).columns}
     pairs = metadata.as_series_json() | {"title": metadata.title, "columns": columns}
     return {key: value if isinstance(value, str) else json.dumps(value) for key, value in pairs.items()}

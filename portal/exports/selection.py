@@ -15,8 +15,13 @@ class Values(StrEnum):
     FILLED = "filled"
 
 
+class Layout(StrEnum):
+    LONG = "long"
+    WIDE = "wide"
+
+
 MEANING_OF_VALUES = {
-    Values.RAW: "readings as logged, faulty ones included",
+    Values.RAW: "readings as logged, bad ones included",
     Values.ACCEPTED: "all but the bad readings, with no estimates",
     Values.FILLED: "readings, with the model's estimates in place of bad ones and gaps",
 }
@@ -30,6 +35,13 @@ class Selection:
     end: datetime = LATEST
     resolution: Resolution = Resolution.NATIVE
     values: Values = Values.FILLED
+    layout: Layout = Layout.LONG
+    local_time: bool = False
+    named: bool = False  # the table names the station, as it may hold others
+
+    @property
+    def is_wide(self) -> bool:
+        return self.layout == Layout.WIDE
 
     @property
     def is_native(self) -> bool:

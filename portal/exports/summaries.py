@@ -5,8 +5,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import polars as pl
 
+from cleaning.dbn.checks import obvious_faults
 from cleaning.dbn.interface import Flag, Reason
 from cleaning.models import Cleaner
+from cleaning.pipeline.sensors import limits_of
 from cleaning.pipeline.table import DECIMALS, cleaned_values
 from cleaning.results.span import SensorResults, Span
 from portal.exports.columns import SUMMARY_SCHEMA
@@ -14,6 +16,7 @@ from portal.exports.intervals import middles
 from portal.exports.periods import edges, period_name
 from portal.exports.selection import Selection, Values
 from stations.clock import to_seconds
+from stations.models import Sensor
 
 SHARE_DECIMALS = 6  # enough to show one minute missing from a month
 
@@ -38,10 +41,12 @@ def summaries(spans: Iterable[Span], selection: Selection) -> Iterator[pl.DataFr
 
 def counted(span: Span, selection: Selection) -> pl.DataFrame:
     """Each row's value, whether it is an estimate, and the period that it belongs to."""
-    parts = []
+    parts, notes = [], []
     for column, (sensor, own) in enumerate(zip(span.sensors, span.by_sensor(), strict=True)):
-        value = chosen(own, selection.values)
+        value = chosen(sensor, own, selection.values)
         is_estimated = (own.verdicts.flag > Flag.NOT_EVALUATED) & (selection.values == Values.FILLED)
+        is_measured = ~is_estimated & ~np.isnan(value) & (selection.values != Values.RAW)
+        notes.append(corrections(own, is_measured))
         parts.append(
             {
                 "column": np.full(len(value), column),
@@ -56,18 +61,30 @@ def counted(span: Span, selection: Selection) -> pl.DataFrame:
     bounds = edges(cells["middle"].min(), cells["middle"].max(), selection.resolution, selection.station.zone)
     period = np.searchsorted(bounds, cells["middle"], side="right")
     rows = pl.DataFrame(cells | {"start": bounds[period - 1], "stop": bounds[period]}, nan_to_null=True)
+    rows = rows.with_columns(correction=pl.concat(notes))
     since, until = map(to_seconds, selection.bounds)
     return rows.filter(pl.col("middle").is_between(since, until))
 
 
-def chosen(own: SensorResults, values: Values) -> np.ndarray:
+def corrections(own: SensorResults, is_measured: np.ndarray) -> pl.Series:
+    if not len(own.originals.seconds):
+        return pl.repeat(None, len(is_measured), dtype=pl.String, eager=True)
+    return pl.Series(own.corrections.tolist(), dtype=pl.String).scatter(np.flatnonzero(~is_measured), None)
+
+
+def chosen(sensor: Sensor, own: SensorResults, values: Values) -> np.ndarray:
     raw, verdicts = own.rows.raw, own.verdicts
     if values == Values.FILLED:
         return cleaned_values(raw, verdicts)
     if values == Values.ACCEPTED:
         return np.where(verdicts.flag <= Flag.NOT_EVALUATED, raw, np.nan)
     # One -6999 would ruin a month's mean.
-    return np.where(np.isin(verdicts.reason, (Reason.SENTINEL, Reason.RANGE)), np.nan, raw)
+    logged, reason = own.logged, verdicts.reason
+    if len(own.originals.seconds):  # there the verdicts are of other values
+        reason = np.where(
+            own.is_corrected, obvious_faults(logged[:, None], limits_of([sensor]))[:, 0], reason
+        )
+    return np.where(np.isin(reason, (Reason.SENTINEL, Reason.RANGE)), np.nan, logged)
 
 
 def steps_in_period(first: int, last: int) -> pl.Expr:
@@ -93,6 +110,8 @@ def summarise(rows: pl.DataFrame, selection: Selection, record: tuple[int, int])
             steps=steps_in_period(*record),
             present=value.count(),
             estimated=pl.col("estimated").sum(),
+            corrected=pl.col("correction").count(),
+            correction=pl.col("correction").drop_nulls().unique(maintain_order=True),
         )
     )
     names = {start: period_name(start, selection.resolution, zone) for start in groups["start"].unique()}
@@ -104,5 +123,7 @@ def summarise(rows: pl.DataFrame, selection: Selection, record: tuple[int, int])
         share_measured=((pl.col("present") - pl.col("estimated")) / steps).round(SHARE_DECIMALS),
         share_estimated=(pl.col("estimated") / steps).round(SHARE_DECIMALS),
         share_missing=((steps - pl.col("present")) / steps).round(SHARE_DECIMALS),
+        share_corrected=(pl.col("corrected") / steps).round(SHARE_DECIMALS),
+        correction=pl.when(pl.col("corrected") > 0).then(pl.col("correction").list.join(" | ")),
     )
     return table.select(SUMMARY_SCHEMA.names()).cast(SUMMARY_SCHEMA)

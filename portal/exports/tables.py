@@ -7,13 +7,15 @@ import polars as pl
 from cleaning.dbn.interface import Flag
 from cleaning.results.reading import published_by_month
 from cleaning.results.span import Span
+from portal.exports.columns import NATIVE_SCHEMA
+from portal.exports.local_time import local_times
 from portal.exports.selection import Selection, Values
 from portal.exports.summaries import summaries
 
 ACCEPTED = pl.col("flag") <= int(Flag.NOT_EVALUATED)
 VALUE = {
     Values.RAW: pl.col("raw"),
-    Values.ACCEPTED: pl.when(ACCEPTED).then("raw"),
+    Values.ACCEPTED: pl.when(ACCEPTED).then("cleaned"),
     Values.FILLED: pl.col("cleaned"),
 }
 
@@ -21,10 +23,17 @@ VALUE = {
 def tables(selection: Selection) -> Iterator[pl.DataFrame]:
     start, end = selection.bounds
     spans = published_by_month(selection.sensors, start, end + selection.lag)
-    if selection.is_native:
-        return (native(span, selection.values) for span in spans)
-    return summaries(spans, selection)
+    pieces = (
+        (native(s, selection.values) for s in spans) if selection.is_native else summaries(spans, selection)
+    )
+    return (with_added_columns(table, selection) for table in pieces)
+
+
+def with_added_columns(table: pl.DataFrame, selection: Selection) -> pl.DataFrame:
+    if selection.local_time:
+        table = table.with_columns(local_time=local_times(table["time"], selection.station.zone))
+    return table.with_columns(station=pl.lit(selection.station.code)) if selection.named else table
 
 
 def native(span: Span, values: Values) -> pl.DataFrame:
-    return span.table().with_columns(value=VALUE[values])
+    return span.table().with_columns(value=VALUE[values]).select(NATIVE_SCHEMA.names())

@@ -1,87 +1,83 @@
 """Making a release: every format of one selection, from one state of the results."""
 
 import hashlib
-import re
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from tempfile import TemporaryFile
 from typing import IO
 
 import zstandard
-from django.conf import settings
 from django.contrib.auth.models import User
-from django.db import IntegrityError, transaction
-from django.utils.text import slugify
+from django.db import IntegrityError, connection, transaction
 
 from cleaning.models import Cleaner
+from cleaning.results.months import months_between
+from portal.backups import snapshot
+from portal.exports.credit import Credit
 from portal.exports.formats import FORMATS
-from portal.exports.metadata import Metadata, describe
+from portal.exports.metadata import Metadata
 from portal.exports.selection import Selection
-from portal.models import Release, ReleaseFile, ReleasePart
+from portal.models import Release, ReleaseFile, ReleasePart, ReleaseStation
+from portal.releases.editions import NotPublishedError, NotYetError, name_taken, prepare
+from stations.clock import to_seconds
+from stations.models import Station
 from stations.uploads import PART_SIZE
 
-
-class NotPublishedError(Exception):
-    """A refusal, as a sentence."""
+__all__ = ["NotPublishedError", "content", "one_moment", "publish", "save", "write_files"]
 
 
 def publish(selection: Selection, name: str, description: str, author: User | None, site_url: str) -> Release:
-    station = selection.station
-    release = Release(station=station, name=name, description=description, created_by=author)
-    release.slug = slug_for(release)
-    before = Cleaner.of(station)
-    metadata = release_metadata(release, selection, settings.SITE_URL or site_url)
-    refuse_unless_ready(release, metadata, before)
-    assert metadata.covered
-    release.start, release.end = metadata.covered
-    release.metadata, release.created_at = metadata.as_series_json(), metadata.generated_at
+    """At once, in this process. The site asks for a job instead."""
+    Cleaner.of(selection.station)  # it cannot be created while only reading
     with ExitStack() as stack:
-        # Written to disk first: on SQLite, a transaction this long would hold up every logger.
-        files = {extension: stack.enter_context(TemporaryFile()) for extension in FORMATS}
-        for extension, file in files.items():
-            file.writelines(FORMATS[extension].stream(metadata))
-        if Cleaner.of(station).changed_at != before.changed_at:
-            raise NotPublishedError("The results changed while the files were being made. Publish again.")
+        with one_moment():
+            unsaved = Release(name=name, created_by=author)
+            release, metadata = prepare(unsaved, [selection], Credit(abstract=description), site_url)
+            files = write_files(metadata, stack, lambda _: None)
         save(release, files)
     return release
 
 
-def slug_for(release: Release) -> str:
-    """A name with no Latin letters or digits is known by its hash. Marks part words, so 1.2 is not 12."""
-    name = slugify(re.sub(r"\W", " ", release.name)) or hashlib.sha256(release.name.encode()).hexdigest()[:8]
-    return f"{slugify(release.station.code)}-{name[: Release.LONGEST_NAME]}"
+def one_moment() -> AbstractContextManager[None]:
+    """So that every format has the same rows, though loggers and experts go on working."""
+    return nullcontext() if connection.in_atomic_block else snapshot()
 
 
-def release_metadata(release: Release, selection: Selection, site_url: str) -> Metadata:
-    live = describe(selection)
-    title, address = f"{live.title}: {release.name}", site_url + release.get_absolute_url()
-    citation = (
-        f"{settings.SITE_NAME} ({live.generated_at.year}). {title} [Data set]."
-        f" Cleaning model: {live.model_version}. {address}"
-    )
-    return replace(live, title=title, citation=citation, address=address)
+def write_files(
+    metadata: Metadata, stack: ExitStack, report: Callable[[float], None]
+) -> Mapping[str, IO[bytes]]:
+    """To disk first: on SQLite, a transaction this long would hold up every logger."""
+    before, expected = last_changes(metadata), pieces_in(metadata)
+    files = {end: stack.enter_context(TemporaryFile()) for end in FORMATS}  # noqa: SIM115
+    for done, (extension, file) in enumerate(files.items()):
+        for count, piece in enumerate(FORMATS[extension].stream(metadata)):
+            file.write(piece)
+            report((done + min(count / expected, 1)) / len(files))
+        report((done + 1) / len(files))
+    if last_changes(metadata) != before:  # inside a caller's transaction, which need be no snapshot
+        raise NotYetError("The results changed while the files were being made. Publish again.")
+    return files
 
 
-def refuse_unless_ready(release: Release, metadata: Metadata, cleaner: Cleaner) -> None:
-    if Release.objects.filter(slug=release.slug).exists():
-        raise name_taken(release)
-    if metadata.covered is None:
-        raise NotPublishedError("The station has no cleaned readings in this period.")
-    if cleaner.stale_from and cleaner.stale_from <= metadata.selection.bounds[1] + metadata.selection.lag:
-        raise NotPublishedError("New readings or labels are still being cleaned. Publish when that is done.")
+def last_changes(metadata: Metadata) -> list[object]:
+    return [Cleaner.of(station).changed_at for station in metadata.stations]
 
 
-def name_taken(release: Release) -> NotPublishedError:
-    return NotPublishedError(f"The address {release.get_absolute_url()} is taken: choose another name.")
+def pieces_in(metadata: Metadata) -> int:
+    """Roughly: a month of a station, or in the wide layout a month of them all."""
+    parts = [metadata] if metadata.selection.is_wide else metadata.parts
+    return sum(len(months_between(*map(to_seconds, part.covered))) for part in parts if part.covered)
 
 
 @transaction.atomic
-def save(release: Release, files: Mapping[str, IO[bytes]]) -> None:
+def save(release: Release, files: Mapping[str, IO[bytes]], stations: Sequence[Station] = ()) -> None:
     try:
         release.save()
     except IntegrityError:
         raise name_taken(release) from None
+    ReleaseStation.objects.bulk_create(
+        ReleaseStation(release=release, station=one) for one in stations or [release.station]
+    )
     for extension, file in files.items():
         size = file.tell()
         file.seek(0)

@@ -1,67 +1,73 @@
+"""The lists of releases, and their files."""
+
 from typing import cast
 
-from django.contrib.auth.decorators import login_required
+from django.contrib.auth.models import AnonymousUser
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.utils.cache import get_conditional_response
 from django.utils.http import content_disposition_header
+from django.views.decorators.cache import cache_control
 from django.views.decorators.http import require_http_methods, require_safe
 
-from portal.access import ExpertRequest, is_expert_for, own_station, visible_station
+from cleaning.models import Job
+from portal.access import ExpertRequest, stations_of, visible_station
+from portal.api.authentication import password_user
 from portal.exports.formats import FORMATS
 from portal.models import Release
-from portal.releases import publishing
-from portal.releases.forms import ReleaseForm
-from stations.models import Station
+from portal.releases import making, publishing
+from portal.releases.access import visible_releases
 
 FOR_EVER = "public, max-age=31536000, immutable"
 
 
+@require_safe
+@cache_control(private=True)
+def index(request: HttpRequest) -> HttpResponse:
+    context = {"releases": visible_releases(request.user), "may_publish": stations_of(request.user).exists()}
+    return render(request, "releases/index.html", context | {"jobs": unfinished(request)})
+
+
 @require_http_methods(["GET", "HEAD", "POST"])
+@cache_control(private=True)
 def releases(request: HttpRequest, code: str) -> HttpResponseBase:
     if request.method == "POST":
-        return publish(cast(ExpertRequest, request), code)
+        return making.new(cast(ExpertRequest, request), code)
     station = visible_station(request, code)
-    return listing(request, station, ReleaseForm(station) if is_expert_for(request.user, station) else None)
-
-
-@login_required
-def publish(request: ExpertRequest, code: str) -> HttpResponse:
-    station = own_station(request, code)
-    form = ReleaseForm(station, request.POST)
-    if form.is_valid():
-        name, description = form.cleaned_data["name"], form.cleaned_data["description"]
-        site_url = request.build_absolute_uri("/").rstrip("/")
-        try:
-            return redirect(publishing.publish(form.selection(), name, description, request.user, site_url))
-        except publishing.NotPublishedError as refusal:
-            form.add_error(None, str(refusal))
-    return listing(request, station, form)
-
-
-def listing(request: HttpRequest, station: Station, form: ReleaseForm | None) -> HttpResponse:
-    context = {"station": station, "tab": "releases", "releases": station.releases.all(), "form": form}
+    found = visible_releases(request.user).filter(stations=station)
+    context = {"station": station, "tab": "releases", "releases": found, "jobs": unfinished(request)}
     return render(request, "releases/list.html", context)
 
 
-@require_safe
-def release(request: HttpRequest, slug: str) -> HttpResponse:
-    found = get_object_or_404(Release, slug=slug)
-    files = [(FORMATS[file.extension].name, file) for file in found.files.all()]
-    context = {"station": found.station, "release": found, "files": files}
-    return render(request, "releases/detail.html", context)
+def unfinished(request: HttpRequest) -> list[Job]:
+    if not request.user.is_authenticated:
+        return []
+    return list(making.own_jobs(cast(ExpertRequest, request)).filter(status__in=Job.UNFINISHED))
+
+
+def release_to_fetch(request: HttpRequest, slug: str) -> Release:
+    """A public one needs no session. A script has none, so it may give a password as it does to the API."""
+    found = visible_releases(AnonymousUser()).filter(slug=slug).first()
+    found = found or visible_releases(request.user).filter(slug=slug).first()
+    return found or get_object_or_404(visible_releases(password_user(request)), slug=slug)
+
+
+def caching(release: Release) -> str:
+    return FOR_EVER if release.is_public else "private, no-cache"
 
 
 @require_safe
 def checksums(request: HttpRequest, slug: str) -> HttpResponse:
     """In the form that `sha256sum --check` reads."""
-    lines = (f"{file.sha256}  {file.name}\n" for file in get_object_or_404(Release, slug=slug).files.all())
-    return HttpResponse("".join(lines), "text/plain", headers={"Cache-Control": FOR_EVER})
+    release = release_to_fetch(request, slug)
+    lines = (f"{file.sha256}  {file.name}\n" for file in release.files.all())
+    return HttpResponse("".join(lines), "text/plain", headers={"Cache-Control": caching(release)})
 
 
 @require_safe
 def release_file(request: HttpRequest, slug: str, name: str) -> HttpResponseBase:
-    file = {file.name: file for file in get_object_or_404(Release, slug=slug).files.all()}.get(name)
+    release = release_to_fetch(request, slug)
+    file = {file.name: file for file in release.files.all()}.get(name)
     if file is None:
         raise Http404("This release has no such file.")
     etag = f'"{file.sha256}"'
@@ -70,5 +76,5 @@ def release_file(request: HttpRequest, slug: str, name: str) -> HttpResponseBase
         FORMATS[file.extension].content_type,
         headers={"Content-Length": file.size, "Content-Disposition": content_disposition_header(True, name)},
     )
-    response["ETag"], response["Cache-Control"] = etag, FOR_EVER
+    response["ETag"], response["Cache-Control"] = etag, caching(release)
     return response

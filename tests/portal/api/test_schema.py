@@ -69,6 +69,14 @@ def test_schemathesis_finds_no_server_error_or_mismatch(application):
     headers = {"Authorization": basic("expert"), "Accept-Encoding": "identity"}  # nothing unzips in process
     bodies = {
         "labels": {"sensor": "low", "start": "2024-01-11", "end": "2024-01-12"},
+        "events": {"kind": "visited", "time": "2024-01-11"},
+        "corrections": {
+            "sensor": "low",
+            "kind": "offset",
+            "start": "2024-01-13",
+            "end": "2024-01-14",
+            "offset": 1,
+        },
         "readings": {"readings": [{"time": "2024-04-19T00:00:00Z", "sensor": "low", "value": 1}]},
     }
 
@@ -78,7 +86,9 @@ def test_schemathesis_finds_no_server_error_or_mismatch(application):
 
     for operation in (result.ok() for result in schema.get_all_operations()):
         path = {parameter.name: real[parameter.name] for parameter in operation.path_parameters}
-        sound = {"path_parameters": path, "query": {"limit": 50}}
+        taken = {parameter.name for parameter in operation.query}
+        query = {name: value for name, value in {"limit": 50, "station": ["ridge"]}.items() if name in taken}
+        sound = {"path_parameters": path, "query": query}
         if operation.method in ("post", "put"):
             body = bodies.get(operation.path.split("/")[-2])
             sound |= {
@@ -89,6 +99,8 @@ def test_schemathesis_finds_no_server_error_or_mismatch(application):
         assert status_of(operation.Case(**sound)) < 300, operation.label
         if operation.path.endswith("series/"):
             assert status_of(operation.Case(**sound | {"query": {"resolution": "month"}})) == 200
+            wide = {"layout": "wide", "local_time": "true", "limit": 5}
+            assert status_of(operation.Case(**sound | {"query": wide})) == 200
         modes = schemathesis.GenerationMode
         fuzz(st.one_of(operation.as_strategy(generation_mode=mode) for mode in modes), status_of)
 

@@ -69,6 +69,9 @@ def test_empty_and_unrelated_parameters_change_nothing(client, station):
         ("start=2024-02-02&end=2024-02-01", "end", "before the start"),
         ("resolution=week", "resolution", "native, hour, day, month"),
         ("values=best", "values", "raw, accepted, filled"),
+        ("start_date=2024-02-01", "start_date", "Did you mean “start”"),
+        ("from=2024-02-01", "from", "This route takes "),
+        ("layout=broad", "layout", "long, wide"),
         ("value=accepted", "value", "Did you mean “values”"),
     ],
 )

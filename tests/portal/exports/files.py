@@ -8,6 +8,14 @@ import numpy as np
 import polars as pl
 
 EXTENSIONS = ("csv", "parquet", "nc", "zip")
+# The author is ORCID's own fictitious example.
+RELEASE = {
+    "station": ["ridge"],
+    "name": "Winter v1.0",
+    "authors": "Carberry, Josiah https://orcid.org/0000-0002-1825-0097\nThe Field Station",
+    "start": "2024-01-30",
+    "end": "2024-02-02",
+}
 
 
 def body(response):
@@ -17,6 +25,10 @@ def body(response):
 
 def download(client, extension, code="ridge", **query):
     return body(client.get(f"/api/v1/stations/{code}/download.{extension}", query))
+
+
+def network(client, extension, stations=("ridge", "valley"), **query):
+    return body(client.get(f"/api/v1/download.{extension}", {"station": stations, **query}))
 
 
 def series(client, code="ridge", **query):
@@ -54,6 +66,8 @@ def netcdf_rows(data):
         sensors, time = list(dataset["sensor"][:]), dataset["time"]
         stamps = [f"{moment.isoformat()}Z" for moment in netCDF4.num2date(time[:], time.units)]
         columns = {"time": np.repeat(stamps, len(sensors)).tolist(), "sensor": sensors * len(stamps)}
+        if "station" in dataset.variables:
+            columns["station"] = list(dataset["station"][:]) * len(stamps)
         main = "mean" if "steps" in dataset.variables else "value"
         for name, variable in dataset.variables.items():
             if variable.dimensions == ("timeseries", "time"):
@@ -65,5 +79,10 @@ def cells(variable):
     values = variable[:].T.ravel().tolist()
     if variable.name == "flag" or "flag_values" not in variable.ncattrs():
         return values
-    words = dict(zip(variable.flag_values.tolist(), variable.flag_meanings.split(), strict=True))
+    texts = (
+        variable.flag_descriptions.split("\n")
+        if variable.name == "correction"
+        else variable.flag_meanings.split()
+    )
+    words = dict(zip(np.atleast_1d(variable.flag_values).tolist(), texts, strict=True))
     return [None if value is None else words[value] for value in values]

@@ -5,13 +5,16 @@ import json
 import numpy as np
 import pytest
 
+from portal.models import Release
 from stations.models import Station
 from tests.loggers import as_file, logged
-from tests.network import send, weather
-from tests.portal.exports.files import download, unzipped
+from tests.network import at, send, weather
+from tests.portal.exports.files import body, download, network, unzipped
 
 # The checkers' own warnings are not ours to mend.
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+# The checker asks of 1.11 an attribute that came with 1.12.
+LEAP_SECONDS = "check_time_units_metadata"
 
 
 def needs(module):
@@ -38,17 +41,41 @@ def details(request, station, settings):
 
 @pytest.mark.parametrize("resolution", ["native", "day"])
 def test_the_netcdf_passes_the_cf_suite(client, details, resolution, tmp_path):
+    check_cf(download(client, "nc", resolution=resolution), tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("resolution", "zone"), [("native", "UTC"), ("day", "UTC"), ("day", "Asia/Tokyo")])
+def test_several_stations_pass_the_cf_suite_and_open_in_xarray(
+    client, corrected, valley, resolution, zone, tmp_path
+):
+    Station.objects.filter(code="valley").update(timezone=zone)
+    path = check_cf(network(client, "nc", resolution=resolution, local_time="true"), tmp_path)
+    with needs("xarray").open_dataset(path) as dataset:
+        air = dataset["air_temperature"].swap_dims(timeseries="series")
+        assert int(air.sel(series="valley.low").count()) >= 2
+        assert "units_metadata" not in dataset["time"].attrs | dataset["time"].encoding
+
+
+def check_cf(data, tmp_path):
     runner = needs("compliance_checker.runner")
     path, report = tmp_path / "ridge.nc", tmp_path / "report.json"
-    path.write_bytes(download(client, "nc", resolution=resolution))
+    path.write_bytes(data)
     runner.CheckSuite.load_all_available_checkers()
     passed, crashed = runner.ComplianceChecker.run_checker(
-        str(path), ["cf:1.11"], 0, "strict", output_filename=str(report), output_format="json"
+        str(path),
+        ["cf:1.11"],
+        0,
+        "strict",
+        skip_checks=[LEAP_SECONDS],
+        output_filename=str(report),
+        output_format="json",
     )
     checks = json.loads(report.read_text())["cf:1.11"]["all_priorities"]
     assert [check["msgs"] for check in checks if check["value"][0] < check["value"][1]] == []
     assert passed
     assert not crashed
+    return path
 
 
 def test_the_netcdf_opens_in_xarray(client, details, tmp_path):
@@ -62,9 +89,22 @@ def test_the_netcdf_opens_in_xarray(client, details, tmp_path):
 
 @pytest.mark.parametrize("query", [{}, {"resolution": "day"}, {"code": "new"}], ids=str)
 def test_the_eml_is_valid(client, details, empty_station, query):
+    check_eml(download(client, "zip", **query))
+
+
+@pytest.mark.slow
+def test_the_eml_of_several_stations_and_of_their_release_is_valid(client, corrected, valley, publish):
+    valley.events.create(kind="visited", time=at(3), note="Ice <all> over")
+    check_eml(network(client, "zip", layout="wide", values="filled"))
+    credit = {"doi": "10.5072/example", "licence": "CC BY 4.0", "description": "One.\nTwo."}
+    publish(station=["ridge", "valley"], local_time="on", **credit)
+    check_eml(body(client.get(Release.objects.get().files.get(extension="zip").get_absolute_url())))
+
+
+def check_eml(archive):
     validator, parser = needs("emlvp.validator"), needs("emlvp.parser")
     schema = validator.Validator(f"{validator.schema_path()}/EML2.2.0/xsd/eml.xsd")
-    document = unzipped(download(client, "zip", **query))["eml.xml"].decode()
+    document = unzipped(archive)["eml.xml"].decode()
     schema.validate(document)
     parser.Parser().parse(document)
     with pytest.raises(needs("emlvp.exceptions").ValidationError):

@@ -56,7 +56,8 @@ def test_all_formats_hold_the_same_values(client, station, query):
 
 def test_the_csv_has_the_contracts_columns_and_the_readings_that_were_sent(client, station):
     table = pl.read_csv(download(client, "csv"), comment_prefix="#")
-    assert table.columns == [*SCHEMA, "value"]
+    assert set(table.columns) == {*SCHEMA, "value"}
+    assert table.columns[-3:] == ["decided_by", "value", "correction"]  # a new column moves no old one
     assert table["raw"].to_numpy() == pytest.approx(weather().ravel(), nan_ok=True)
 
 

@@ -68,4 +68,4 @@ def test_what_the_admin_says_stands_against_a_file(empty_station, daily):
     Sensor.objects.update(statistic="instant")
     upload = send_table(empty_station, "2024-02-04", timedelta(days=1), 3)
     assert Sensor.objects.get().statistic == "instant"
-    assert "see the admin" in upload.report["warnings"][-1]
+    assert "Settings page" in upload.report["warnings"][-1]

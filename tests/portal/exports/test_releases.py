@@ -1,6 +1,7 @@
 """A release's bytes never change."""
 
 import hashlib
+from datetime import timedelta
 
 import pytest
 from django.contrib.auth.models import User
@@ -11,7 +12,7 @@ from cleaning.labels import editing
 from cleaning.models import Cleaner, Label
 from portal.exports import csv_file
 from portal.models import Release, ReleasePart
-from portal.releases import publishing
+from portal.releases import job, publishing
 from stations.models import Station
 from tests.network import at, make_expert, work
 from tests.portal.exports.files import EXTENSIONS, body, download, rows, series
@@ -21,20 +22,13 @@ ADDRESS = "/releases/ridge-winter-v1-0/"
 FILE = f"{ADDRESS}ridge-winter-v1-0"
 
 
-@pytest.fixture
-def publish(client, expert):
-    client.force_login(expert)
-    usual = {"name": "Winter v1.0", "start": "2024-01-30", "end": "2024-02-02"}
-    return lambda **fields: client.post(PAGE, usual | fields)
-
-
 def label(station):
     sensor = station.sensors.get(code="high")
     editing.add(station, [Label(sensor=sensor, start=at(490), end=at(495), grade="bad")], None)
 
 
 def test_a_release_outlasts_new_labels_and_a_renamed_station(client, station, publish):
-    assert publish().url == ADDRESS
+    assert publish().redirect_chain[-1][0] == ADDRESS
     client.logout()
     frozen = {extension: body(client.get(f"{FILE}.{extension}")) for extension in EXTENSIONS}
     period = {"start": "2024-01-30", "end": "2024-02-02"}
@@ -79,20 +73,26 @@ def test_anyone_sees_the_list_and_only_the_stations_experts_publish(client, stat
         ({"name": "winter V1.0"}, "is taken"),
         ({"name": "Later", "start": "2030-01-01", "end": ""}, "no cleaned readings"),
         ({"name": "Backwards", "end": "2024-01-01"}, "before the start"),
+        ({"name": "Nobody's", "authors": ""}, "This field is required"),
+        ({"name": "Crowded", "authors": "Ash, A., Birch, B."}, "looks like several authors"),
+        ({"name": "Mistyped", "authors": "Carberry, J. 0000-0002-1825-0098"}, "is not an ORCID"),
+        ({"name": "Unminted", "doi": "soon"}, "is not a DOI"),
         ({"name": "Unreadable", "start": "spring"}, "is not a date"),
     ],
 )
 def test_a_release_that_cannot_be_made_is_refused_with_its_cause(publish, fields, refusal):
-    publish()
+    if refusal == "is taken":
+        publish()
+    before = Release.objects.count()
     assert refusal in publish(**fields).text
-    assert Release.objects.count() == 1
+    assert Release.objects.count() == before
 
 
 def test_results_that_are_about_to_change_are_not_frozen(station, publish):
     label(station)
     assert "still being cleaned" in publish().text
     work()
-    assert publish().url == ADDRESS
+    assert publish().redirect_chain[-1][0] == ADDRESS
 
 
 def test_results_that_change_between_two_formats_are_not_frozen(publish, monkeypatch):
@@ -101,6 +101,7 @@ def test_results_that_change_between_two_formats_are_not_frozen(publish, monkeyp
         yield b""
 
     monkeypatch.setattr(csv_file, "stream", stream_while_a_worker_publishes)
+    monkeypatch.setattr(job, "PAUSE_FOR_CLEANING", timedelta())
     assert "results changed" in publish().text
     assert not Release.objects.exists()
 
@@ -121,7 +122,8 @@ def test_not_even_an_administrator_removes_one(client, station, publish):
 
 @pytest.mark.parametrize("name", ['<script>"/../\\', "冬季"])
 def test_any_name_stays_text(client, publish, name):
-    address = publish(name=name, description="<script>").url
+    texts = dict.fromkeys(["title", "authors", "description", "licence"], "<script>")
+    address = publish(name=name, **texts).redirect_chain[-1][0]
     for page in (PAGE, address):
         assert "<script>" not in client.get(page).text
     assert Release.objects.get().name == name

@@ -1,0 +1,34 @@
+"""What an expert should know before publishing something that cannot be taken back."""
+
+from collections.abc import Iterator
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+from portal.exports.metadata import Metadata
+
+
+def cautions(metadata: Metadata) -> Iterator[str]:
+    if is_loopback(metadata.address):
+        yield (
+            f"The address {metadata.address} works only on this computer, and stays in the files for good."
+            " Have LOOKOUT_SITE_URL set to the site's public address first."
+        )
+    if names := [part.selection.station.name for part in metadata.parts if part.provisional]:
+        yield f"Some of this period is provisional at {', '.join(names)}: no expert has reviewed it."
+    if names := [station.name for station in metadata.stations if not station.public]:
+        yield (
+            f"The release will be hidden while these are private: {', '.join(names)}. Until then only their"
+            " experts and the administrators can see it, and a citation of it leads nowhere."
+        )
+    if not metadata.licence:
+        yield "It has no licence, so readers will not know how they may use it."
+    if not metadata.credit.abstract:
+        yield "It has no abstract, which archives ask for."
+
+
+def is_loopback(address: str) -> bool:
+    host = (urlsplit(address).hostname or "").rstrip(".")
+    try:
+        return ip_address(host).is_loopback or ip_address(host).is_unspecified
+    except ValueError:
+        return host.rpartition(".")[2] == "localhost"
