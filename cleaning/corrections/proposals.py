@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from django.core.exceptions import ValidationError
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from cleaning.corrections.checking import check, next_mending
 from cleaning.corrections.from_regimes import corrections_for
@@ -16,7 +16,7 @@ from cleaning.pipeline.corrected_labels import MENDED
 from cleaning.results.correction_sets import pending, wanted
 from cleaning.results.departures import departures_of
 from cleaning.results.inference import StationModel
-from stations.clock import to_seconds
+from stations.clock import from_seconds, to_seconds
 from stations.models import Station
 
 if TYPE_CHECKING:  # it loads the compiler
@@ -67,6 +67,16 @@ def suspects(episode: Episode) -> list[Correction]:
         and 2 * (min(end, one.mend.end + one.mend.shift) - max(start, one.mend.start + one.mend.shift))
         >= end - start
     ]
+
+
+def being_mended(stations: QuerySet[Station]) -> Q:
+    """The episodes that a correction has answered, until its values are published."""
+    corrected = Correction.objects.filter(sensor__station__in=stations).order_by()
+    answered = Q(pk__in=[])
+    for station_id in corrected.values_list("sensor__station", flat=True).distinct():
+        for sensor, start, end in pending(station_id):
+            answered |= Q(sensor=sensor, start__lte=from_seconds(end), end__gte=from_seconds(start))
+    return answered & Q(kind__in=CORRECTABLE)
 
 
 def regimes_at(station: Station) -> list["Regime"]:

@@ -20,17 +20,20 @@ from cleaning.scores.truth import truth_for
 from cleaning.training import policy
 from cleaning.training.versions import trained_on
 from stations.clock import from_seconds
+from stations.deployments import deployment_log
 
 
 def train_station(job: Job) -> None:
     """The training that a station gets by itself, which is put to use at once."""
     corrections, cleaner = set_id(job.station_id), Cleaner.of(job.station)
+    log = deployment_log(job.station)
     # The cleaning that takes withdrawn readings out of the blocks will ask for training again.
     is_due = not cleaner.publishes_withdrawn and policy.needs_training(cleaner)
     trained = fit(job, cleaner) if is_due else None
     with finishing(job):
         current = Cleaner.locked(job.station)
-        if trained and choices(current) == choices(cleaner) and set_id(job.station_id) == corrections:
+        has_same_input = (set_id(job.station_id), deployment_log(job.station)) == (corrections, log)
+        if trained and choices(current) == choices(cleaner) and has_same_input:
             save(trained)
             policy.put_to_use(job.station, trained, pinned=False)
             job.message = f"Trained {trained}."

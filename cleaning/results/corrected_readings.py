@@ -11,7 +11,7 @@ from cleaning.pipeline.corrections import Mend, net_shifts
 from cleaning.pipeline.sensors import limits_of
 from stations import rows
 from stations.grid import DEFAULT_STEP
-from stations.models import Reading, Sensor
+from stations.models import Sensor
 from stations.schedule import Seconds
 
 
@@ -44,7 +44,7 @@ def as_logged(sensor: Sensor, first: int, last: int) -> tuple[Seconds, Floats]:
 
 def stamps_within(sensor_id: int, first: int, last: int) -> list[int]:
     """Of the first and the last reading, in seconds; none if there is none."""
-    within = Reading.objects.filter(sensor=sensor_id, time__range=(first * 1000, last * 1000 + 999))
+    within = rows.in_use(sensor_id).filter(time__range=(first * 1000, last * 1000 + 999))
     times = within.values_list("time", flat=True)
     return [time // 1000 for order in ("time", "-time") for time in times.order_by(order)[:1]]
 

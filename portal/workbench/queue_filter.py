@@ -4,6 +4,7 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.http import QueryDict
 
+from cleaning.corrections.proposals import being_mended
 from cleaning.labels import verdicts
 from cleaning.labels.reviews import ALL_TIME, Period, year_at
 from cleaning.models import Episode
@@ -48,6 +49,7 @@ class QueueFilter(forms.Form):
         lookups = {"station": "sensor__station", "kind": "kind", "below": "consequence__lt"}
         wanted = self.cleaned_data | ({} if below is None else {"below": below})
         chosen = {lookup: wanted[name] for name, lookup in lookups.items()}
-        return verdicts.undecided(self.stations).filter(
+        unanswered = verdicts.undecided(self.stations).exclude(being_mended(self.stations))
+        return unanswered.filter(
             reaching, **{lookup: value for lookup, value in chosen.items() if value not in (None, "")}
         )

@@ -8,9 +8,12 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from cleaning.corrections.proposals import being_mended, suspects
 from cleaning.labels import reviews, verdicts
 from cleaning.models import Episode
+from cleaning.results.correction_sets import pending
 from portal.access import ExpertRequest
+from portal.corrections.accepting import offer_for
 from portal.workbench import history
 from portal.workbench.forms import EpisodeForm, LabelForm, ReviewForm
 from portal.workbench.questions import questions_for
@@ -63,7 +66,8 @@ def asking_about(episode: Episode) -> dict[str, Any]:
     shown |= {"seen_start": episode.start, "seen_end": episode.end}
     shown |= {"seen_parts": episode.parts.count()} if episode.pk else {}
     form = EpisodeForm(station, initial=shown, auto_id="episode_%s")
-    return {"station": station, "form": form, "label_form": LabelForm(station)}
+    mending = {"offer": offer_for(episode), "suspects": suspects(episode)}
+    return {"station": station, "form": form, "label_form": LabelForm(station), **mending}
 
 
 class Small(NamedTuple):
@@ -87,11 +91,12 @@ class Finished(NamedTuple):
 def finished(station: Station, choice: QueueFilter) -> Finished:
     """With the period's review filled in, unless it is reviewed already."""
     period = choice.period_at(station)
-    others = verdicts.undecided(Station.objects.filter(pk=station.pk)).filter(
-        start__lte=period.end, end__gte=period.start
+    alone = choice.stations.filter(pk=station.pk)
+    others = verdicts.undecided(alone).filter(
+        ~being_mended(alone), start__lte=period.end, end__gte=period.start
     )
     recorded = reviews.within_record(station, period)
-    is_due = recorded and reviews.coverage(station, *recorded).provisional
+    is_due = recorded and not pending(station.pk) and reviews.coverage(station, *recorded).provisional
     initial = recorded._asdict() if recorded else {}
     form = ReviewForm(station, initial=initial, auto_id=f"{station.code}_%s") if is_due else None
     return Finished(station, others.count(), form)

@@ -97,6 +97,7 @@ def test_a_shift_extends_the_record_and_keeps_every_reading(station):
     assert tail["flag"][:3].to_list() == [9] * 3 and 9 not in tail["flag"][3:]
 
 
+@pytest.mark.slow
 def test_an_open_correction_is_caught_when_the_sensor_is_mended_and_ends_with_the_field_log(station):
     correct(station, "middle", slice(DAYS * 24 - 1, None), offset=4)
     later = weather(DAYS + 4)[DAYS * 24 :]
@@ -154,8 +155,7 @@ def in_fahrenheit(values):
 
 
 def swapped(values):
-    values[:, 0] += np.where(values[:, 0] > -99, 3, 0)
-    values[2000:2200, :2] = values[2000:2200, 1::-1]
+    values[2000:2200, :2] = values[2000:2200, 1::-1].copy()
 
 
 def late(values):
@@ -168,10 +168,13 @@ def late(values):
     [(drifting, "drift"), (amplified, "gain"), (in_fahrenheit, "unit"), (swapped, "swap"), (late, "clock")],
 )
 def test_each_proposal_recovers_the_air(db, spoil, kind):
-    values, air = weather(), weather()[:, 0] + 3 * (spoil is swapped)
+    values = weather()
+    values[:, 0] += 2 * np.sin(np.arange(len(values)) * 2 * np.pi / 24) * (spoil is swapped)  # layered air
+    air = values[:, 0].copy()
     spoil(values)
     station = station_with(values.round(2))
     episode = Episode.objects.filter(kind=kind).order_by("-consequence").first()
+    print(list(Episode.objects.all()), propose(episode).corrections)
     editing.add(station, propose(episode).corrections, None)
     work()
     mended = results(station, "low").with_columns(air=air).filter(pl.col("correction") != "moved away")
