@@ -95,10 +95,11 @@ def read_with_known_columns(remembered: Remembered, source: Source, given: ReadO
 
 def unit_before(remembered: Remembered, file: LoggerFile) -> str:
     chosen = [column for column in file.columns if column.chosen]
-    units = {"" if c.unit_is_stated else remembered.units.get(c.name, "") for c in chosen} - {"C"}
+    earlier = ("" if c.unit_is_stated else remembered.units.get(c.name, "") for c in chosen)
+    units = {"" if unit == "C" else unit for unit in earlier}
     if len(units) > 1:
         raise UnreadableError(
-            f"Some of these columns were in {max(units)} before, and the unit of the others is not known."
+            f"Some of these columns were in {max(units)} before, and the others were not."
             " Give --unit, and --column if they differ.",
             "unit",
         )

@@ -4,6 +4,7 @@ A row is in use only while its upload is. Others are on their way in or out, and
 """
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from itertools import chain, groupby, product
 
 import numpy as np
@@ -21,16 +22,18 @@ STORED = np.dtype([("time", np.int64), ("value", np.float64)])
 IS_UNUSED = Exists(Upload.objects.filter(pk=OuterRef("upload")).exclude(status__in=Upload.IN_USE))
 
 
-def insert(model: type[Model], rows: pl.DataFrame) -> None:
-    """`rows` has the table's own column names."""
+def insert(model: type[Model], rows: pl.DataFrame, turn: Turn = nullcontext) -> None:
+    """`rows` has the table's own column names. Each batch is made ready before its turn."""
     target = f"{model._meta.db_table} ({', '.join(rows.columns)})"
-    with connection.cursor() as cursor:
-        for batch in rows.iter_slices(BATCH):
-            if connection.vendor == "postgresql":
-                with cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
-                    copy.write(batch.write_csv(include_header=False))
-            else:
-                insert_many(cursor, target, batch.rows())
+    for batch in rows.iter_slices(BATCH):
+        if connection.vendor == "postgresql":
+            text, command = batch.write_csv(include_header=False), f"COPY {target} FROM STDIN (FORMAT csv)"
+            with turn(), connection.cursor() as cursor, cursor.copy(command) as copy:
+                copy.write(text)
+        else:
+            values = batch.rows()
+            with turn(), connection.cursor() as cursor:
+                insert_many(cursor, target, values)
 
 
 def insert_many(cursor: CursorWrapper, target: str, rows: list[tuple]) -> None:
@@ -44,7 +47,7 @@ def insert_many(cursor: CursorWrapper, target: str, rows: list[tuple]) -> None:
         )
 
 
-def in_use(sensor: Sensor) -> QuerySet[Reading]:
+def in_use(sensor: Sensor | int) -> QuerySet[Reading]:
     return Reading.objects.filter(~IS_UNUSED, sensor=sensor)
 
 

@@ -135,13 +135,12 @@ def shares_of(
 def write(upload: Upload, shares: list[Share], turn: Turn = nullcontext) -> None:
     for sensor, new, conflicting in shares:
         owners = {"sensor_id": pl.lit(sensor.pk), "upload_id": pl.lit(upload.pk)}
-        for batch in new.iter_slices(rows.BATCH):
-            with turn():
-                rows.unused(sensor).filter(time__range=(batch["time"][0], batch["time"][-1])).delete()
-                rows.insert(Reading, batch.select("time", "value", **owners))
-        for batch in conflicting.iter_slices(rows.BATCH):
-            with turn():
-                rows.insert(Conflict, batch.with_columns(**owners))
+        if new.height:
+            in_the_way = rows.unused(sensor).filter(time__range=(new["time"][0], new["time"][-1]))
+            for other in set(in_the_way.values_list("upload", flat=True).distinct()):
+                rows.erase(other, [sensor.pk], turn)
+        rows.insert(Reading, new.select("time", "value", **owners), turn)
+        rows.insert(Conflict, conflicting.with_columns(**owners), turn)
 
 
 def added_by(shares: list[Share]) -> Added:

@@ -10,7 +10,7 @@ from django.db import connection
 Turn = Callable[[], AbstractContextManager[object]]
 
 # SQLite keeps no queue: a writer that waits tries again at least every 0.1 s, and must find the lock free.
-LONGEST_PAUSE = 0.11
+LONGEST_PAUSE = 0.15
 
 
 def taking_turns(transaction: Turn) -> Turn:

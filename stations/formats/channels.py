@@ -122,7 +122,12 @@ def kind_of(table: Table, field: Field, notes: list[str]) -> Quantity:
     # Some loggers put their own name, which may be anything, over the row numbers.
     if field.index == 0 and not heading_unit(field.name, notes):
         counts = table.slice(0, 100).column(field).cast(pl.Int64, strict=False)
-        if not counts.has_nulls() and len(counts) > 1 and (counts.diff().drop_nulls() == 1).all():
+        is_untitled = table.named and field.name == "column 1"  # as by pandas and R, so one row is enough
+        if (
+            not counts.has_nulls()
+            and (len(counts) > 1 or is_untitled)
+            and (counts.diff().drop_nulls() == 1).all()
+        ):
             return Quantity.BOOKKEEPING
     kind = quantity(field.name, notes)
     return Quantity.TEMPERATURE if kind is Quantity.UNKNOWN and ends_in_celsius(table, field) else kind

@@ -73,6 +73,8 @@ def looks_cut(cell: str, earlier: list[str]) -> bool:
     # As 1.25 is of 1.25e+01, and 1:00 of 1:00 PM.
     if all(form(other).startswith(form(cell)) and form(other) != form(cell) for other in earlier):
         return True
+    if cell[-1] in ".," and all(other[-1] != cell[-1] for other in earlier):
+        return True
     if not is_number(cell):
         return len(cell) < min(map(len, earlier))
     if exponent(cell):

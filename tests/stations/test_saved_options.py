@@ -69,3 +69,9 @@ def test_a_withdrawn_uploads_answers_go_with_it_and_the_others_stay(empty_statio
     withdraw(empty_station.uploads.first())
     assert send(empty_station, data).first.hour == 9
     assert stored_values() == [11, 12]
+
+
+def test_one_columns_earlier_fahrenheit_is_not_applied_to_another_that_was_in_celsius(empty_station):
+    teach(empty_station, b"time,T1\n2024-01-01T00:00Z,32\n", ReadOptions(unit="F"))
+    teach(empty_station, b"time,T2\n2024-01-01T00:00Z,0\n", ReadOptions(unit="C"))
+    assert "--unit" in send(empty_station, b"time,T1,T2\n2024-01-01T01:00Z,33.8,1\n").report["refusal"]

@@ -59,7 +59,7 @@ def test_a_reading_off_the_grid_keeps_its_own_stamp(empty_station):
 def test_an_import_that_breaks_half_way_stores_nothing(empty_station, monkeypatch):
     insert, calls = rows.insert, []
 
-    def breaking(model, table):
+    def breaking(model, table, *turn):
         calls.append(model)
         if len(calls) > 2:
             raise OSError("disk full")

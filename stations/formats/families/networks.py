@@ -7,7 +7,7 @@ import polars as pl
 from stations.formats.splitting import split_line
 from stations.formats.statistics import INSTANT, MEAN
 from stations.formats.table import Table, quoted
-from stations.formats.types import Origin
+from stations.formats.types import Origin, UnreadableError
 from stations.formats.zones import offset_name
 
 FLUX_SITE = re.compile(r"# ?Site: *([\w-]+)")
@@ -17,7 +17,7 @@ ISD_FAULTY = dict.fromkeys("2367", True) | dict.fromkeys("15AC", False)
 GHCN_PADDED = re.compile(r'.*," +-?\d+"')
 USCRN_ROW = re.compile(r"\s*\d{5} \d{8} \d{4} \d{8} \d{4} ")
 USCRN_START = ["WBANNO", "UTC_DATE", "UTC_TIME", "LST_DATE", "LST_TIME", "CRX_VN", "LONGITUDE", "LATITUDE"]
-USCRN_SUBHOURLY_WIDTH = 23
+USCRN_SUBHOURLY_WIDTH, USCRN_HOURLY_WIDTH = 23, 38
 USCRN_SUBHOURLY = ["AIR_TEMPERATURE", "PRECIPITATION", "SOLAR_RADIATION", "SR_FLAG", "SURFACE_TEMPERATURE"]
 USCRN_HOURLY = ["T_CALC", "T_HR_AVG", "T_MAX", "T_MIN", "P_CALC", "SOLARAD"]
 
@@ -68,6 +68,13 @@ def recognise_uscrn(table: Table) -> bool:
         return False
     table.format, table.missing = "USCRN", -9999
     subhourly = len(table.fields) == USCRN_SUBHOURLY_WIDTH
+    if (
+        table.ends_mid_line
+        and table.rows.height == 1
+        and not subhourly
+        and len(table.fields) < USCRN_HOURLY_WIDTH
+    ):
+        raise UnreadableError("The file's only row is cut off.")  # and its width no longer tells its columns
     table.name_fields(USCRN_START + (USCRN_SUBHOURLY if subhourly else USCRN_HOURLY))
     table.statistic, table.interval = MEAN, 300 if subhourly else 3600
     table.origin = Origin(table.sole_value("WBANNO"))

@@ -17,8 +17,17 @@ def test_a_preamble_just_within_the_limit_is_read():
     assert values(read("a note\n" * 1998 + hourly("air", 1.5, 2.5, 3.5))) == [1.5, 2.5, 3.5]
 
 
-def test_an_only_row_that_is_short_of_cells_and_has_no_ending_is_cut():
-    assert "cut off" in str(refusal("time,a,b\n2024-06-13 00:00,1"))
+@pytest.mark.parametrize("text", ["time,a,b\n2024-06-13 00:00,1", FAMILIES["USCRN"].splitlines()[0][:-6]])
+def test_an_only_row_that_is_short_of_cells_and_has_no_ending_is_cut(text):
+    assert "cut off" in str(refusal(text))
+
+
+def test_a_last_number_that_stops_at_its_point_is_cut():
+    assert values(read(hourly("air", 10, 12.5)[:-2])) == [10]
+
+
+def test_the_number_of_an_only_row_is_no_temperature():
+    assert chosen(read(",time,air\n0,2024-06-13 13:00,10.5\n")) == ["air"]
 
 
 @pytest.mark.parametrize(
