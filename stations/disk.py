@@ -21,7 +21,7 @@ def has_room() -> bool:
     except FileNotFoundError:  # it found no folder that it could write in
         return False
     if settings.configured and hasattr(settings, "DATA_DIR"):
-        folders.append(settings.DATA_DIR)
+        folders.append(str(settings.DATA_DIR))
     return all(shutil.disk_usage(folder).free >= LEAST_ROOM for folder in folders)
 
 

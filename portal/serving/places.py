@@ -58,6 +58,7 @@ class Places:
         self.pages, self.uploads, self.downloads = map(
             threading.Semaphore, (PAGES, UPLOADS, settings.DOWNLOADS)
         )
+        self.streaming_routes: set[str] = set()
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         if not request.META.get("wsgi.multithread"):
@@ -74,13 +75,28 @@ class Places:
             held.leave()
         return response
 
+    def process_view(self, request: HttpRequest, *_: Any) -> HttpResponse | None:
+        """Where a route is known to stream, refusing before its view keeps a crowd from slowing the pages."""
+        if request.method != "GET" or route_of(request) not in self.streaming_routes:
+            return None
+        if not self.downloads.acquire(blocking=False):
+            return unavailable(request, 503, TOO_MANY_DOWNLOADS)
+        self.downloads.release()
+        return None
+
     def download(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+        if response.streaming:
+            self.streaming_routes.add(route_of(request))
         if not held.take(self.downloads, wait=0):
             response.close()
             return unavailable(request, 503, TOO_MANY_DOWNLOADS)
         if response.streaming:
             streams.prepare(request, cast(StreamingHttpResponse, response))
         return response
+
+
+def route_of(request: HttpRequest) -> str:
+    return request.resolver_match.route if request.resolver_match else request.path
 
 
 def is_download(request: HttpRequest, response: HttpResponseBase) -> bool:
