@@ -93,7 +93,6 @@ function laneTraces(data) {
     return bars(name, shift, periods, { opacity: 0, hoverinfo: "text", hovertext: periods.map(({ text }) => wrapped(text)), hoverlabel: onPaper(), customdata: periods.map(({ address }) => address), ...more });
   };
   return [
-    { ...QUIET, yaxis: LANES, x: [data.start * 1000], y: [0] }, // Plotly drops an axis that has no data
     drawn("brief", -0.2, { color: faded(colour("bad"), 0.6) }),
     drawn("episode", -0.2, { color: colour("bad") }),
     explained("absences", 0.2, { opacity: 1, marker: { color: faded(colour("label"), 0.4) } }),
@@ -127,5 +126,7 @@ export function traces(data, panels, focus) {
   const hasMarks = data.has_markers || focus?.hasSpikes; // averages would hide the very readings to be judged
   const sensors = data.sensors.map((sensor) => sensorTraces(sensor, data, panels, isDetailed(sensor), hasMarks));
   const layered = ["faint", "behind", "lines", "marks"].flatMap((layer) => sensors.flatMap((sensor) => sensor[layer]));
-  return [...layered.filter(({ yaxis }) => data.has_differences || yaxis === TEMPERATURES), ...laneTraces(data), eventTrace(data)];
+  // Plotly drops an axis that has no data.
+  const anchors = [LANES, ...panels.rows.map((_, row) => differenceAxis(row))].map((yaxis) => ({ ...QUIET, yaxis, x: [data.start * 1000], y: [0] }));
+  return [...layered.filter(({ yaxis }) => data.has_differences || yaxis === TEMPERATURES), ...anchors, ...laneTraces(data), eventTrace(data)];
 }

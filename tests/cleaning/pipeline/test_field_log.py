@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from cleaning.alerts.raising import alert_on_silence
 from cleaning.field_log import recording
+from cleaning.jobs import training
 from cleaning.jobs.comparing import Entrant
 from cleaning.models import Alert, Cleaner, Episode
 from cleaning.results.judgements import judgements_of
@@ -78,6 +79,22 @@ def test_a_log_that_refuses_the_whole_record_can_be_taken_back(station):
     remove(mistake)
     work()
     assert results(station).select("flag", "reason").equals(before)
+
+
+@pytest.mark.slow
+def test_a_training_that_the_log_overtakes_is_done_again(station, monkeypatch):
+    fit = training.fit
+
+    def overtaken(*arguments):
+        trained = fit(*arguments)
+        monkeypatch.undo()
+        log(station, "put_out", at(2051), "low")
+        return trained
+
+    monkeypatch.setattr(training, "fit", overtaken)
+    log(station, "taken_in", at(2000), "low")
+    work()
+    assert Cleaner.of(station).model.labelled_faulty == 50
 
 
 def test_a_replacement_asks_for_a_survey_and_a_visit_for_nothing(station):
