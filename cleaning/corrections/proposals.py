@@ -42,6 +42,8 @@ def propose(episode: Episode) -> Proposal | None:
     regimes = regimes_at(station)
     lasting = list(dict.fromkeys(regime for part in parts for regime in _behind(part, regimes)))
     sensors = {sensor.pk: sensor for sensor in station.sensors.all()}
+    if any(_is_outvoted(regime, regimes, len(sensors)) for regime in lasting):
+        return None
     made = [one for regime in lasting for one in corrections_for(regime, sensors[regime.sensor])]
     if not lasting:
         made = [one for part in parts for one in _of_brief_fault(part)]
@@ -104,6 +106,17 @@ def _behind(episode: Episode, regimes: list["Regime"]) -> list["Regime"]:
     if chief.reason != Reason.CLOCK:
         return [chief]
     return [one for one in regimes if one[1:4] == chief[1:4] and one.shift == chief.shift]
+
+
+def _is_outvoted(regime: "Regime", regimes: list["Regime"], sensors: int) -> bool:
+    """Where most of a mast is blamed for one error of level, the rest may be the ones at fault."""
+    alike = (
+        one
+        for one in regimes
+        if one.reason == regime.reason and one.start <= regime.end and one.end >= regime.start
+    )
+    is_of_level = regime.reason in (Reason.OFFSET, Reason.DRIFT, Reason.GAIN)
+    return is_of_level and sensors > 1 and 2 * len({one.sensor for one in alike}) > sensors
 
 
 def _of_brief_fault(episode: Episode) -> list[Correction]:

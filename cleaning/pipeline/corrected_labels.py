@@ -39,7 +39,8 @@ def label_now(label: LabelSpan, seen: Sequence[Mend], now: Sequence[Mend]) -> li
 
 def unreviewed(reviews: Sequence[SeenReview], now: Sequence[Mend]) -> list[LabelSpan]:
     """No verdict, wherever every review was of other values."""
-    lapsed, standing = [], []
+    lapsed: list[Stretch] = []
+    standing: list[Stretch] = []
     changes = [changed_between(seen, now) for _, _, seen in reviews]
     sensors = sorted({one.sensor for changed in changes for one in changed})
     for (start, end, _), changed in zip(reviews, changes, strict=True):

@@ -142,12 +142,21 @@ def test_a_lasting_fault_is_never_repaired_twice_nor_passed_after_an_undo(db):
         assert table["cleaned"][inner].to_numpy() == pytest.approx(air, abs=1)
 
 
+@pytest.mark.slow
+def test_sound_sensors_are_not_offered_a_gain_to_match_a_faulty_one(db):
+    values = weather()
+    values[LONG, 0] *= 1.6
+    station_with(values.round(2))
+    proposals = [propose(episode) for episode in Episode.objects.filter(kind="gain")]
+    assert proposals and {one.corrections[0].sensor.code for one in proposals if one} <= {"low"}
+
+
 def drifting(values):
     values[LONG, 0] += np.linspace(0, 6, LONG.stop - LONG.start)
 
 
-def amplified(values):
-    values[LONG, 0] *= 1.6
+def damped(values):
+    values[LONG, 0] *= 0.55
 
 
 def in_fahrenheit(values):
@@ -165,7 +174,7 @@ def late(values):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("spoil", "kind"),
-    [(drifting, "drift"), (amplified, "gain"), (in_fahrenheit, "unit"), (swapped, "swap"), (late, "clock")],
+    [(drifting, "drift"), (damped, "gain"), (in_fahrenheit, "unit"), (swapped, "swap"), (late, "clock")],
 )
 def test_each_proposal_recovers_the_air(db, spoil, kind):
     values = weather()
@@ -174,7 +183,6 @@ def test_each_proposal_recovers_the_air(db, spoil, kind):
     spoil(values)
     station = station_with(values.round(2))
     episode = Episode.objects.filter(kind=kind).order_by("-consequence").first()
-    print(list(Episode.objects.all()), propose(episode).corrections)
     editing.add(station, propose(episode).corrections, None)
     work()
     mended = results(station, "low").with_columns(air=air).filter(pl.col("correction") != "moved away")
