@@ -40,7 +40,10 @@ class SensorField(serializers.CharField):
 
     def run_validation(self, *data: Any) -> Sensor | None:
         code = super().run_validation(*data)
-        sensors = {sensor.code: sensor for sensor in self.context["view"].station.sensors.all()}
+        station = self.context["view"].station
+        sensors = {sensor.code: sensor for sensor in station.sensors.all()}
+        if code and code not in sensors and code.removeprefix(f"{station.code}.") in sensors:
+            code = code.removeprefix(f"{station.code}.")  # as on the route for several stations
         if code and code not in sensors:
             known = ", ".join(sensors) or "none yet"
             raise serializers.ValidationError(f"There is no sensor “{code}”. The station has {known}.")

@@ -12,9 +12,9 @@ from stations.models import Station
 DAY_INPUT = forms.DateInput({"type": "date"})
 RESOLUTIONS = {
     "native": "Every reading",
-    "hour": "Hourly minimum, mean and maximum",
-    "day": "Daily minimum, mean and maximum",
-    "month": "Monthly minimum, mean and maximum",
+    "hour": "Hourly mean and extremes",
+    "day": "Daily mean and extremes",
+    "month": "Monthly mean and extremes",
 }
 LAYOUTS = {"long": "Long: a row for each reading", "wide": "Wide: a column for each sensor"}
 VALUES = {

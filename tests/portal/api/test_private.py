@@ -12,6 +12,7 @@ SENDING = ("readings", "uploads", "named-upload")
 READ = [reverse(f"api:{route.name}", args=["ridge"]) for route in of_a_station if route.name not in SENDING]
 NETWORK = "/api/v1/download.csv?station=new&station=ridge"
 EXPERTS = ("expert by password", "expert by session", "administrator")
+QUICK = ("anonymous", "bearer token", "another station's expert", "expert by password")
 
 
 @pytest.fixture
@@ -19,7 +20,9 @@ def hidden(empty_station):
     return Station.objects.create(code="ridge", name="Ridge", public=False)
 
 
-@pytest.mark.parametrize("role", ROLES)
+@pytest.mark.parametrize(
+    "role", [pytest.param(r, marks=() if r in QUICK else pytest.mark.slow) for r in ROLES]
+)
 def test_only_its_experts_read_it_and_only_they_and_its_logger_send(hidden, empty_station, role, settings):
     settings.AXES_ENABLED = False
     client, is_expert = client_for(role, hidden, empty_station), role in EXPERTS

@@ -71,6 +71,7 @@ def test_loopback_addresses_are_known():
     assert [is_loopback(f"http://{host}/") for host in hosts] == [True] * 5 + [False] * 2
 
 
+@pytest.mark.slow
 def test_a_release_of_two_stations_credits_its_authors_and_its_files_agree(client, valley, publish):
     title = "</script><!-- & more"
     page = publish(station=["ridge", "valley"], title=title, licence="CC BY 4.0", description="Two masts.")
@@ -105,6 +106,7 @@ def test_a_station_page_describes_its_data_set(client, station):
     assert [client.head(one["contentUrl"]).status_code for one in dataset["distribution"]] == [200] * 4
 
 
+@pytest.mark.slow
 def test_a_job_that_fails_leaves_nothing_and_its_retry_makes_one_release(client, publish, monkeypatch):
     def fail_at_the_third_file(data):
         if ReleaseFile.objects.count() == 3:
@@ -130,6 +132,7 @@ def test_a_job_that_fails_leaves_nothing_and_its_retry_makes_one_release(client,
     assert Release.objects.get().files.count() == 4
 
 
+@pytest.mark.slow
 def test_a_job_waits_for_cleaning_that_began_after_the_preview(client, publish):
     address = client.post("/releases/new/", RELEASE | {"publish": ""}).url
     Cleaner.objects.update(stale_from=at(0))
@@ -141,6 +144,7 @@ def test_a_job_waits_for_cleaning_that_began_after_the_preview(client, publish):
     assert client.get(address).url == ADDRESS
 
 
+@pytest.mark.slow
 def test_a_doi_and_a_successor_come_later_and_change_no_file(client, publish):
     publish()
     publish(name="Second")
@@ -166,6 +170,7 @@ def test_a_doi_and_a_successor_come_later_and_change_no_file(client, publish):
     assert listed(client)[0]["superseded_at"] is None
 
 
+@pytest.mark.slow
 def test_a_release_is_as_hidden_as_its_most_hidden_station(client, station, valley, publish):
     publish()
     publish(station=["ridge", "valley"])

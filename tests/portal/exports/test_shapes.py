@@ -12,6 +12,9 @@ import pytest
 
 from portal.exports.local_time import local_times
 from portal.exports.merging import by_month
+from portal.exports.selection import Selection, Values
+from portal.exports.wide import widen
+from portal.exports.wide_columns import cells_of, schema_of
 from stations.models import Station
 from tests.network import at
 from tests.portal.exports.files import csv_in, download, network, open_netcdf, rows, series, unzipped
@@ -23,7 +26,7 @@ def table(data):
     return pl.read_csv(data, comment_prefix="#", infer_schema_length=None)
 
 
-@pytest.mark.parametrize("resolution", ["native", "day"])
+@pytest.mark.parametrize("resolution", ["native", pytest.param("day", marks=pytest.mark.slow)])
 def test_each_format_holds_each_stations_own_rows(client, valley, resolution):
     Station.objects.filter(code="valley").update(timezone="Asia/Tokyo")
     query = DAYS | {"resolution": resolution}
@@ -41,6 +44,7 @@ def test_each_format_holds_each_stations_own_rows(client, valley, resolution):
     assert sorted(present, key=lambda row: row["station"]) == unnamed
 
 
+@pytest.mark.slow
 def test_sensors_are_chosen_everywhere_or_at_one_station(client, valley):
     def found(*codes):
         data = network(client, "csv", ["valley", "ridge", "valley"], sensor=codes, **DAYS)
@@ -48,6 +52,7 @@ def test_sensors_are_chosen_everywhere_or_at_one_station(client, valley):
 
     assert found("low") == [("valley", "low"), ("ridge", "low")]
     assert found("valley.low", "high") == [("valley", "low"), ("ridge", "high")]
+    assert series(client, sensor="ridge.high", limit=1)["results"][0]["sensor"] == "high"
     assert {row["sensor"] for row in rows(network(client, "nc", sensor="high", **DAYS), "nc")} == {"high"}
 
 
@@ -101,6 +106,7 @@ def test_wide_json_comes_in_pages(client, station):
     assert found == rows(download(client, "csv", layout="wide", **DAYS), "csv")
 
 
+@pytest.mark.slow
 def test_wide_days_line_up_by_date_across_time_zones(client, valley):
     Station.objects.filter(code="valley").update(timezone="Asia/Tokyo")
     query = DAYS | {"resolution": "day", "values": "filled", "sensor": "low"}
@@ -146,6 +152,14 @@ def test_each_local_time_of_a_year_names_its_own_moment(name):
     assert list(map(datetime.fromisoformat, texts)) == moments
 
 
+def test_readings_within_one_second_each_keep_a_wide_row(station):
+    selections = [Selection(station, list(station.sensors.all())[:2], values=Values.ACCEPTED)]
+    cells = cells_of(selections)
+    long = pl.DataFrame({"time": [at(0)] * 3, "sensor": ["low", "low", "middle"], "value": [1.0, 2.0, 3.0]})
+    wide = widen({0: long}, ["time"], cells, schema_of(selections, cells))
+    assert wide.drop("time").rows() == [(1, 3), (2, None)]
+
+
 def test_stations_are_read_only_a_month_ahead():
     read = []
 
@@ -160,6 +174,7 @@ def test_stations_are_read_only_a_month_ahead():
     assert [list(month) for month in months] == [[0, 2], [0], [0]]
 
 
+@pytest.mark.slow
 def test_the_eml_has_what_an_archive_checks_and_the_field_log(client, station, valley):
     low, _, high = station.sensors.all()
     station.events.create(sensor=low, kind="replaced", time=at(5), serial_number="A17", note="Chewed")
