@@ -1,11 +1,12 @@
 """Plotly knows no time zones, so charts get the station's wall-clock time as if it were UTC."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from stations.clock import to_seconds
 from stations.models import Station
 
 
@@ -23,3 +24,7 @@ def wall_text(moment: datetime, station: Station) -> str:
 def numbers(values: np.ndarray, decimals: int = 2) -> list:
     """For JSON, which has no NaN."""
     return np.where(np.isfinite(values), values.astype(float).round(decimals), np.array(None)).tolist()
+
+
+def on_wall(moment: datetime, station: Station) -> int:
+    return to_seconds(moment + (moment.astimezone(station.zone).utcoffset() or timedelta()))

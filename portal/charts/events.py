@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db.models import Q
 
+from portal.charts.clock import on_wall
 from stations.deployments import Absence, absences_at
 from stations.models import Event, Sensor, Station
 
@@ -30,3 +31,21 @@ def absences_between(
     """Each with its ends, cut to the period."""
     cut = ((one, max(one.since, start), min(one.until, end)) for one in absences_at(station))
     return [(one, first, last) for one, first, last in cut if first < last]
+
+
+def field_log_marks(
+    station: Station, sensors: list[Sensor], start: datetime, end: datetime
+) -> dict[str, list]:
+    ids = [sensor.pk for sensor in sensors]
+    events = [
+        {"time": on_wall(event.time, station), "kind": event.kind, "text": describe_event(event)}
+        | {"sensors": [event.sensor_id] if event.sensor_id else ids}
+        for event in events_between(station, sensors, start, end)
+    ]
+    absences = [
+        {"start": on_wall(first, station), "end": on_wall(last, station), "sensors": [one.sensor.pk]}
+        | {"text": f"By the field log, {one.sensor} was not in the field: {one.why}."}
+        for one, first, last in absences_between(station, start, end)
+        if one.sensor.pk in ids
+    ]
+    return {"events": events, "absences": absences}

@@ -3,7 +3,6 @@ from typing import Any
 
 from django.db.models import F, Q
 from django.http import HttpRequest, JsonResponse
-from django.urls import reverse
 from django.views.decorators.gzip import gzip_page
 
 from cleaning.models import Cleaner, Episode, Label
@@ -12,12 +11,13 @@ from cleaning.results.departures import departures_of
 from cleaning.results.reading import published
 from portal.access import visible_station
 from portal.charts.baseline import baseline_at
-from portal.charts.corrections import corrections_between
-from portal.charts.events import absences_between, describe_event, events_between
+from portal.charts.clock import on_wall
+from portal.charts.corrections import correction_marks
+from portal.charts.events import field_log_marks
 from portal.charts.lanes import lanes
 from portal.charts.panels import panels_for
 from portal.charts.series import SeriesChart
-from stations.clock import parse_moment, to_seconds
+from stations.clock import parse_moment
 from stations.models import Sensor, Station
 
 FIRST_VIEW = timedelta(days=30)
@@ -63,8 +63,8 @@ def series(request: HttpRequest, code: str) -> JsonResponse:
     return JsonResponse(
         {name: on_wall(moment, station) for name, moment in ends.items()}
         | periods
-        | field_log(station, sensors, start, end)
-        | {"corrections": corrections(station, sensors, start, end)}
+        | field_log_marks(station, sensors, start, end)
+        | {"corrections": correction_marks(station, sensors, start, end)}
         | {"sensors": lines, "range": [chart.low, chart.high], "note": note(chart, periods, panels.days)}
         | {"mean_days": panels.days, "has_readings": chart.has_readings}
         | {"has_markers": end - start <= LONGEST_WITH_MARKERS, "has_differences": has_differences}
@@ -92,10 +92,6 @@ def means_across(width: str) -> int:
     return min(max(int(width), NARROWEST), WIDEST) // PIXELS_A_MEAN
 
 
-def on_wall(moment: datetime, station: Station) -> int:
-    return to_seconds(moment + (moment.astimezone(station.zone).utcoffset() or timedelta()))
-
-
 def episodes(station: Station, sensors: list[Sensor], start: datetime, end: datetime) -> list[dict[str, Any]]:
     found = Episode.singles.filter(sensor__in=sensors, end__gte=start, start__lte=end)
     shown = found.exclude(verdict=Episode.Verdict.REJECTED).order_by("-consequence")[:MOST_PERIODS]
@@ -108,37 +104,6 @@ def labels(station: Station, sensors: list[Sensor], start: datetime, end: dateti
     )
     longest = found.prefetch_related("sensor", "partner").order_by(F("start") - F("end"))[:MOST_PERIODS]
     return [as_period(label, station, describe(label)) for label in longest]
-
-
-def corrections(
-    station: Station, sensors: list[Sensor], start: datetime, end: datetime
-) -> list[dict[str, Any]]:
-    return [
-        {
-            "start": on_wall(max(one.start, start), station),
-            "end": on_wall(min(one.end or end, end), station),
-            "text": f"Correction of {one}. Click for its history.",
-            "sensors": list(filter(None, [one.sensor_id, one.partner_id])),
-            "address": reverse("correction", args=[station.code, one.pk]),
-        }
-        for one in corrections_between(sensors, start, end)
-    ]
-
-
-def field_log(station: Station, sensors: list[Sensor], start: datetime, end: datetime) -> dict[str, list]:
-    ids = [sensor.pk for sensor in sensors]
-    events = [
-        {"time": on_wall(event.time, station), "kind": event.kind, "text": describe_event(event)}
-        | {"sensors": [event.sensor_id] if event.sensor_id else ids}
-        for event in events_between(station, sensors, start, end)
-    ]
-    absences = [
-        {"start": on_wall(first, station), "end": on_wall(last, station), "sensors": [one.sensor.pk]}
-        | {"text": f"By the field log, {one.sensor} was not in the field: {one.why}."}
-        for one, first, last in absences_between(station, start, end)
-        if one.sensor.pk in ids
-    ]
-    return {"events": events, "absences": absences}
 
 
 def describe(label: Label) -> str:
