@@ -6,16 +6,16 @@ corrections come into force in the same transaction as those findings.
 """
 
 from collections.abc import Sequence
-from copy import copy
 
 from django.db import transaction
 from django.utils import timezone
 
+from cleaning.corrections.lessons import with_revised_lessons
 from cleaning.dbn.interface import Resurvey
 from cleaning.jobs import surveying, training
 from cleaning.labels.lessons import update_doubts, update_habits, update_sequels
 from cleaning.models import Cleaner, CorrectionSet, Job, TrainedModel
-from cleaning.pipeline.corrections import Mend, Stretch, changed_between, moved_periods, without
+from cleaning.pipeline.corrections import Mend, Stretch, changed_between, moved_periods
 from cleaning.results import correction_sets
 from cleaning.results.episode_verdicts import update_verdicts
 from cleaning.results.model_input import ModelInput
@@ -66,7 +66,7 @@ def put_in_force(job: Job, cleaner: Cleaner, mends: list[Mend]) -> None:
 
     station, earlier = job.station, correction_sets.in_force(job.station_id)
     changed, given = changed_between(earlier, mends), ModelInput.under(job.station, mends)
-    revised = without_lessons(cleaner, changed)
+    revised = with_revised_lessons(cleaner, earlier, mends)
     trained, found = relearn(job, revised, given, changed)
     if trained:
         revised.model, revised.survey = trained, b""
@@ -78,8 +78,9 @@ def put_in_force(job: Job, cleaner: Cleaner, mends: list[Mend]) -> None:
         if training.choices(current) != training.choices(cleaner):
             return
         if mends != earlier:
-            CorrectionSet.objects.create(station=station, figures=[mend._asdict() for mend in mends])
-        current = without_lessons(current, changed)
+            figures = [mend._asdict() for mend in mends]
+            CorrectionSet.objects.create(station=station, figures=figures, earlier_sequels=current.sequels)
+        current = with_revised_lessons(current, earlier, mends)
         current.survey, current.surveyed_at = revised.survey, timezone.now()
         current.surveyed_readings = found[1] if found else 0
         current.save()
@@ -102,19 +103,6 @@ def relearn(
     if not cleaner.model_is_pinned and (learned >= WORTH_TRAINING or model.step != given.series.step):
         return training.fit(job, cleaner, given), None
     return None, surveying.search(cleaner, model, given) if model.step == given.series.step else None
-
-
-def without_lessons(cleaner: Cleaner, changed: Sequence[Stretch]) -> Cleaner:
-    """A copy, less the habits that came from the changed values and the sequels that lie on them."""
-
-    def left_of(lesson: dict) -> list[tuple[int, int]]:
-        holes = ((start, end) for sensor, start, end in changed if sensor == lesson["sensor"])
-        return without(lesson["start"], lesson["end"], holes)
-
-    revised = copy(cleaner)
-    revised.habits = [one for one in cleaner.habits if left_of(one) == [(one["start"], one["end"])]]
-    revised.sequels = [one | {"start": a, "end": b} for one in cleaner.sequels for a, b in left_of(one)]
-    return revised
 
 
 def note_published(station: Station) -> None:

@@ -100,6 +100,7 @@ class CorrectionSet(models.Model):
 
     station = models.ForeignKey(Station, models.CASCADE, related_name="correction_sets")
     figures = models.JSONField()
+    earlier_sequels = models.JSONField(default=list, help_text="Under the set before it, for an undo.")
     created_at = models.DateTimeField(auto_now_add=True)
     published_at = models.DateTimeField(null=True, blank=True)
 

@@ -67,7 +67,13 @@ def record_of(
 
 def ends_of(sensor: Sensor, corrections: Sequence[Mend]) -> tuple[int, int] | None:
     """A time shift can extend the record, but never shortens it, since every reading keeps its row."""
-    stamps = [*(time // 1000 for time in rows.extent([sensor]) or ()), *moved_ends(sensor, corrections)]
+    stamps = [time // 1000 for time in rows.extent([sensor]) or ()]
+    for moved in moved_ends(sensor, corrections):
+        station = sensor.station
+        step = sensor.step or station.step
+        # Off the grid, the row that takes it may lie up to half a step beyond it.
+        reach = 0 if step == station.step and (moved - station.phase) % step == 0 else step // 2
+        stamps += [moved - reach, moved + reach]
     return (min(stamps), max(stamps)) if stamps else None
 
 

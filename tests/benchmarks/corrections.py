@@ -6,6 +6,7 @@ LOOKOUT_DATA_DIR is a scratch directory, into which the cases are imported unles
 import os
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 
 import django
@@ -48,7 +49,7 @@ def recover(sensor):
         run_due()
         for made in proposal.corrections:
             print(f"  accepted {made.text}, {made.start:%F} to {made.end or 'open'}")
-        print(f"  preview {preview.before.typical} to {preview.after.typical} °C")
+        print(f"  preview {preview.before.typical:.2f} to {preview.after.typical:.2f} °C")
         print(f"  published after {time.process_time() - began:.0f} s of processor time")
     report(sensor, "after")
 
@@ -59,7 +60,7 @@ def largest(episodes, sensor):
 
 
 def report(sensor, when):
-    from cleaning.dbn.interface import Flag
+    from cleaning.dbn.interface import Flag, Reason
     from cleaning.results.departures import departures_of
     from cleaning.results.reading import published
 
@@ -68,7 +69,7 @@ def report(sensor, when):
     print(f"{sensor} {when}: {good.sum():,} of {present.sum():,} readings are good")
     for text in sorted(set(own.corrections[own.is_corrected & present])):
         rows = (own.corrections == text) & present
-        bad = np.unique(own.verdicts.reason[rows & ~good], return_counts=True)
+        bad = dict(Counter(Reason(code).name.lower() for code in own.verdicts.reason[rows & ~good]))
         print(f"  {text}: {rows.sum():,} readings, {good[rows].mean():.1%} good; reasons {bad}")
         print(f"    from the references: {residual(departures[rows & good])}")
     print(f"  uncorrected good readings: {residual(departures[good & ~own.is_corrected])}")

@@ -17,6 +17,7 @@ from cleaning.results.months import month_of
 from cleaning.training.policy import put_to_use
 from stations.clock import to_seconds
 from stations.models import Event, Station
+from tests.loggers import as_file, logged
 from tests.network import (
     DAYS,
     OFFSET_ROWS,
@@ -54,6 +55,7 @@ def station_with(values):
     return station
 
 
+@pytest.mark.slow
 def test_the_models_figure_mends_an_offset_and_an_undo_brings_all_back(station):
     label(station, "middle", OFFSET_ROWS, kind="offset")
     work()
@@ -91,8 +93,8 @@ def test_a_shift_extends_the_record_and_keeps_every_reading(station):
     last = DAYS * 24
     correct(station, "high", slice(last - 5, last), "time_shift", shift=3 * 3600)
     work()
-    tail, logged = results(station, "high")[last - 5 :], weather()[-5:, 2].tolist()
-    assert tail["raw"].to_list() == [*logged, None, None, None]
+    tail, last_five = results(station, "high")[last - 5 :], weather()[-5:, 2].tolist()
+    assert tail["raw"].to_list() == [*last_five, None, None, None]
     assert tail["correction"].to_list() == ["moved away"] * 3 + ["time shift +3 h"] * 5
     assert tail["flag"][:3].to_list() == [9] * 3 and 9 not in tail["flag"][3:]
 
@@ -111,6 +113,43 @@ def test_an_open_correction_is_caught_when_the_sensor_is_mended_and_ends_with_th
     assert results(station, "middle")[-48:].select("flag", "correction").unique().rows() == [(1, None)]
     with pytest.raises(ValidationError, match="the field log says"):
         correct(station, "low", slice(10, None), offset=1)
+
+
+def test_late_readings_off_the_grid_are_moved_months_away(empty_station):
+    fine, coarse = logged("fine", 3600, 2), logged("coarse", 7200, 2, phase=420, jitter=20)
+    send(empty_station, as_file(fine, coarse[:-6], coarse[-1:]))
+    correct(empty_station, "coarse", slice(12, 49), "time_shift", shift=120 * 86400)
+    work()
+    send(empty_station, as_file(coarse[-6:-1]))
+    table = results(empty_station, "coarse")
+    assert table.drop_nulls("raw").select("time", "raw").rows() == coarse.select("time", "value").rows()
+    moved = table.filter(correction="time shift +120 d")
+    assert moved["cleaned"].to_list() == coarse["value"][6:].to_list()
+    assert ((moved["time"] - coarse["time"][6:]).dt.total_seconds() - 120 * 86400).abs().max() < 60
+
+
+@pytest.mark.slow
+def test_a_long_wrong_correction_is_flagged_by_the_model_that_is_trained_on_it(station):
+    correct(station, "low", LONG, offset=3)
+    for table in each_publication(station, "low"):
+        assert table["flag"][LONG].min() >= 3
+    assert Cleaner.of(station).model.version > 1
+
+
+@pytest.mark.slow
+def test_a_labelled_faults_sequel_does_not_flag_its_corrected_values(db):
+    values, start = weather(), 1920
+    values[start:, 0] += 0.8
+    station = station_with(values.round(2))
+    label(station, "low", slice(start, start + 200), kind="offset")
+    work()
+    assert Cleaner.of(station).sequels and results(station, "low")["flag"][-200:].min() >= 3
+    batch = correct(station, "low", slice(start, None), offset=-0.8)
+    for table in each_publication(station, "low"):
+        assert set(table["flag"][start:]) == {1}
+    editing.undo(station, batch, None)
+    for table in each_publication(station, "low"):
+        assert table["flag"][-200:].min() >= 3
 
 
 def test_neighbours_borrow_the_corrected_values(station, monkeypatch):
