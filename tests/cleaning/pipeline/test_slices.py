@@ -91,6 +91,7 @@ def test_a_cleaning_gives_way_only_for_so_long(empty_station):
     assert runner.run(whole.pk)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("earlier", [(LONG, LONG + 1), (0, 1)], ids=["backwards", "forwards"])
 def test_no_slice_shows_readings_that_wait_their_turn_as_a_gap(empty_station, earlier):
     send(empty_station, days(*earlier))
