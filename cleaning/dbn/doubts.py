@@ -40,16 +40,26 @@ class Doubt(NamedTuple):
 
 
 def find_doubts(departures: Series, flagged: Mask, known: Codes) -> Iterator[Doubt]:
-    """The usual level is that of the days which an expert has called good, if there are enough."""
-    for sensor in np.flatnonzero(np.isfinite(departures.values).any(axis=0)).tolist():
+    is_good = np.isfinite(departures.values) & ~flagged & (known < Known.FAULTY)
+    for sensor in np.flatnonzero(is_good.any(axis=0)).tolist():
         days, own = Days.of(departures, sensor), known[:, sensor]
         is_open = days.share(flagged[:, sensor] | (own != Known.UNREVIEWED)) < 0.5
         is_vouched = days.share(own == Known.SOUND) > 0.5
-        if (is_open | is_vouched).sum() >= DOUBTING.least_days:
-            usual = Usual.of(days.features[:, is_open | is_vouched])
-            if is_vouched.sum() >= DOUBTING.least_days:
-                usual.middle[0] = np.median(days.features[0, is_vouched])
-            yield from _doubts(sensor, days, usual, is_open)
+        # Left alone on its mast it has other stations for references, and strays further from those.
+        is_alone = days.share(is_good.sum(axis=1) == is_good[:, sensor]) > 0.5
+        for alike in (is_alone, ~is_alone):
+            if usual := _usual(days, is_open & alike, is_vouched & alike):
+                yield from _doubts(sensor, days, usual, is_open & alike)
+
+
+def _usual(days: Days, is_open: Mask, is_vouched: Mask) -> Usual | None:
+    """Its level is that of the days which an expert has called good, if there are enough."""
+    if (is_open | is_vouched).sum() < DOUBTING.least_days:
+        return None
+    usual = Usual.of(days.features[:, is_open | is_vouched])
+    if is_vouched.sum() >= DOUBTING.least_days:
+        usual.middle[0] = np.median(days.features[0, is_vouched])
+    return usual
 
 
 def _doubts(sensor: int, days: Days, usual: Usual, is_open: Mask) -> Iterator[Doubt]:

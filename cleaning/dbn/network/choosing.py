@@ -80,12 +80,18 @@ class Kinship(NamedTuple):
     def company(self, sensor: int, allowed: Mask, stations: Integers, distance: Floats) -> list[int]:
         """Its references; or for a sensor that follows nobody, the nearest, and then the most typical."""
         chosen = self.references(sensor, allowed, stations)
-        if len(set(stations[chosen].tolist())) >= CHOICE.wanted:
+        witnesses = len(set(stations[chosen].tolist()))
+        if witnesses >= CHOICE.wanted:
             return chosen
+        # One site may hold networks from different continents, which must not be held against each other.
+        is_stranger = np.isnan(distance) & (
+            (witnesses > 1) | (2 * self.days[sensor] < self.days[sensor, sensor])
+        )
+        is_stranger[chosen] = False
         typical = np.nan_to_num(self.agreement).mean(axis=1)
         merit = typical / 2 - np.nan_to_num(distance, nan=CHOICE.farthest) / CHOICE.farthest * 10
         merit[chosen] = np.inf
-        return self._best(sensor, np.where(allowed, merit, np.nan), stations)
+        return self._best(sensor, np.where(allowed & ~is_stranger, merit, np.nan), stations)
 
     def _best(self, sensor: int, merit: Floats, stations: Integers) -> list[int]:
         chosen: list[int] = []

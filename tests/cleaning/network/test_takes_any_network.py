@@ -97,3 +97,9 @@ def test_work_shared_among_cores_comes_back_in_order(monkeypatch):
     assert cores.map_on_cores(lambda number: number**2, range(40)) == [number**2 for number in range(40)]
     with pytest.raises(ZeroDivisionError):
         cores.map_on_cores(lambda number: 1 / (number - 30), range(40))
+
+
+def test_a_network_from_elsewhere_that_joins_later_is_not_held_against_a_small_one():
+    late = [rows_of(logger, slice(200 * 24, None)) for logger in valley(6, 300, 7, roughness=0.1)]
+    results = clean([*(record(one, has_place=False) for one in valley(3, 300)), *map(record, late)])
+    assert max(result.verdicts.refused.mean() for result in results) < 0.01
