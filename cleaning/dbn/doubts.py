@@ -20,7 +20,7 @@ class Doubting(NamedTuple):
     most_sds: float = 4.0  # so that a few wild days make no span
     least_evidence: float = 8.0
     least_degrees: float = 0.8
-    even_degrees: float = 12.0  # at which a span is as likely a fault as not
+    even_degrees: tuple[float, float] = (12.0, 25.0)  # of level and of swing, for even odds of a fault
     edge_days: int = 20
     gap: int = 20 * DAY
     most: int = 6  # for each sensor, of each sort
@@ -48,18 +48,8 @@ def find_doubts(departures: Series, flagged: Mask, known: Codes) -> Iterator[Dou
         # Left alone on its mast it has other stations for references, and strays further from those.
         is_alone = days.share(is_good.sum(axis=1) == is_good[:, sensor]) > 0.5
         for alike in (is_alone, ~is_alone):
-            if usual := _usual(days, is_open & alike, is_vouched & alike):
-                yield from _doubts(sensor, days, usual, is_open & alike)
-
-
-def _usual(days: Days, is_open: Mask, is_vouched: Mask) -> Usual | None:
-    """Its level is that of the days which an expert has called good, if there are enough."""
-    if (is_open | is_vouched).sum() < DOUBTING.least_days:
-        return None
-    usual = Usual.of(days.features[:, is_open | is_vouched])
-    if is_vouched.sum() >= DOUBTING.least_days:
-        usual.middle[0] = np.median(days.features[0, is_vouched])
-    return usual
+            if (is_usual := alike & (is_open | is_vouched)).sum() >= DOUBTING.least_days:
+                yield from _doubts(sensor, days, Usual.of(days.features[:, is_usual]), is_open & alike)
 
 
 def _doubts(sensor: int, days: Days, usual: Usual, is_open: Mask) -> Iterator[Doubt]:
@@ -79,7 +69,7 @@ def _doubts(sensor: int, days: Days, usual: Usual, is_open: Mask) -> Iterator[Do
                 (int(days.starts[span][0]), int(days.ends[span][-1])),
                 int(days.counts[span].sum()),
             )
-            odds = abs(size) / DOUBTING.even_degrees * _abruptness(scores, span)
+            odds = abs(size) / DOUBTING.even_degrees[is_swing] * _abruptness(scores, span)
             yield Doubt(sensor, *ends, is_swing, round(size, 1), readings, round(odds / (1 + odds), 2))
 
 

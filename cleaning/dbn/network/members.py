@@ -44,7 +44,7 @@ class Member(NamedTuple):
     def doubted(self) -> list[Span]:
         """What it never lends. Stations whose clocks all jumped together must not vouch for one another."""
         own = [(regime.start, regime.end) for regime in self.regimes]
-        return [*own, *self.labels.faulty, *self.guessed(Reason.CLOCK), *roomlike_spells(self.track)]
+        return [*own, *self.guessed(Reason.CLOCK), *roomlike_spells(self.track)]
 
 
 class Network(NamedTuple):

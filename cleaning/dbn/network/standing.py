@@ -10,7 +10,7 @@ from cleaning.dbn.interface import Arrays, Reason
 from cleaning.dbn.network.expectation import Expectation
 from cleaning.dbn.network.filling import Differences
 from cleaning.dbn.network.places import Reference
-from cleaning.dbn.network.tracks import Span, overlap
+from cleaning.dbn.network.tracks import Span, is_mostly_in
 from cleaning.dbn.spans import OPEN
 from cleaning.dbn.tower.survey.regime import Regime, Survey
 
@@ -108,5 +108,4 @@ def still_standing(own: Survey, standings: Sequence[Standing]) -> tuple[Regime, 
 
 
 def _is_mostly_in(regime: Regime, spans: Sequence[Span], until: int) -> bool:
-    span = regime.start, min(regime.end, until)
-    return 2 * sum(overlap(span, other) for other in spans) > span[1] - span[0]
+    return is_mostly_in((regime.start, min(regime.end, until)), spans)

@@ -19,7 +19,7 @@ from cleaning.dbn.network.lasting import find_lasting
 from cleaning.dbn.network.members import Member, Network
 from cleaning.dbn.network.places import Reference
 from cleaning.dbn.network.standing import Move, Standing
-from cleaning.dbn.network.tracks import Span, Track
+from cleaning.dbn.network.tracks import Span, Track, is_mostly_in
 from cleaning.dbn.network.witnessing import Witnesses, has_stood_still
 from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.survey.regime import Regime, Survey
@@ -36,6 +36,7 @@ def survey_network(members: Sequence[Member], mapper: Mapper = map) -> list[Stan
     survey.choose(survey.network.company)
     survey.settle(survey.damped, is_mutual=False)
     survey.settle(survey.clocks)
+    survey.withhold_labelled()
     survey.drop_unwatched_clocks()
     # A sensor whose clock was wrong throughout finds its references only now.
     survey.choose(survey.network.references)
@@ -47,7 +48,7 @@ class NetworkSurvey:
     def __init__(self, members: Sequence[Member], mapper: Mapper) -> None:
         self.members, self.mapper, self.network = members, mapper, Network.of(members)
         self.tracks = [member.screened() for member in members]
-        self.doubted = [member.doubted() for member in members]
+        self.doubted = [[*member.doubted(), *member.labels.passing] for member in members]
         self.regimes: list[list[Regime]] = [[] for _ in members]
 
     def choose(self, rule: Rule) -> None:
@@ -83,6 +84,13 @@ class NetworkSurvey:
             self.regimes[sensor][:0] = found  # where two overlap, the last in the list names the fault
             self.tracks[sensor] = with_clocks_undone(self.tracks[sensor], found)
 
+    def withhold_labelled(self) -> None:
+        """Not before the clocks are known: a wrong level keeps time, and a clock that is undone is sound."""
+        for sensor, member in enumerate(self.members):
+            undone = [(one.start, one.end) for one in self.regimes[sensor] if one.shift]
+            lost = [span for span in member.labels.of_clock if not is_mostly_in(span, undone)]
+            self.doubted[sensor] += [*member.labels.of_level, *lost]
+
     def drop_unwatched_clocks(self) -> None:
         """Where too few neighbours could judge, a station's own finding of a wrong clock stands."""
         lent = [track.without(spans) for track, spans in zip(self.tracks, self.doubted, strict=True)]
@@ -94,8 +102,8 @@ class NetworkSurvey:
 
     def standings(self) -> list[Standing]:
         unsound = [
-            tuple(sorted([*spans, *((regime.start, regime.end) for regime in found)]))
-            for spans, found in zip(self.doubted, self.regimes, strict=True)
+            tuple(sorted({*spans, *member.labels.faulty, *((regime.start, regime.end) for regime in found)}))
+            for member, spans, found in zip(self.members, self.doubted, self.regimes, strict=True)
         ]
         lent = [member.track.without(spans) for member, spans in zip(self.members, unsound, strict=True)]
         return list(self.mapper(lambda sensor: self._standing(sensor, lent, unsound), range(len(lent))))

@@ -24,6 +24,11 @@ class Labels(NamedTuple):
     of_clock: Sequence[Span] = ()
     changes: Sequence[Change] = ()  # from the field log
 
+    @property
+    def passing(self) -> list[Span]:
+        """The faulty ones that are neither a wrong level nor a wrong clock."""
+        return [span for span in self.faulty if not is_mostly_in(span, [*self.of_level, *self.of_clock])]
+
     def against(self, times: Integers, inside: Mask, faulty: Mask) -> float:
         """From 1 if they say that the times `inside` are the faulty ones, to −1 if the others are."""
         said = (faulty * 1 - covered(times, self.sound)) * np.where(inside, 1, -1)
@@ -95,3 +100,7 @@ def covered(times: Integers, spans: Iterable[Span]) -> Mask:
 
 def overlap(one: Span, other: Span) -> int:
     return max(min(one[1], other[1]) - max(one[0], other[0]), 0)
+
+
+def is_mostly_in(span: Span, others: Iterable[Span]) -> bool:
+    return 2 * sum(overlap(span, other) for other in others) > span[1] - span[0]

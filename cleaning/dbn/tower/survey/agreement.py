@@ -58,7 +58,7 @@ def _said_of(pair: list[int], labelled: Labelled) -> Labelled:
     """A word for one sensor alone counts for the pair if it is set against that sensor's faulty days."""
     sound, faulty = labelled.sound[pair], labelled.faulty[pair]
     contrasted = (sound & faulty.any(axis=1, keepdims=True)).any(axis=0) & ~faulty.any(axis=0)
-    return Labelled(sound.all(axis=0) | contrasted, faulty.any(axis=0))
+    return Labelled(sound.min(axis=0) | contrasted, faulty.max(axis=0))
 
 
 def _out_of_regime(features: Floats, said: Labelled) -> Mask:
