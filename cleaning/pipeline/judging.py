@@ -112,6 +112,9 @@ class AppliedModel:
             undone = exactly | nearly & (verdicts.estimate_sd <= informed.estimate_sd)
             undone &= reasons_from(masks, judgements) != Reason.INDOORS  # a room holds none of it
             replace_estimates(verdicts, informed, refused & ~undone | np.isnan(series.values))
+            is_cleared = outvoted_by_refused(series, verdicts, refused) & ~informed.refused
+            for own, theirs in zip(verdicts, informed, strict=True):
+                np.copyto(own, theirs, where=is_cleared)
         return verdicts, refused
 
     def departures(self, series: Series, verdicts: Verdicts, refused: Mask) -> Floats:
@@ -179,6 +182,13 @@ class AppliedModel:
 
 def without(series: Series, refused: Mask) -> Series:
     return series._replace(values=np.where(refused, np.nan, series.values))
+
+
+def outvoted_by_refused(series: Series, verdicts: Verdicts, refused: Mask) -> Mask:
+    """Flagged for differing from its mast's other sensors, all of which an expert has since refused."""
+    witnesses = np.isfinite(series.values) & ~verdicts.refused
+    are_refused = witnesses.any(axis=1) & ~(witnesses & ~refused).any(axis=1)
+    return np.isin(verdicts.reason, UNDONE_NEARLY) & ~refused & are_refused[:, None]
 
 
 def replace_estimates(verdicts: Verdicts, informed: Verdicts, where: Mask) -> None:
