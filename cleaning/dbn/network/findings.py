@@ -53,7 +53,8 @@ def settle(
         return unwitnessed + [one for one in anew if not any(overlap(one.span, o.span) for o in unwitnessed)]
 
     rounds, last = [held], max((int(track.times[-1]) for track in tracks if len(track.times)), default=0)
-    while due and len(rounds) <= MOST_ROUNDS:
+    # Holding what a label had withheld already asks for no search, but may free a finding that it explained.
+    while (due or len(rounds) > 1 and held != rounds[-2]) and len(rounds) <= MOST_ROUNDS:
         for sensor, findings in zip(due, list(mapper(search_again, due)), strict=True):
             found[sensor] = findings
         held = [
