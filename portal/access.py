@@ -12,6 +12,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
+from cleaning.models import Job
 from stations.models import Station
 
 
@@ -33,6 +34,22 @@ def is_expert_for(user: User | AnonymousUser, station: Station) -> bool:
 
 def visible_stations(user: User | AnonymousUser) -> QuerySet[Station]:
     return Station.objects.filter(Q(public=True) | Q(pk__in=stations_of(user)))
+
+
+def hidden_stations(user: User | AnonymousUser) -> QuerySet[Station]:
+    return Station.objects.filter(public=False).exclude(pk__in=stations_of(user))
+
+
+def visible_jobs(user: User | AnonymousUser) -> QuerySet[Job]:
+    """Leaves out a release's job, which is under its first station, if it takes in a hidden one.
+
+    The caller checks the job's own station.
+    """
+    hidden = set(hidden_stations(user).values_list("pk", flat=True))
+    releases = Job.objects.filter(kind=Job.Kind.RELEASE).values_list("pk", "arguments__draft__stations")
+    return Job.objects.exclude(
+        pk__in=[pk for pk, stations in releases if hidden.intersection(stations or ())]
+    )
 
 
 def visible_station(request: HttpRequest, code: str) -> Station:

@@ -2,6 +2,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from django.apps import AppConfig
+from django.contrib.admin import apps as admin
 
 if TYPE_CHECKING:
     from cleaning.models import Job
@@ -11,6 +12,11 @@ def make_release(job: "Job") -> None:
     from portal.releases import job as release_job  # most commands have no use for the exporters
 
     release_job.make_release(job)
+
+
+class AdminConfig(admin.AdminConfig):
+    default = False
+    default_site = "portal.admin_site.Site"
 
 
 class PortalConfig(AppConfig):

@@ -1,6 +1,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -23,6 +24,18 @@ def refuse_unusable(respond: View) -> View:
         if "\0" in request.path or (not is_api(request) and "%00" in request.META.get("QUERY_STRING", "")):
             return refusal(request, 404, "Nothing has a NUL character in its address.")
         return respond(request)
+
+    return middleware
+
+
+def keep_from_shared_caches(respond: View) -> View:
+    """What a session is shown may be private, and not every cache heeds `Vary: Cookie`."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = respond(request)
+        if settings.SESSION_COOKIE_NAME in request.COOKIES:
+            response.headers.setdefault("Cache-Control", "private")
+        return response
 
     return middleware
 

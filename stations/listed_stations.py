@@ -1,7 +1,7 @@
 """Finding or creating the stations that a list of sensors names."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import count
 
 from django.db import transaction
@@ -21,10 +21,18 @@ PLAIN_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ
 
 @transaction.atomic
 def stations_named(
-    names: Sequence[str], listed: Sequence[str], warn: Warn
+    names: Sequence[str],
+    listed: Sequence[str],
+    warn: Warn,
+    *,
+    public: bool = True,
+    hidden: Collection[Station] = (),
 ) -> dict[str, tuple[Station, bool]]:
-    """The station for each of `names`, and whether it is new. No two of the `listed` names share one."""
-    by_code = {station.code: station for station in Station.objects.order_by("pk")}
+    """The station for each of `names`, and whether it is new. No two of the `listed` names share one.
+
+    `public` is for those that are new. A `hidden` station is never found, though its code is taken.
+    """
+    by_code = {station.code: station for station in Station.objects.order_by("pk") if station not in hidden}
     by_name = {station.name: station for station in reversed(by_code.values())}
     claimed, found = set(listed), {}
     for name in names:
@@ -34,13 +42,13 @@ def stations_named(
             found[name] = station, False
     for name in (name for name in names if name not in found):
         wanted = name if CODE.fullmatch(name) else slug_of(name)
-        code = free_code(wanted, by_code.keys() | (claimed - {name}))
+        code = free_code(wanted, {*by_code, *(one.code for one in hidden), *(claimed - {name})})
         if code != wanted:
             warn(
                 f"{quoted(name)} is a new station, with the code {code}, since {wanted} is another's."
                 f" If they are one station, withdraw its upload and list it as {wanted}."
             )
-        by_code[code] = Station.objects.create(code=code, name=name)
+        by_code[code] = Station.objects.create(code=code, name=name, public=public)
         found[name] = by_code[code], True
     return found
 

@@ -8,7 +8,8 @@ from django.db.models import Q
 from django.utils import timezone
 
 from cleaning import queue
-from cleaning.models import Alert, Cleaner, Episode, Job, Webhook
+from cleaning.alerts.recipients import subscribers_of, webhooks_of
+from cleaning.models import Alert, Cleaner, Episode, Job
 from cleaning.results.grouping import FEWEST_RECURRING
 from stations.clock import stamp
 from stations.deployments import was_away
@@ -90,9 +91,7 @@ def is_expected(station: Station, start: datetime, end: datetime) -> bool:
 
 def announce(station: Station, event: Alert.Event, text: str, **fields: Any) -> None:
     alert = Alert.objects.create(station=station, event=event, text=text, **fields)
-    assigned = Q(user__stations=station) | Q(user__is_superuser=True)
-    subscribed = station.subscriptions.filter(assigned, user__is_active=True).exclude(user__email="")
-    for user in set(subscribed.values_list("user", flat=True)):
-        queue.enqueue(Job.Kind.ALERT, station, alert=alert.pk, user=user)
-    for webhook in Webhook.objects.filter(Q(station=station) | Q(station=None)):
+    for user in subscribers_of(station):
+        queue.enqueue(Job.Kind.ALERT, station, alert=alert.pk, user=user.pk)
+    for webhook in webhooks_of(station):
         queue.enqueue(Job.Kind.ALERT, station, alert=alert.pk, webhook=webhook.pk)

@@ -5,10 +5,10 @@ import urllib.request
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth.models import User
 from django.core.mail import send_mail
 from django.urls import reverse
 
+from cleaning.alerts.recipients import subscribers_of, webhooks_of
 from cleaning.jobs.claims import finishing
 from cleaning.models import Alert, Job, Webhook
 from stations.clock import stamp
@@ -24,11 +24,11 @@ class NoRedirects(urllib.request.HTTPRedirectHandler):
 
 
 def deliver(job: Job) -> None:
-    """The alert or its recipient may have been deleted since, which leaves nothing to do."""
+    """The alert may have been deleted since, or its recipient unassigned, which leaves nothing to do."""
     for alert in Alert.objects.filter(pk=job.arguments["alert"]):
-        for user in User.objects.filter(pk=job.arguments.get("user")):
+        for user in subscribers_of(alert.station).filter(pk=job.arguments.get("user")):
             send_mail(headline(alert), f"{alert.text}\n\n{link(alert)}\n", None, [user.email])
-        for webhook in Webhook.objects.filter(pk=job.arguments.get("webhook")):
+        for webhook in webhooks_of(alert.station).filter(pk=job.arguments.get("webhook")):
             post(webhook, alert)
     with finishing(job):
         job.message = "Sent."

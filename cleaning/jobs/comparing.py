@@ -1,6 +1,7 @@
 """The job that compares all stations, and has cleaned again what that changes."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from django.db.models import Max
@@ -24,11 +25,22 @@ from cleaning.results.packing import pack_arrays
 from cleaning.results.staleness import ALL_TIME, Period, mark_periods
 from cleaning.training.comparisons import inputs_of, needs_comparison, references_of
 from stations.clock import to_seconds
+from stations.embargo import Audience, audience_of, may_lend
 from stations.models import Sensor
 
 # A comparison would be out of date as soon as these had run.
 COME_FIRST = (Job.Kind.IMPORT, Job.Kind.WITHDRAW, Job.Kind.CLEAN, Job.Kind.TRAIN, Job.Kind.SURVEY)
 MOST_POSTPONEMENTS = 5
+
+
+class Circle(NamedTuple):
+    """Stations that are compared together. Each circle has a survey of its own, with all that lend to it."""
+
+    simulated: bool  # neither kind is any guide to the other's weather
+    audience: Audience
+
+    def lends_to(self, other: "Circle") -> bool:
+        return self.simulated == other.simulated and may_lend(self.audience, other.audience)
 
 
 class Entrant(NamedTuple):
@@ -38,6 +50,7 @@ class Entrant(NamedTuple):
     inputs: list[int]
     members: list[Member]
     own: Survey
+    audience: Audience
 
     @classmethod
     def of(cls, cleaner: Cleaner, given: ModelInput | None = None) -> "Entrant":
@@ -51,7 +64,11 @@ class Entrant(NamedTuple):
         members = members_of(station.pk, place, span.series, span.sensors, known, regimes)
         own = Survey(tuple(regimes), to_seconds(cleaner.last) if cleaner.last else 0)
         members = [one._replace(excluded=excluded, lends=lends, borrows=borrows) for one in members]
-        return cls(cleaner, inputs, members, own)
+        return cls(cleaner, inputs, members, own, audience_of(station))
+
+    @property
+    def circle(self) -> Circle:
+        return Circle(self.cleaner.station.simulated, self.audience)
 
 
 def compare_stations(job: Job) -> None:
@@ -67,9 +84,10 @@ def compare_stations(job: Job) -> None:
     job.progress = 0.2
     old = standings_of(member.sensor for entrant in entrants for member in entrant.members)
     new: dict[int, Standing] = {}
-    for is_simulated in (False, True):  # neither is any guide to the other's weather
-        alike = [entrant for entrant in entrants if entrant.cleaner.station.simulated == is_simulated]
-        new |= revised([member for entrant in alike for member in entrant.members], old)
+    for circle in {entrant.circle for entrant in entrants}:
+        found = revised(members_lent_to(circle, entrants), old)
+        own = (member for entrant in entrants if entrant.circle == circle for member in entrant.members)
+        new |= {member.sensor: found[member.sensor] for member in own}
     with finishing(job):
         # In order of their keys, and nothing else locks more than one.
         present = set(
@@ -85,7 +103,11 @@ def compare_stations(job: Job) -> None:
             compared = [*entrant.inputs, references_of(station)]
             Cleaner.objects.filter(station=station).update(compared=compared)
             mark_periods(station, changes_at(entrant, old, new))
-        job.message = f"Compared {len(entrants)} stations."
+        job.message = "Compared the stations."
+
+
+def members_lent_to(circle: Circle, entrants: Iterable[Entrant]) -> list[Member]:
+    return [member for one in entrants if one.circle.lends_to(circle) for member in one.members]
 
 
 def all_cleaners() -> list[Cleaner]:
@@ -103,7 +125,7 @@ def standings_with(entrant: Entrant) -> dict[int, Standing]:
     if not (entrant.cleaner.compared or any(one.last and one.station != station for one in alike)):
         return {}
     entrants = (entrant if one.station == station else Entrant.of(one) for one in alike)
-    members = [member for one in entrants for member in one.members]
+    members = members_lent_to(entrant.circle, entrants)
     new = revised(members, standings_of(member.sensor for member in members))
     return {member.sensor: new[member.sensor] for member in entrant.members}
 

@@ -3,7 +3,7 @@
 import json
 import zlib
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from cleaning import queue
 from cleaning.models import Cleaner, Job, LabelChange, Reference
@@ -12,6 +12,7 @@ from cleaning.results.inference import StationModel
 from cleaning.training.policy import has_failed_lately, readings_a_day, usable_readings
 from stations.clock import DAY, to_seconds
 from stations.deployments import deployment_log
+from stations.embargo import audience_of
 from stations.models import Event, Station
 
 
@@ -33,11 +34,17 @@ def inputs_of(cleaner: Cleaner) -> list[int]:
     rest += [*deployment_log(station), *([pk, kind, to_seconds(time)] for pk, kind, time in changes)]
     if corrections := set_id(station.pk):
         rest.append([corrections])
+    if (audience := audience_of(station)) is not None:
+        rest.append(["private", *sorted(audience)])
     return [sum(usable_readings(station).values()), zlib.crc32(json.dumps(rest).encode())]
 
 
 def references_of(station: Station) -> int:
     return Reference.objects.filter(sensor__station=station).count()
+
+
+def private_references(station: Station) -> QuerySet[Reference]:
+    return Reference.objects.filter(sensor__station=station, lender__station__public=False)
 
 
 def needs_comparison(cleaner: Cleaner) -> bool:

@@ -10,10 +10,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from cleaning.models import Cleaner, Job
+from portal.access import visible_jobs
 from portal.api.authentication import WRITERS, require_credentials, require_expert, require_expert_or_logger
 from portal.api.base import ApiView, refusals
+from portal.workbench.shared_files import report_for
 from stations.models import Upload
-from stations.report import ImportReport
 
 
 class ConflictSerializer(serializers.Serializer):
@@ -54,7 +55,8 @@ class UploadSerializer(serializers.ModelSerializer):
 
     @extend_schema_field(ReportSerializer(allow_null=True))
     def get_report(self, upload: Upload) -> dict[str, Any] | None:
-        return asdict(ImportReport(**upload.report)) if upload.report else None
+        report = report_for(self.context["request"].user, upload)
+        return asdict(report) if report else None
 
 
 class JobSerializer(serializers.ModelSerializer):
@@ -86,9 +88,8 @@ class JobDetail(ApiView):
         """For the station's experts, and for its loggers if the job is an import."""
         require_credentials(request)
         # An alert's message can hold its recipient's address.
-        job = (
-            Job.objects.exclude(kind=Job.Kind.ALERT).select_related("station", "upload").filter(pk=id).first()
-        )
+        jobs = visible_jobs(self.caller).exclude(kind=Job.Kind.ALERT)
+        job = jobs.select_related("station", "upload").filter(pk=id).first()
         if job is None or not self.may_see(job.station):
             raise exceptions.NotFound(f"There is no job {id}.")
         (require_expert_or_logger if job.kind == Job.Kind.IMPORT else require_expert)(request, job.station)

@@ -10,7 +10,7 @@ from django.utils.text import get_text_list
 from cleaning.models import Block, Cleaner, TrainedModel
 from stations.models import Station
 
-NO_MODEL = "none yet (sentinel and range checks only)"
+NO_MODEL = "none yet (only sentinel and range checks, and comparison with any neighbouring stations)"
 MOST_NAMED = 3
 
 

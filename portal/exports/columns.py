@@ -41,7 +41,7 @@ def codes(meanings: Mapping[Flag, str] | Mapping[State, str] | Mapping[Reason, s
 FLAGS = codes(
     {
         Flag.GOOD: "Good: the reading is kept",
-        Flag.NOT_EVALUATED: "Not evaluated: kept on the sentinel and range checks alone",
+        Flag.NOT_EVALUATED: "Not evaluated: kept with no model, as simpler checks found no fault",
         Flag.SUSPECT: "Suspect: the reading is bad",
         Flag.FAIL: "Fail: the reading is very bad",
         Flag.MISSING: "Missing: there is no reading",

@@ -1,9 +1,13 @@
+from collections.abc import Iterable
 from pathlib import Path
 
 from django.core.management.base import CommandError
 
+from stations.embargo import already_public
 from stations.formats import UnreadableError, members
 from stations.formats.unpacking import check_size
+from stations.management.terminal import printable
+from stations.models import Station
 
 
 def read_bytes(path: Path) -> bytes:
@@ -29,3 +33,9 @@ def unpacked(path: Path) -> list[tuple[str, bytes]]:
 def is_mendable(refusal: UnreadableError) -> bool:
     """Notes and photographs in an archive are no failure, but readings that await an answer are."""
     return refusal.option not in ("", "columns")
+
+
+def refuse_public(stations: Iterable[Station]) -> None:
+    """For --private: readings that were meant to be hidden cannot be taken back once they are seen."""
+    if public := [station for station in stations if station.public]:
+        raise CommandError(printable(f"Nothing was stored. {already_public(public)}"))

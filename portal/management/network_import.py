@@ -11,7 +11,7 @@ from django.core.management.base import CommandError
 from django.db import transaction
 
 from cleaning.jobs import importing
-from portal.management.inputs import is_mendable, unpacked
+from portal.management.inputs import is_mendable, refuse_public, unpacked
 from portal.management.waiting import see_through
 from stations import saved_options, uploads
 from stations.formats import LoggerFile, ReadOptions, UnreadableError, read_file
@@ -41,6 +41,7 @@ class NetworkImport:
     options: ReadOptions
     fields: dict[str, Any]  # of every upload
     say: Callable[[str], None]
+    private: bool = False
 
     def run(self, paths: list[Path]) -> tuple[list[Station], list[str]]:
         """The stations that gained readings, and the names of the files that were not stored."""
@@ -90,8 +91,15 @@ class NetworkImport:
                     found[place] = None
         return found or {path: None}
 
+    @transaction.atomic
+    def stations(self, names: list[str]) -> dict[str, tuple[Station, bool]]:
+        found = stations_named(names, list(self.listed.coordinates), self.warn, public=not self.private)
+        if self.private:
+            refuse_public(station for station, _ in found.values())
+        return found
+
     def destinations(self, found: list[NetworkStation]) -> dict[str, Destination]:
-        stations = stations_named([own.name for own in found], list(self.listed.coordinates), self.warn)
+        stations = self.stations([own.name for own in found])
         entries = Counter(row.station for row in self.listed.rows)
         destinations = {}
         for name, coordinates, loggers in found:

@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.gzip import gzip_page
 
+from portal.access import visible_stations
 from portal.charts.comparison import Comparison
 from stations.models import Station
 
@@ -69,7 +70,9 @@ def remoteness(one: Station, other: Station) -> float:
 
 @gzip_page
 def compare(request: HttpRequest) -> HttpResponse:
-    stations = list(Station.objects.filter(cleaner__last__isnull=False).select_related("cleaner"))
+    stations = list(
+        visible_stations(request.user).filter(cleaner__last__isnull=False).select_related("cleaner")
+    )
     form = CompareForm(request, stations)
     is_valid, chosen = form.is_valid(), form.chosen()
     context: dict[str, Any] = {

@@ -4,7 +4,7 @@ from django.shortcuts import render
 from cleaning.dbn.scoring import Counts
 from cleaning.models import Cleaner, Job, TrainedModel
 from cleaning.scores.differences import Differences
-from portal.access import visible_station
+from portal.access import visible_station, visible_stations
 from portal.charts.baseline import usual_year
 from portal.pages.references import listed_references
 
@@ -12,7 +12,7 @@ DAYS_IN_A_YEAR = 365
 
 
 def model(request: HttpRequest, code: str) -> HttpResponse:
-    station = visible_station(request, code)
+    station, visible = visible_station(request, code), visible_stations(request.user)
     current = Cleaner.of(station).model
     versions = list(station.trained_models.all())
     candidate = next(
@@ -26,8 +26,8 @@ def model(request: HttpRequest, code: str) -> HttpResponse:
         "readings": current and sum(current.usable),
         "knows_every_season": current and (current.last - current.first).days >= DAYS_IN_A_YEAR,
         "chart": current and usual_year(current),
-        "references": listed_references(station),
-        "exclusions": station.exclusions.select_related("lender"),
+        "references": listed_references(station, visible),
+        "exclusions": station.exclusions.filter(lender__in=visible).select_related("lender"),
         "versions": versions,
         "candidate": candidate,
         "comparison": candidate and compared(candidate),

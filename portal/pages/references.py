@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 
 from cleaning.dbn.network.places import Place, distances
 from cleaning.models import Reference
@@ -21,8 +21,10 @@ class Listed(NamedTuple):
     is_excluded: bool  # since the last comparison
 
 
-def listed_references(station: Station) -> list[Listed]:
-    references = Reference.objects.filter(sensor__station=station).select_related("sensor", "lender__station")
+def listed_references(station: Station, visible: QuerySet[Station]) -> list[Listed]:
+    """One that has just been made private stays a reference until the next comparison."""
+    shown = Reference.objects.filter(sensor__station=station, lender__station__in=visible)
+    references = shown.select_related("sensor", "lender__station")
     excluded = set(station.exclusions.values_list("lender", flat=True))
     return [
         Listed(

@@ -9,7 +9,7 @@ from cleaning.dbn.registry import DEFAULT_MODEL, MODEL_NAMES
 from cleaning.labels.verdicts import IN_BULK
 from cleaning.models import Cleaner, Job, Label, Review, Scorecard
 from cleaning.scores import tables
-from portal.access import visible_station
+from portal.access import visible_station, visible_stations
 from portal.charts.scores import over_reach, sensor_years
 from stations.models import Station
 
@@ -21,7 +21,7 @@ def for_station(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def for_network(request: HttpRequest) -> HttpResponse:
-    stations = list(Station.objects.all())
+    stations = list(visible_stations(request.user))
     scored = set(Scorecard.objects.values_list("station", flat=True))
     # Simulated faults would flatter real scores, so the two are never added up.
     measured = [station for station in stations if not station.simulated and station.pk in scored]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
+from cleaning.training.comparisons import private_references
 from portal.exports.metadata import Metadata
 
 
@@ -19,6 +20,11 @@ def cautions(metadata: Metadata) -> Iterator[str]:
         yield (
             f"The release will be hidden while these are private: {', '.join(names)}. Until then only their"
             " experts and the administrators can see it, and a citation of it leads nowhere."
+        )
+    if names := [station.name for station in metadata.stations if private_references(station).exists()]:
+        yield (
+            f"Estimates at {', '.join(names)} draw on the readings of other private stations. The release"
+            " keeps them as they are, even if it becomes public before those stations do."
         )
     if not metadata.licence:
         yield "It has no licence, so readers will not know how they may use it."

@@ -10,7 +10,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_safe
 
 from cleaning.models import Job
-from portal.access import ExpertRequest, own_station, stations_of
+from portal.access import ExpertRequest, own_station, stations_of, visible_jobs
 from portal.exports.citation import site_address
 from portal.exports.credit import LICENCES
 from portal.releases.cautions import cautions
@@ -63,7 +63,7 @@ def preview_or_order(request: ExpertRequest, form: ReleaseForm) -> HttpResponse:
 
 
 def own_jobs(request: ExpertRequest) -> QuerySet[Job]:
-    jobs = Job.objects.filter(kind=Job.Kind.RELEASE, station__in=stations_of(request.user))
+    jobs = visible_jobs(request.user).filter(kind=Job.Kind.RELEASE, station__in=stations_of(request.user))
     return jobs.filter(arguments__draft__user=request.user.pk)
 
 

@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from cleaning.training.edits import experts_changed
 from portal.access import ExpertRequest, administrators_only, stations_of
 from portal.api.authentication import LOGGER_NAME
 from portal.setup.administrators import keep_an_administrator
@@ -65,7 +66,9 @@ class PersonForm(forms.ModelForm):
         if not self.instance.pk:
             self.instance.set_unusable_password()
         person = super().save()
+        before = set(person.stations.all())
         person.stations.set(self.cleaned_data["stations"])
+        experts_changed(before.union(self.cleaned_data["stations"]))
         return person
 
 

@@ -15,7 +15,8 @@ from django.utils.text import slugify
 
 from cleaning.dbn.registry import DEFAULT_MODEL
 from cleaning.models import Cleaner, Job
-from cleaning.training.edits import station_edited
+from cleaning.training.comparisons import private_references
+from cleaning.training.edits import experts_changed, station_edited
 from portal.access import ExpertRequest, administrators_only, own_station
 from stations.deployments import away_from
 from stations.forms import StationForm
@@ -25,6 +26,10 @@ MODELS = {"tower": "Tower: for any station", "paper": "Paper: as published in 20
 LONGEST_CODE = 50
 HIDES_RELEASES = (
     " Its releases are then hidden too, so citations of them lead nowhere until it is public again."
+)
+SHOWS_BORROWED = (
+    " It is checked against other private stations. Once it is public, it is cleaned again without them,"
+    " and until that is done its estimates still draw on their readings."
 )
 
 
@@ -58,6 +63,8 @@ class DetailsForm(StationForm):
             self.initial["model_name"] = Cleaner.of(self.instance).model_name
             if self.instance.public and self.instance.releases.exists():
                 self.fields["public"].help_text += HIDES_RELEASES
+            if not self.instance.public and private_references(self.instance).exists():
+                self.fields["public"].help_text += SHOWS_BORROWED
         if not self.logging:
             del self.fields["step"]
 
@@ -136,6 +143,7 @@ def experts(request: ExpertRequest, code: str) -> HttpResponse:
     form = ExpertsForm(request.POST if request.method == "POST" else None, station)
     if form.is_valid():
         station.experts.set(form.cleaned_data["experts"])
+        experts_changed([station])
         messages.success(request, "The station's experts are saved.")
         return redirect("station-settings", code)
     return render(request, "setup/experts.html", {"form": form, "station": station})

@@ -11,13 +11,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from cleaning.jobs import importing
 from cleaning.labels.editing import name_of
 from cleaning.models import Job
-from portal.access import ExpertRequest, stations_of
+from portal.access import ExpertRequest, hidden_stations, stations_of
 from portal.workbench.campaign_table import Row, Table, may_add_stations
 from portal.workbench.preview import AnswersForm, fields_asking
+from portal.workbench.shared_files import report_for
 from stations import uploads
 from stations.listed_stations import stations_named
 from stations.models import Campaign, CampaignFile, Station
-from stations.report import ImportReport
 
 
 class CampaignForm(AnswersForm):
@@ -29,8 +29,10 @@ class CampaignForm(AnswersForm):
 
 
 @transaction.atomic
-def begin(user: User, station: Station | None, files: list[tuple[str, bytes]]) -> Campaign:
-    campaign = Campaign.objects.create(created_by=user, station=station)
+def begin(
+    user: User, station: Station | None, files: list[tuple[str, bytes]], private: bool = False
+) -> Campaign:
+    campaign = Campaign.objects.create(created_by=user, station=station, private=private)
     for name, data in files:
         campaign.files.create(name=uploads.printable(name), data=zstandard.compress(data))
     return campaign
@@ -41,6 +43,7 @@ def detail(request: ExpertRequest, pk: int) -> HttpResponse:
     campaign = get_object_or_404(Campaign, pk=pk)
     if campaign.created_by != request.user and not request.user.is_superuser:
         raise PermissionDenied("These files are another expert's.")
+    note_privacy(campaign, request)
     form = CampaignForm(request.POST, label_suffix="")
     table = Table(campaign, request.user, request.POST, form.answers() if form.is_valid() else {})
     imported = campaign.uploads.filter(station__in=stations_of(request.user)).select_related("station")
@@ -56,15 +59,23 @@ def detail(request: ExpertRequest, pk: int) -> HttpResponse:
     form.asked = {name for row in asking for name in fields_asking(row.match.refusal)}
     context = {
         "rows": rows,
+        "campaign": campaign,
         "form": form,
         "has_questions": any(row.is_question for row in taken),
         "was_stopped": "import" in request.POST and bool(rows),
         "stations": table.stations,
         "may_add_stations": may_add_stations(request.user),
-        "imported": [(upload, ImportReport(**upload.report)) for upload in imported.order_by("pk")],
+        "imported": [(upload, report_for(request.user, upload)) for upload in imported.order_by("pk")],
         "busy": busy,
     }
     return render(request, "workbench/campaign.html", context)
+
+
+def note_privacy(campaign: Campaign, request: ExpertRequest) -> None:
+    """It is kept, so that coming back to the table later cannot publish a station by mistake."""
+    if (chosen := request.POST.get("new_stations")) in ("public", "private"):
+        campaign.private = chosen == "private"
+        campaign.save(update_fields=["private"])
 
 
 @transaction.atomic
@@ -74,7 +85,8 @@ def import_rows(campaign: Campaign, rows: list[Row], user: User) -> None:
     if not CampaignFile.objects.filter(pk__in=[row.pk for row in rows]).delete()[0]:
         return
     names = list(dict.fromkeys(row.station.name for row in rows if not row.station.pk))
-    made = stations_named(names, names, lambda warning: None)
+    hidden = set(hidden_stations(user))
+    made = stations_named(names, names, lambda warning: None, public=not campaign.private, hidden=hidden)
     for station, is_new in made.values():
         if not is_new:
             raise PermissionDenied(f"Someone has just made a station {station.name}: go back, and check it.")

@@ -10,7 +10,7 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 from django.http import QueryDict
 
-from portal.access import stations_of
+from portal.access import stations_of, visible_stations
 from portal.workbench.preview import as_question, in_form_words, sensor_code
 from stations.formats import ReadOptions
 from stations.formats.table import quoted
@@ -118,7 +118,8 @@ class Table:
             return Station(), f"Several stations are called {quoted(text)}: give the code."
         if len(text) > LONGEST_STATION_NAME or not text.isprintable():
             return Station(), f"A station's name is one line of at most {LONGEST_STATION_NAME} characters."
-        if not may_add_stations(self.user) or Station.objects.filter(Q(code=text) | Q(name=text)).exists():
+        anothers = visible_stations(self.user).filter(Q(code=text) | Q(name=text))
+        if not may_add_stations(self.user) or anothers.exists():
             return Station(), f"{quoted(text)} is not one of your stations."
         return Station(name=text), ""
 
@@ -144,6 +145,8 @@ class Table:
             said.append(f"This logger's earlier files went to {home}.")
         elif home and self.chosen and home != self.chosen:
             said.append(f"This logger is known at {home}, and not at {self.chosen}.")
+        if self.campaign.private and row.station.pk and row.station.public:
+            said.append(f"{row.station} exists and is public, so this file's readings will be too.")
         if not row.match.refusal:
             said += file.warnings
             said += [f"Lines that give no reading: {len(file.skipped):,}."] if file.skipped else []

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 from cleaning import queue
 from cleaning.labels.editing import name_of
 from cleaning.models import Job
-from portal.access import ExpertRequest, own_station
+from portal.access import ExpertRequest, own_station, visible_station, visible_stations
 from stations.models import Station
 
 
@@ -17,7 +17,7 @@ from stations.models import Station
 @transaction.atomic
 def exclude(request: ExpertRequest, code: str, other: str) -> HttpResponse:
     station = own_station(request, code)
-    lender = get_object_or_404(Station.objects.exclude(pk=station.pk), code=other)
+    lender = get_object_or_404(visible_stations(request.user).exclude(pk=station.pk), code=other)
     station.exclusions.get_or_create(lender=lender, defaults={"author_name": name_of(request.user)})
     return _compare_again(
         request, station, f"{lender} is excluded, and {station} will be cleaned without it."
@@ -28,7 +28,7 @@ def exclude(request: ExpertRequest, code: str, other: str) -> HttpResponse:
 @require_POST
 @transaction.atomic
 def allow(request: ExpertRequest, code: str, other: str) -> HttpResponse:
-    station, lender = own_station(request, code), get_object_or_404(Station, code=other)
+    station, lender = own_station(request, code), visible_station(request, other)
     station.exclusions.filter(lender=lender).delete()
     return _compare_again(request, station, f"{lender} may be chosen as a reference again.")
 

@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from cleaning.jobs import deciding, importing
 from portal.access import ExpertRequest, own_station, stations_of
 from portal.workbench.preview import Preview, preview, sensor_code
+from portal.workbench.shared_files import require_whole_file
 from stations.formats.table import quoted
 from stations.models import Stream, Upload
 from stations.streams import feeding
@@ -44,7 +45,8 @@ def detail(request: ExpertRequest, code: str, pk: int) -> HttpResponse:
         deciding.ignore(stream)
         messages.success(request, f"From now on, files of {stream} are kept but not used.")
         return redirect("upload")
-    oldest = unused.first()
+    if oldest := unused.first():
+        require_whole_file(request.user, oldest)
     if action == "resume" and not oldest and stream.feeds.exists():
         Stream.objects.filter(pk=pk).update(status=Stream.Status.ACCEPTED)
         return redirect(stream)

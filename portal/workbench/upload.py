@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db import transaction
 from django.db.models import Count
@@ -22,10 +21,11 @@ from portal.access import ExpertRequest, own_station, stations_of
 from portal.workbench import campaign
 from portal.workbench.campaign_table import may_add_stations
 from portal.workbench.preview import OptionsForm, preview
+from portal.workbench.shared_files import report_for, require_whole_file
 from stations import uploads
+from stations.embargo import already_public
 from stations.formats import LARGEST_FILE, ReadOptions, UnreadableError, members
 from stations.models import Station, Upload
-from stations.report import ImportReport
 from stations.streams.matching import station_knowing
 
 UPLOADS_A_PAGE = 25
@@ -63,6 +63,16 @@ class FileForm(forms.Form):
     station = forms.ModelChoiceField(
         Station.objects.none(), required=False, to_field_name="code", empty_label="Find it from each file"
     )
+    private = forms.BooleanField(
+        required=False,
+        label="New stations start private",
+        help_text="Only their experts and the administrators will see them.",
+    )
+
+    def clean(self) -> None:
+        station = self.cleaned_data.get("station")
+        if self.cleaned_data.get("private") and station and station.public:
+            self.add_error("private", already_public([station]))
 
 
 @login_required
@@ -75,13 +85,17 @@ def start(request: ExpertRequest) -> HttpResponse:
         label_suffix="",
     )
     form.fields["station"].queryset = stations  # type: ignore[attr-defined]
+    if not may_add_stations(request.user):
+        del form.fields["private"]
     can_upload = stations.exists() or may_add_stations(request.user)
     if can_upload and form.is_valid():
         station, files = form.cleaned_data["station"], form.cleaned_data["file"]
         if not station and not may_add_stations(request.user) and stations.count() == 1:
             station = stations.get()
         if not station or len(files) > 1:
-            return redirect(campaign.begin(request.user, station, files))
+            return redirect(
+                campaign.begin(request.user, station, files, form.cleaned_data.get("private", False))
+            )
         fields = {"status": Upload.Status.DRAFT, "created_by": request.user, "sender": name_of(request.user)}
         name, data = files[0]
         return redirect(uploads.keep(station, name, data, ReadOptions(), attended=True, **fields))
@@ -96,12 +110,12 @@ def start(request: ExpertRequest) -> HttpResponse:
 def detail(request: ExpertRequest, code: str, pk: int) -> HttpResponse:
     upload = own_upload(request, code, pk)
     if upload.status in OPEN_TO_ANSWERS:
-        require_whole_file(request, upload)
+        require_whole_file(request.user, upload)
         return answer(request, upload)
     following = upload.station.jobs.exclude(kind__in=[Job.Kind.ALERT, Job.Kind.SCORE, Job.Kind.LEND])
     context = {
         "upload": upload,
-        "report": ImportReport(**upload.report) if upload.report else None,
+        "report": report_for(request.user, upload),
         "job": upload.jobs.first(),
         "busy": following.filter(status__in=Job.UNFINISHED).order_by("status", "pk").first(),
     }
@@ -136,7 +150,7 @@ def answer(request: ExpertRequest, upload: Upload) -> HttpResponse:
 @login_required
 def original(request: ExpertRequest, code: str, pk: int) -> StreamingHttpResponse:
     upload = own_upload(request, code, pk)
-    require_whole_file(request, upload)
+    require_whole_file(request.user, upload)
     disposition = content_disposition_header(True, upload.name.rpartition("/")[2])
     headers = {"Content-Length": upload.size, "Content-Disposition": disposition}
     return StreamingHttpResponse(uploads.pieces(upload), "application/octet-stream", headers=headers)
@@ -151,12 +165,6 @@ def withdraw(request: ExpertRequest, code: str, pk: int) -> HttpResponse:
     else:
         messages.error(request, "This upload has no readings in use.")
     return redirect(upload)
-
-
-def require_whole_file(request: ExpertRequest, upload: Upload) -> None:
-    foreign = uploads.stations_sharing(upload) - set(stations_of(request.user).values_list("pk", flat=True))
-    if foreign and upload.created_by != request.user:
-        raise PermissionDenied("This file also holds the readings of stations that you are not assigned to.")
 
 
 def own_upload(request: ExpertRequest, code: str, pk: int) -> Upload:

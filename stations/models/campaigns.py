@@ -11,6 +11,7 @@ class Campaign(models.Model):
     station = models.ForeignKey(
         "Station", models.SET_NULL, null=True, blank=True, help_text="For loggers that no station knows."
     )
+    private = models.BooleanField(default=False, help_text="Whether the stations that it makes are.")
 
     def __str__(self) -> str:
         return f"Campaign {self.pk}"

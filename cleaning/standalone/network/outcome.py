@@ -81,8 +81,9 @@ class NetworkOutcome:
         if unjudged := np.count_nonzero(self.flag_counts[:, Flag.NOT_EVALUATED]):
             yield (
                 f"Readings that were not evaluated, of {counted(int(unjudged), 'sensor')}, had only the"
-                f" sentinel and range checks: the model needs {MINIMUM_HISTORY_DAYS} days of a sensor's"
-                " usable readings, and judges one reading a time step."
+                " sentinel and range checks, and comparison with any neighbouring stations: the model needs"
+                f" {MINIMUM_HISTORY_DAYS} days of a sensor's usable readings, and judges one reading"
+                " a time step."
             )
         if not self.episodes:
             yield "No episodes." if flagged else "Nothing was flagged."

@@ -10,7 +10,7 @@ from cleaning.jobs import runner
 from cleaning.models import Job
 from cleaning.queue import broker
 from cleaning.standalone.output import same_file
-from portal.management.inputs import read_bytes
+from portal.management.inputs import read_bytes, refuse_public
 from portal.management.network_import import NetworkImport
 from portal.management.setup import ensure_migrated
 from portal.management.station_import import StationImport
@@ -41,6 +41,11 @@ class Command(BaseCommand):
             metavar="[COLUMN=]CODE",
             help="with --station, the sensor for the file's one column, or for a named one; repeatable",
         )
+        parser.add_argument(
+            "--private",
+            action="store_true",
+            help="show new stations only to their experts and administrators",
+        )
         add_reading_options(parser)
         parser.add_argument(
             "--flags-as-labels", default="", metavar="CREDIT", help="keep the file's own flags as labels"
@@ -65,7 +70,9 @@ class Command(BaseCommand):
         path = Path(options["sensors"])
         try:
             listed = read_sensor_list(read_bytes(path), path.name)
-            network = NetworkImport(listed, reading_options(options), upload_fields(options), self.say)
+            network = NetworkImport(
+                listed, reading_options(options), upload_fields(options), self.say, options["private"]
+            )
             for warning in listed.warnings:
                 network.warn(warning)
             # `*.csv` takes in the list of sensors too.
@@ -75,7 +82,7 @@ class Command(BaseCommand):
             raise CommandError(printable(str(refusal))) from None
 
     def import_station(self, options: dict[str, Any]) -> tuple[list[Station], list[str]]:
-        station, is_new = find_or_create(options["station"])
+        station, is_new = find_or_create(options["station"], options["private"])
         named = options["sensor"] or []
         work = StationImport(station, reading_options(options), named, upload_fields(options), self.say)
         try:
@@ -110,9 +117,12 @@ def upload_fields(options: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def find_or_create(code: str) -> tuple[Station, bool]:
+def find_or_create(code: str, private: bool = False) -> tuple[Station, bool]:
     try:
         Station(code=code, name=code).clean_fields()
     except ValidationError:
         raise CommandError("--station takes up to 50 letters, digits, hyphens or underscores.") from None
-    return Station.objects.get_or_create(code=code, defaults={"name": code})
+    station, is_new = Station.objects.get_or_create(code=code, defaults={"name": code, "public": not private})
+    if private:
+        refuse_public([station])
+    return station, is_new
