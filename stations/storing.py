@@ -67,7 +67,7 @@ def settle(upload: Upload, readings: pl.DataFrame, file: LoggerFile, report: Imp
 def believable(upload: Upload, file: LoggerFile, report: ImportReport) -> pl.DataFrame:
     """Without stamps that only a wrong clock gives: one would stretch the grid over empty decades."""
     ahead = pl.col("time") > upload.created_at + CLOCK_AHEAD
-    stray = pl.col("time") <= (EARLIEST if upload.trust_clock else last_stray(upload.station, file.readings))
+    stray = pl.col("time") <= strays_until(upload, file.readings)
     doubts = [(ahead, "its time is in the future"), (stray, "its time is years before the station's record")]
     wrong = [(line, why) for doubt, why in doubts for line in file.readings.filter(doubt)["line"].unique()]
     skipped = sorted([*file.skipped, *wrong])
@@ -80,6 +80,13 @@ def believable(upload: Upload, file: LoggerFile, report: ImportReport) -> pl.Dat
             " --date-order; if early dates are true, pass --trust-clock."
         )
     return readings
+
+
+def strays_until(upload: Upload, readings: pl.DataFrame) -> datetime:
+    """An upload that is stored again is judged as it was at first, whatever the record has become since."""
+    if upload.can_be_withdrawn and upload.first:
+        return upload.first - STRAY_DISTANCE
+    return EARLIEST if upload.trust_clock else last_stray(upload.station, readings)
 
 
 def last_stray(station: Station, readings: pl.DataFrame) -> datetime:

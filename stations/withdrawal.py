@@ -55,7 +55,6 @@ def store_again(
 ) -> tuple[LoggerFile, storing.Added]:
     """It can be repeated if interrupted. `label` hears of the readings before any of them is in use."""
     earlier = ImportReport(**upload.report)
-    upload.trust_clock = True
     file = saved_options.read(upload)
     report = storing.report_on(file)
     readings = storing.believable(upload, file, report)

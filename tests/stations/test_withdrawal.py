@@ -79,3 +79,19 @@ def test_a_model_whose_training_overlapped_the_withdrawal_is_not_used(station, m
     monkeypatch.setattr(training, "fit", overtaken)
     send(station, as_csv(weather(60) + 9, DAYS * 24))
     assert results(station).equals(before)
+
+
+def test_a_stray_date_stays_skipped_when_its_file_is_stored_again(empty_station):
+    wrong = send(empty_station, FIRST)
+    heir = send(empty_station, b"time,sensor,value\n2004-01-01T00:00Z,air,7\n2024-01-01T01:00Z,air,2\n")
+    withdraw(wrong)
+    heir.refresh_from_db()
+    assert (stored_values(), heir.report["skipped"]) == ([2], 1)
+
+
+def test_early_dates_that_were_believed_are_believed_again(empty_station):
+    wrong = send(empty_station, FIRST.replace(b"2024", b"2004"))
+    send(empty_station, OVERLAPPING.replace(b"2024", b"2004").replace(b"T03", b"T00"))
+    send(empty_station, FIRST)
+    withdraw(wrong)
+    assert stored_values() == [4, 2, 9, 1, 2, 3]
