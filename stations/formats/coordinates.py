@@ -18,6 +18,7 @@ ANGLE = re.compile(
     rf"(?:[°º] ?(?:(?P<minutes>{NUMBER}) ?['′’] ?(?:(?P<seconds>{NUMBER}) ?(?:[\"″”]|'')?)?)?)?"
     r" ?(?P<after>[NSEW])?"
 )
+SOUTH_OR_WEST = re.compile(r"[(\[] ?(?:[°º]|deg(?:rees)?)? ?(s|w|south|west) ?[)\]]", re.IGNORECASE)
 LENGTH = re.compile(rf"{SIGN}(?P<size>\d{{1,2}}[ '’]\d{{3}}(?:[.,]\d+)?|{NUMBER}) ?(?P<unit>c?m|ft|feet)?")
 # 1,250 m is a mountain to some readers and a beach to others.
 GROUPED = re.compile(r"[1-8],\d{3}")
@@ -56,7 +57,9 @@ def measure_in(cell: str, key: str, heading: str, line: int) -> float | None:
             f"Line {line}: the comma in the elevation {quoted(cell)} could mark thousands or decimals."
             " Write it in whole metres, with no comma."
         )
-    value = degrees_in(cell, measure.hemispheres) if measure.hemispheres else metres_in(cell, heading)
+    value = (
+        degrees_in(cell, measure.hemispheres, heading) if measure.hemispheres else metres_in(cell, heading)
+    )
     if value is None or not measure.low <= value <= measure.high:
         raise UnreadableError(
             f"Line {line}: {quoted(cell)} is not a possible {key}."
@@ -65,15 +68,20 @@ def measure_in(cell: str, key: str, heading: str, line: int) -> float | None:
     return round(value, DECIMALS)
 
 
-def degrees_in(cell: str, hemispheres: str) -> float | None:
+def degrees_in(cell: str, hemispheres: str, heading: str = "") -> float | None:
     if not (found := ANGLE.fullmatch(cell)):
         return None
-    side = (found["before"] or "") + (found["after"] or "")
+    side = (found["before"] or "") + (found["after"] or "") or side_in(heading)
     degrees, minutes, seconds = (number_in(found[part] or "0") for part in ("degrees", "minutes", "seconds"))
     if max(minutes, seconds) >= 60 or side not in ("", *hemispheres):
         return None
     size = degrees + minutes / 60 + seconds / 3600
     return -size if found["minus"] or side == hemispheres[1] else size
+
+
+def side_in(heading: str) -> str:
+    found = SOUTH_OR_WEST.search(heading)
+    return found[1][0].upper() if found else ""
 
 
 def metres_in(cell: str, heading: str) -> float | None:

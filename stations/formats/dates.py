@@ -44,6 +44,10 @@ DATE = "|".join(
         r"\b(?:19|20)\d\d[01]\d[0-3]\d",
     ]
 )
+IN_DIGITS = re.compile(
+    r"\d\d?[-/.] ?\d"
+)  # such a date's order is not settled by another that names its month
+LETTER = re.compile(r"[^\W\d_]")
 
 
 def parse_date(text: str, order: str) -> date | None:
@@ -93,7 +97,7 @@ def read_dates(texts: Sequence[str], lines: Sequence[int], given: str, hint: str
     readings = {order: [parse_date(text, order) for text in texts] for order in ORDERS}
     valid = {order: sum(map(bool, dates)) for order, dates in readings.items()}
     possible = [order for order in ORDERS if valid[order] == max(valid.values())]
-    if not any(re.search(r"[^\W\d_]", text) for text in texts):
+    if any(IN_DIGITS.match(text) for text in texts) or not any(map(LETTER.search, texts)):
         possible = [order for order in possible if not leaps_by_years(readings[order])] or possible
     elif "dmy" in possible:
         possible = ["dmy"]  # 05-Jan-24

@@ -103,6 +103,7 @@ def labels_under(
 ) -> list[LabelRow]:
     if lines.height > MOST_LABELS:
         raise UnreadableError(f"The file has more than {MOST_LABELS:,} labels: split it.")
+    refuse_doubled(heading)
     body = lines.slice(heading.row + 1).select("line", "text").rows()
     records = {line: record for line, text in body if (record := record_in(line, text, heading))}
     if not records:
@@ -123,6 +124,16 @@ def labels_under(
         details = (as_typed(record.get(key, "")) for key in LabelRow._fields[4:])
         labels.append(LabelRow(line, as_typed(record["sensor"]), start, end, *details))
     return labels
+
+
+def refuse_doubled(heading: Heading) -> None:
+    for key in REQUIRED:
+        first, *others = (cell for cell in heading.cells if key_of(cell) == key)
+        if others:
+            advice = "Rename one." if key == "sensor" else "Give its date and time in one column."
+            raise UnreadableError(
+                f"{quoted(first)} and {quoted(others[0])} could each be the {key}. {advice}"
+            )
 
 
 def record_in(line: int, text: str, heading: Heading) -> dict[str, str]:

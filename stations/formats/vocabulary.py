@@ -144,7 +144,7 @@ BURIED = re.compile(r"[ _(:][-−]\d+(\.\d+)? ?(c?m|in)\b")
 IMPERIAL = any_word(r"mph inhg in(?=\s+hg) inch(es)? (?<=rain\s)in (?<=precip\s)in")
 LABEL = re.compile(r"LBL: *([^,)]*)")
 BRACKETED = re.compile(r"[(\[] ?([^()\[\]]*?) ?[)\]]")
-HEIGHT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(c?m)(?![a-zA-Z\d/])")
+HEIGHT = re.compile(r"(?<![\d.])(\d+(?:[.,]\d+)?) ?(c?m)(?![a-zA-Z\d/])")
 
 
 def words(name: str) -> str:
@@ -249,4 +249,4 @@ def quantity(name: str, notes: list[str]) -> Quantity:
 
 def height_in(name: str) -> float | None:
     found = HEIGHT.search(name)
-    return float(found[1]) / (100 if found[2] == "cm" else 1) if found else None
+    return float(found[1].replace(",", ".")) / (100 if found[2] == "cm" else 1) if found else None

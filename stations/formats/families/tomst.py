@@ -17,6 +17,6 @@ def recognise(table: Table) -> bool:
     table.statistic = INSTANT
     table.name_fields(NAMES)
     # On a TMS, T1 is in the soil and T2 at its surface. A Thermologger has only T1.
-    has_third = any(not cell.startswith("-200") for cell in table.sample(table.fields[NAMES.index("T3")]))
-    table.want_only("T3" if has_third else "T1", "C")
+    upper = (cell for name in ("T2", "T3") for cell in table.sample(table.fields[NAMES.index(name)]))
+    table.want_only("T1" if all(cell.startswith("-200") for cell in upper) else "T3", "C")
     return True

@@ -15,15 +15,11 @@ from stations.formats import LoggerFile, UnreadableError, read_path
 from stations.formats.cells import spreadsheet_safe
 from stations.formats.origins import described
 from stations.management.options import add_reading_options, reading_options
+from stations.management.terminal import printable
 
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%.fZ"
 ROWS_AT_ONCE = 250_000
 SKIPPED_SHOWN = 10
-
-
-def printable(text: str) -> str:
-    """A file's names must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 class Command(BaseCommand):

@@ -93,6 +93,10 @@ def test_tomst_gives_its_air_sensor_on_utc(cells, sensor):
     assert (chosen(file), times(file), values(file)) == ([sensor], ["2024-06-13 13:00"], [12.5])
 
 
+def test_a_tms_whose_air_sensor_is_dead_does_not_give_its_soil():
+    assert "no readings" in str(refusal("0;2024.06.13 13:00;8;8,5;9,5;-200;1200;202;0;\n"))
+
+
 def test_ms001_gives_probes_with_heights_and_verdicts():
     file = read(
         "DBCODE,ENTITY,HEIGHT,PROBE_CODE,DATE_TIME,AIRTEMP_MEAN,AIRTEMP_MEAN_FLAG\n"

@@ -78,3 +78,9 @@ def test_a_western_note_is_read_with_a_warning():
     data = "sensor,start,end,note\na,2024-06-03T13:00Z,2024-06-14T08:00Z,tombé à terre\n".encode("cp1252")
     assert read_labels(data, warn=said.append)[0].note == "tombé à terre"
     assert "cp1252" in said[0]
+
+
+@pytest.mark.parametrize("starts", ["start (UTC),start (local)", "start date,start time"])
+def test_two_columns_for_one_end_are_refused(starts):
+    with pytest.raises(UnreadableError, match="could each be the start"):
+        labels(f"sensor,{starts},end\na,2024-06-03 13:00,2024-06-03 15:00,2024-06-14 08:00\n")

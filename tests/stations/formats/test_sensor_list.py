@@ -67,3 +67,16 @@ def test_listed_columns_are_read_unless_their_headings_say_that_they_are_not_air
     assert file.readings["sensor"].to_list() == ["WS 2", "Snow-1", "plot_id_a", "3"]
     assert [warning.split("”")[0] for warning in file.warnings] == ["“RH", "“x (hPa)", "“Soil temp"]
     assert read_file(data, ReadOptions(("Soil temp",)), listed=listed).readings["value"].to_list() == [6.5]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "place"),
+    [
+        ("Lat (°S),Lon (°W)", "33.5,70.5", (-33.5, -70.5)),
+        ("Lat (deg N),Longitude (degrees west)", "-33.5,-70.5", (-33.5, -70.5)),
+        ("Lat (N/S),Lon (°W)", "33.5,70.5E", (33.5, 70.5)),
+        ("Lat (south negative),Lon (-W)", "33.5,70.5", (33.5, 70.5)),
+    ],
+)
+def test_a_heading_may_give_the_hemisphere(headings, cells, place):
+    assert read(f"sensor,station,{headings}\na,s,{cells}\n").coordinates["s"][:2] == place

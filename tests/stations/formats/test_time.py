@@ -234,3 +234,9 @@ def test_an_offset_that_has_lost_its_sign_is_not_utc():
 
 def test_hhmm_may_have_a_thousands_mark():
     assert times(read('Year,DOY,Hour,air\n2024,165,900,5\n2024,165,"1,000",6\n'))[1] == "2024-06-13 10:00"
+
+
+def test_one_date_with_a_months_name_does_not_settle_the_order_of_the_others():
+    text = stamped("01/02/2024 10:00", "01/03/2024 10:00") + "Exported 9 Jan 2024\n"
+    assert refusal(text).option == "date_order"
+    assert times(read(text, date_order="mdy")) == ["2024-01-02 10:00", "2024-01-03 10:00"]

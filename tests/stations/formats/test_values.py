@@ -107,3 +107,7 @@ def test_a_place_is_not_mistaken_for_what_it_is_named_after():
 def test_a_row_below_tells_repeated_names_apart():
     file = read("time,air,air\n,2 m,10 m\n2024-06-13 13:00,5,6\n")
     assert [(column.name, column.height) for column in file.columns] == [("air 2 m", 2), ("air 10 m", 10)]
+
+
+def test_a_height_may_have_a_decimal_comma():
+    assert read("time;Temp 1,5 m\n2024-06-13 13:00;5,5\n").columns[0].height == 1.5
