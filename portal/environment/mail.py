@@ -17,7 +17,13 @@ BACKENDS = {
     "dummymail": "dummy",
 }
 OPTIONS = ("EMAIL_USE_TLS", "EMAIL_USE_SSL")  # Django's names for STARTTLS and for implicit TLS
-PLAIN_PORT, IMPLICIT_TLS_PORT, SUBMISSION_PORT = 25, 465, 587
+PLAIN_PORT, IMPLICIT_TLS_PORT = 25, 465
+STARTTLS_PORTS = (
+    PLAIN_PORT,
+    587,
+    2525,
+    2587,
+)  # mail services offer the last two where the others are blocked
 
 
 def mail_settings(address: str) -> dict[str, Any]:
@@ -53,7 +59,5 @@ def encryption(parts: SplitResult) -> tuple[bool, bool]:
         return False, True
     if parts.scheme == "smtp" and not asked:
         return False, False
-    starts_tls = (
-        parts.port in (PLAIN_PORT, SUBMISSION_PORT) or parts.scheme == "smtp+tls" or "EMAIL_USE_TLS" in asked
-    )
+    starts_tls = parts.port in STARTTLS_PORTS or parts.scheme == "smtp+tls" or "EMAIL_USE_TLS" in asked
     return starts_tls, not starts_tls

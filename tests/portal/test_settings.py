@@ -113,6 +113,7 @@ def test_celery_and_lookout_use_the_same_broker(read, address, expected):
         ("smtp+ssl://mail:2465", 2465, "SSL"),
         ("smtp+tls://mail:465", 465, "SSL"),
         ("smtps://mail:587", 587, "TLS"),
+        ("smtps://mail:2525", 2525, "TLS"),
         ("smtp+tls://mail:2525", 2525, "TLS"),
         ("smtp://mail:2525?email_use_tls=True", 2525, "TLS"),
         ("smtp://mail?email_use_tls=False", 25, ""),
