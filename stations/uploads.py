@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
@@ -18,20 +19,24 @@ KEEP_DRAFTS = timedelta(days=7)
 PART_SIZE = 8 * 1024**2
 
 
-@transaction.atomic
 def keep(station: Station, name: str, data: bytes, options: ReadOptions, **fields: Any) -> Upload:
+    with keeping(station, name, data, options, **fields) as upload:
+        return upload
+
+
+@contextmanager
+def keeping(
+    station: Station, name: str, data: bytes, options: ReadOptions, **fields: Any
+) -> Iterator[Upload]:
+    """The transaction that keeps a file. On SQLite it holds up other writers, so the packing comes first."""
     check_size(len(data))
-    upload = Upload.objects.create(
-        station=station,
-        name=printable(name),
-        size=len(data),
-        sha256=hashlib.sha256(data).hexdigest(),
-        options=answers(options),
-        **fields,
-    )
-    for start in range(0, len(data), PART_SIZE):
-        UploadPart.objects.create(upload=upload, data=zstandard.compress(data[start : start + PART_SIZE]))
-    return upload
+    fields |= {"name": printable(name), "size": len(data), "sha256": hashlib.sha256(data).hexdigest()}
+    parts = [zstandard.compress(data[start : start + PART_SIZE]) for start in range(0, len(data), PART_SIZE)]
+    with transaction.atomic():
+        upload = Upload.objects.create(station=station, options=answers(options), **fields)
+        for part in parts:
+            UploadPart.objects.create(upload=upload, data=part)
+        yield upload
 
 
 def keep_again(upload: Upload, station: Station, **fields: Any) -> Upload:

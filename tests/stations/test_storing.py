@@ -1,6 +1,7 @@
 from datetime import UTC, datetime
 
 import pytest
+from django.db import connection
 
 from cleaning.jobs import importing
 from cleaning.jobs.runner import run_due
@@ -19,6 +20,17 @@ def stored_values():
 
 def counts(upload):
     return [upload.report[name] for name in ("new", "repeated", "conflicting", "skipped")]
+
+
+def test_a_file_is_packed_before_its_transaction_begins(empty_station, monkeypatch):
+    depths, compress = [], uploads.zstandard.compress
+    monkeypatch.setattr(
+        uploads.zstandard,
+        "compress",
+        lambda part: depths.append(len(connection.atomic_blocks)) or compress(part),
+    )
+    uploads.keep(empty_station, "first.csv", FIRST, ReadOptions())
+    assert depths == [len(connection.atomic_blocks)]
 
 
 def test_the_file_is_kept_byte_for_byte(empty_station, monkeypatch):

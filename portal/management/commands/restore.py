@@ -4,6 +4,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.management.base import BaseCommand, CommandError
+from django.db import connection
 
 from portal.backups import BackupError, applied_migrations, restore_backup
 from stations.models import Station
@@ -24,4 +25,4 @@ class Command(BaseCommand):
             rows = restore_backup(options["file"])
         except (OSError, BackupError) as error:
             raise CommandError(f"{options['file']} was not restored. {error}") from None
-        self.stderr.write(f"Restored {rows:,} rows.", str)
+        self.stderr.write(f"Restored {rows:,} rows into {connection.settings_dict['NAME']}.", str)
