@@ -16,7 +16,7 @@ def split(name: str, address: str, schemes: Collection[str]) -> SplitResult:
     escaped = CREDENTIALS.sub(lambda found: quote(found[0], safe="%:"), address.strip(), count=1)
     try:
         parts = urlsplit(escaped, allow_fragments=False)
-        parse_qsl(parts.query, strict_parsing=True)
+        parse_qsl(parts.query.rstrip("&"), strict_parsing=True)
         if "," not in parts.netloc:  # PostgreSQL takes a list of hosts
             _ = parts.port
     except ValueError:

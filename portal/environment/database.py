@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from typing import Any
-from urllib.parse import SplitResult, unquote
+from urllib.parse import SplitResult, parse_qsl, unquote
 
 from django.core.exceptions import ImproperlyConfigured
 
@@ -12,6 +12,8 @@ from portal.environment.values import truth
 NAME = "DATABASE_URL"
 SCHEMES = ("postgres", "postgresql", "psql", "pgsql", "sqlite")
 KEPT_OPEN = {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+IGNORED = (*KEPT_OPEN, "ATOMIC_REQUESTS", "AUTOCOMMIT")  # Lookout relies on its own choice of these
+WHOLE_NUMBERS = ("prepare_threshold", "isolation_level")
 
 
 def database(address: str, default_file: Path) -> dict[str, Any]:
@@ -37,9 +39,7 @@ def sqlite(file: Path) -> dict[str, Any]:
 
 
 def postgresql(parts: SplitResult) -> dict[str, Any]:
-    """Options go to libpq as they are, but for Django's own."""
-    given = {name.lower(): value for name, value in addresses.options(parts).items()}
-    options = {name: value for name, value in given.items() if name.upper() not in KEPT_OPEN}
+    options = driver_options(parts)
     no_cursors = options.pop("disable_server_side_cursors", "false")
     socket_folder, _, name = parts.path[1:].rpartition("/")
     name = unquote(name) or options.pop("dbname", "")
@@ -57,6 +57,16 @@ def postgresql(parts: SplitResult) -> dict[str, Any]:
         "DISABLE_SERVER_SIDE_CURSORS": truth(f"disable_server_side_cursors in {NAME}", no_cursors),
         **KEPT_OPEN,
     }
+
+
+def driver_options(parts: SplitResult) -> dict[str, Any]:
+    """They go to libpq as they are, but for Django's and psycopg's own."""
+    given = {name.lower(): value for name, value in addresses.options(parts).items()}
+    options: dict[str, Any] = {name: value for name, value in given.items() if name.upper() not in IGNORED}
+    options |= {name: int(given[name]) for name in WHOLE_NUMBERS if given.get(name, "").isdecimal()}
+    if "options" in given:  # a list of words, whose spaces a form's encoding writes as +
+        options["options"] = dict(parse_qsl(parts.query)).get("options", given["options"])
+    return options
 
 
 def host_and_port(server: str) -> tuple[str, str]:

@@ -150,3 +150,16 @@ def test_a_command_gives_a_bad_setting_one_sentence(read, monkeypatch):
     monkeypatch.setattr(cli, "run", lambda: read(DEBUG="maybe"))
     with pytest.raises(SystemExit, match=r"^DEBUG is “maybe”: give true or false\.$"):
         cli.main()
+
+
+@pytest.mark.parametrize(
+    ("query", "options"),
+    [
+        ("sslmode=require&", {"sslmode": "require"}),
+        ("atomic_requests=True&conn_max_age=0", {}),
+        ("options=-c+search_path%3Dlookout", {"options": "-c search_path=lookout"}),
+        ("prepare_threshold=0&password=1+1", {"prepare_threshold": 0, "password": "1+1"}),
+    ],
+)
+def test_database_options_that_the_first_release_took_still_work(read, query, options):
+    assert read(DATABASE_URL=f"postgres://db/lookout?{query}")["DATABASES"]["default"]["OPTIONS"] == options
