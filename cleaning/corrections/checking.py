@@ -8,12 +8,13 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.utils import timezone
 
+from cleaning.labels.reviews import SECOND
 from cleaning.models import Correction
 from cleaning.pipeline.corrections import duration, only_in
 from cleaning.results.corrected_readings import moved_ends, stamps_within
 from cleaning.results.correction_sets import wanted
 from stations import rows
-from stations.clock import EARLIEST, YEAR, to_seconds
+from stations.clock import EARLIEST, YEAR, from_seconds, to_seconds
 from stations.models import Event
 
 Kind = Correction.Kind
@@ -46,6 +47,11 @@ def next_mending(correction: Correction) -> Event | None:
     of_sensor = Q(sensor=None) | Q(sensor__in=correction.mend.sensors)
     events = Event.objects.filter(of_sensor, station=correction.sensor.station_id, removed=False)
     return events.filter(kind__in=MENDING, time__gt=correction.start).order_by("time").first()
+
+
+def end_by_log(correction: Correction) -> datetime | None:
+    event = next_mending(correction)
+    return event.time - SECOND if event else None
 
 
 def _figures_given(correction: Correction) -> Problems:
@@ -109,6 +115,12 @@ def _readings(correction: Correction) -> Problems:
             yield "shift", "This would move readings into the future. Check its sign."
         elif stamps[0] + mend.shift < to_seconds(EARLIEST) + YEAR:
             yield "shift", "This would move readings to before 1801."
+        elif mend.end + mend.shift > to_seconds(timezone.now() + 2 * AHEAD):
+            last = _day(correction, from_seconds(stamps[-1]))
+            yield (
+                "end",
+                f"End it at the last wrong stamp, on {last}, or new readings could move into the future.",
+            )
     elif not stamps:
         # Other corrections may have brought readings there.
         ends = (

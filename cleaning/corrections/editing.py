@@ -10,9 +10,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from cleaning import queue
-from cleaning.corrections.checking import check, next_mending
+from cleaning.corrections.checking import check
 from cleaning.labels.editing import name_of
-from cleaning.labels.reviews import SECOND
 from cleaning.models import Cleaner, Correction, CorrectionChange, Job
 from stations.clock import from_seconds, to_seconds
 from stations.models import Station
@@ -68,17 +67,6 @@ def undo(station: Station, batch: UUID, author: User | None) -> UUID:
         earlier = made.correction.changes.filter(version=made.version - 1).first()
         rewrite(made.correction, fields_of(earlier.state) if earlier else {"removed": True})
     return record(station, [made.correction for made in changes], "undone", author)
-
-
-@transaction.atomic
-def end_at_field_log(station: Station, author: User | None) -> None:
-    """A fault that was still going is taken to end where its sensor was replaced, calibrated or retired."""
-    Cleaner.locked(station)
-    for correction in Correction.objects.filter(sensor__station=station, end=None, removed=False):
-        if event := next_mending(correction):
-            correction.end, correction.version = event.time - SECOND, correction.version + 1
-            correction.save()
-            record(station, [correction], "ended", author)
 
 
 def rewrite(correction: Correction, fields: dict[str, Any]) -> None:

@@ -45,6 +45,7 @@ class Preview(NamedTuple):
     error_codes: int  # and impossible values, afterwards
     displaced: int  # moved onto times that have a reading, and so left unused
     bad_labels: int  # that would still hold there
+    staying: list[str]  # corrections of values, that would apply to other readings than they do now
 
     @property
     def is_worse(self) -> bool:
@@ -55,23 +56,27 @@ class Preview(NamedTuple):
 def previews(station: Station, old: Sequence[Mend], new: Sequence[Mend]) -> list[Preview]:
     """One for each sensor whose values would change."""
     changed, sensors = changed_between(old, new), list(station.sensors.all())
-    # A mast whose clock is wrong agrees with itself, before and after.
-    is_whole_mast = len({one.sensor for one in set(old) ^ set(new) if one.shift}) == len(sensors) > 1
-    correctors, found = (Corrector(old), Corrector(new)), []
-    for sensor in sensors:
-        if spans := [(start, end) for pk, start, end in changed if pk == sensor.pk]:
-            first, last = (
-                min(start for start, _ in spans),
-                min(max(end for _, end in spans), to_seconds(LATEST)),
-            )
-            before, after = (_within(one.readings(sensor, first, last), spans) for one in correctors)
-            expected = reference(sensor, first, last, by_estimate=is_whole_mast)
-            misses = (_misses(sensor, one, expected) for one in (before, after))
-            counts = _counts(sensor, before, after, is_shift=any(one.shift for one in set(old) ^ set(new)))
-            found.append(
-                Preview(sensor, next(misses), next(misses), *counts, _bad_labels(sensor, spans, new))
-            )
-    return found
+    differing = set(old) ^ set(new)
+    shifted = {one.sensor for one in differing if one.shift}
+    is_whole_mast = len(shifted) == len(sensors) > 1  # it agrees with itself, before and after
+    correctors = Corrector(old), Corrector(new)
+
+    def preview(sensor: Sensor, spans: list[tuple[int, int]]) -> Preview:
+        first, last = min(start for start, _ in spans), min(max(end for _, end in spans), to_seconds(LATEST))
+        before, after = (_within(one.readings(sensor, first, last), spans) for one in correctors)
+        expected = reference(sensor, first, last, by_estimate=is_whole_mast)
+        is_moved = any(one.moves and sensor.pk in one.sensors for one in differing)
+        return Preview(
+            sensor,
+            _misses(sensor, before, expected),
+            _misses(sensor, after, expected),
+            *_counts(sensor, before, after, is_shift=bool(shifted)),
+            _bad_labels(sensor, spans, new),
+            _of_values(sensor, spans, new) if is_moved else [],
+        )
+
+    by_sensor = ((one, [part[1:] for part in changed if part.sensor == one.pk]) for one in sensors)
+    return [preview(sensor, spans) for sensor, spans in by_sensor if spans]
 
 
 def reference(sensor: Sensor, first: int, last: int, by_estimate: bool = False) -> Series:
@@ -107,6 +112,11 @@ def _counts(sensor: Sensor, before: Readings, after: Readings, is_shift: bool) -
     same = (before.notes[was] == after.notes[now]) & (before.values[was] == after.values[now])
     displaced = max(len(before.seconds) - len(after.seconds), 0) if is_shift else 0
     return len(after.seconds) - int(same.sum()), int(_is_code(sensor, after).sum()), displaced
+
+
+def _of_values(sensor: Sensor, spans: list[tuple[int, int]], mends: Sequence[Mend]) -> list[str]:
+    own = (one for one in mends if one.sensor == sensor.pk and not one.moves)
+    return [one.text() for one in own if any(one.start <= end and one.end >= start for start, end in spans)]
 
 
 def _bad_labels(sensor: Sensor, spans: list[tuple[int, int]], mends: Sequence[Mend]) -> int:

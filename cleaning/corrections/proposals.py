@@ -6,13 +6,13 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 
-from cleaning.corrections.checking import check, next_mending
+from cleaning.corrections.checking import check, end_by_log
 from cleaning.corrections.from_regimes import corrections_for
 from cleaning.corrections.preview import Preview, previews
 from cleaning.dbn.interface import Reason
-from cleaning.labels.reviews import SECOND
 from cleaning.models import Cleaner, Correction, Episode
 from cleaning.pipeline.corrected_labels import MENDED
+from cleaning.pipeline.corrections import Mend
 from cleaning.results.correction_sets import pending, wanted
 from cleaning.results.departures import departures_of
 from cleaning.results.inference import StationModel
@@ -37,7 +37,8 @@ def propose(episode: Episode) -> Proposal | None:
     station = episode.sensor.station
     parts = list(episode.parts.select_related("sensor__station")) if episode.is_group else [episode]
     parts = [part for part in parts if part.kind in CORRECTABLE and not suspects(part)]
-    if not parts or any(one.sensor == episode.sensor_id for one in pending(station.pk)):
+    waiting = {one.sensor for one in pending(station.pk)}
+    if not parts or episode.sensor_id in waiting:
         return None
     regimes = regimes_at(station)
     lasting = list(dict.fromkeys(regime for part in parts for regime in _behind(part, regimes)))
@@ -50,6 +51,8 @@ def propose(episode: Episode) -> Proposal | None:
     if not (made := [one for one in map(_closed, made) if _is_allowed(one)]):
         return None
     standing = wanted(station.pk)
+    if any(waiting.intersection(one.mend.sensors) or _adds_to_shift(one.mend, standing) for one in made):
+        return None
     shown = previews(station, standing, [*standing, *(one.mend for one in made)])
     is_guess = not lasting and made[0].kind == Correction.Kind.OFFSET
     return Proposal(made, shown) if not is_guess or all(map(_is_steady, shown)) else None
@@ -119,6 +122,12 @@ def _is_outvoted(regime: "Regime", regimes: list["Regime"], sensors: int) -> boo
     return is_of_level and sensors > 1 and 2 * len({one.sensor for one in alike}) > sensors
 
 
+def _adds_to_shift(mend: Mend, standing: list[Mend]) -> bool:
+    """The model's span is in corrected time, so it says nothing of readings that were moved out of it."""
+    shifts = (one for one in standing if one.shift and one.sensor == mend.sensor)
+    return bool(mend.shift) and any(one.start <= mend.end and one.end >= mend.start for one in shifts)
+
+
 def _of_brief_fault(episode: Episode) -> list[Correction]:
     span = {"sensor": episode.sensor, "start": episode.start, "end": episode.end}
     if episode.kind == "swap" and episode.partner:
@@ -136,8 +145,7 @@ def _is_steady(preview: Preview) -> bool:
 
 def _closed(correction: Correction) -> Correction:
     """An open end stops where the field log says."""
-    if correction.end is None and (event := next_mending(correction)):
-        correction.end = event.time - SECOND
+    correction.end = correction.end or end_by_log(correction)
     return correction
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from cleaning.corrections.editing import end_at_field_log
+from cleaning.corrections.open_ends import follow_field_log
 from cleaning.field_log.effects import Effect, effect_between
 from cleaning.labels.editing import take_effect
 from cleaning.labels.lessons import update_doubts
@@ -22,7 +22,7 @@ def apply_log(station: Station, before: Sequence[Event], author: User | None = N
     """`before` are the events that were in force. The caller holds the station's lock."""
     after, cleaner = events_of(station), Cleaner.of(station)
     follow_heights(before, after)
-    end_at_field_log(station, author)
+    follow_field_log(station, author)
     was, now = absences_at(station, before), absences_at(station, after)
     effect = effect_between(was, now)
     moved = [(one.start, one.end) for one in effect.refused + effect.restored]

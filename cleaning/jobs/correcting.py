@@ -54,9 +54,9 @@ def with_moved_readings_stale(station: Station, mends: Sequence[Mend]) -> Cleane
         return Cleaner.of(station)
     with transaction.atomic():
         stale = Cleaner.locked(station).stale
-        mark_periods(
-            station, [moved for start, end, _ in stale for moved in moved_periods(mends, start, end)]
-        )
+        # An import rounds its period to the grid, which may put it just outside a shift's span.
+        logged = [(start - station.step, end + station.step) for start, end, _ in stale]
+        mark_periods(station, [moved for period in logged for moved in moved_periods(mends, *period)])
         return Cleaner.of(station)
 
 

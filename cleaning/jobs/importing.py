@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from cleaning import queue
+from cleaning.corrections.arrivals import warnings_for
 from cleaning.jobs import deciding, writing_ahead
 from cleaning.jobs.arrivals import label_arrivals
 from cleaning.jobs.claims import claim, finishing, heartbeat
@@ -159,4 +160,8 @@ def store(upload: Upload, file: LoggerFile, written: Written | None = None) -> I
     if ends:
         tell_borrowers(station, min(ends), max(ends))
     label_arrivals(upload, file, added)
+    if corrected := warnings_for(station, added):
+        report.warnings += corrected
+        upload.report["warnings"] += corrected
+        upload.save(update_fields=["report"])
     return report

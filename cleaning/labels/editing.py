@@ -15,6 +15,7 @@ from cleaning.models import Cleaner, Label, LabelChange
 from cleaning.results.days import refresh_days
 from cleaning.results.digest import refresh_digest
 from cleaning.results.episode_verdicts import update_verdicts
+from cleaning.results.moved_readings import reach_of_labels
 from cleaning.results.staleness import mark_stale
 from cleaning.scores.requests import rescore_if_reviewed
 from stations.clock import from_seconds
@@ -52,6 +53,8 @@ def change(label: Label, version: int, author: User | None, **fields: Any) -> UU
     if current.version != version:
         raise ChangedMeanwhileError(current)
     before = [current.start, current.end]
+    if {name for name, value in fields.items() if getattr(current, name) != value} == {"note"}:
+        fields["updated_at"] = current.updated_at  # it is no new verdict, on values that may have changed
     rewrite(current, fields)
     return record(station, [current], "removed" if fields.get("removed") else "changed", author, before)
 
@@ -121,10 +124,11 @@ def record(
         batch_size=BATCH,
     )
     if moments := [*before, *(label.start for label in labels), *(label.end for label in labels)]:
-        mark_stale(station, min(moments), max(moments))
+        period = reach_of_labels(station.pk, min(moments), max(moments))
+        mark_stale(station, *period)
         update_habits(station)
         update_sequels(station)
-        take_effect(station, min(moments), max(moments))
+        take_effect(station, *period)
     return batch
 
 

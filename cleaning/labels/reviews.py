@@ -13,10 +13,12 @@ from django.db.models import QuerySet
 from cleaning import queue
 from cleaning.labels import editing
 from cleaning.models import Cleaner, Job, Label, Review
+from cleaning.pipeline.corrections import Stretch
 from cleaning.pipeline.label_kinds import LATE
+from cleaning.results.corrected_readings import stamps_within
 from cleaning.results.judgements import judgements_of
+from cleaning.results.moved_readings import arrivals, ever_moved_to
 from cleaning.results.record import record_of
-from stations import rows
 from stations.clock import EARLIEST, LATEST, from_seconds, to_seconds
 from stations.models import Sensor, Station
 from stations.storing import Added
@@ -122,12 +124,14 @@ def restore(review: Review, reopened_at: datetime) -> None:
 
 def exempt_late_readings(station: Station, added: Added) -> None:
     """Nobody has looked at readings that arrive after a review, so it must not vouch for them."""
-    reviewed = merged(expert_reviews(station), SECOND)
+    if not (reviewed := merged(expert_reviews(station), SECOND)):
+        return
+    logged = [Stretch(sensor.pk, *map(to_seconds, run)) for sensor, runs in added.items() for run in runs]
+    arrived, sensors = logged + ever_moved_to(station.pk, logged), station.sensors.in_bulk()
     late = [
-        (sensor, Period(max(first, start), min(last, end)))
+        (sensors[pk], Period(max(from_seconds(first), start), min(from_seconds(last), end)))
         for start, end in reviewed
-        for sensor, runs in added.items()
-        for first, last in runs
+        for pk, first, last in arrived
     ]
     label_late(station, late)
 
@@ -140,10 +144,10 @@ def label_late(station: Station, periods: list[tuple[Sensor, Period]], note: str
 
 def on_readings(period: Period, sensor: Sensor) -> Period:
     """From the sensor's first reading in it to the last. With none, it ends before it starts."""
-    times = rows.stored(sensor, to_seconds(period.start) * 1000, to_seconds(period.end) * 1000 + 999)["time"]
-    if not len(times):
+    times = [*stamps_within(sensor.pk, *map(to_seconds, period)), *arrivals(sensor, *period)]
+    if not times:
         return Period(period.start, period.start - SECOND)
-    return Period(from_seconds(times[0] // 1000), from_seconds(times[-1] // 1000))
+    return Period(from_seconds(min(times)), from_seconds(max(times)))
 
 
 def on_grid(period: Period, station: Station) -> Period:

@@ -4,12 +4,15 @@ Nobody has vouched for the new values, so "good" lapses. "Bad" lapses where a co
 fault. Any other "bad" stays, and also follows its readings to another time or sensor.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from types import MappingProxyType
+from typing import NamedTuple
 
-from cleaning.pipeline.corrections import Kind, Mend, Stretch, changed_between, only_in, without
+from cleaning.pipeline.corrections import Kind, Mend, Stretch, changed_between, only_in
 from cleaning.pipeline.label_kinds import FAULTY_GRADES, UNSCORED, usual_name
 from cleaning.pipeline.label_masks import LabelSpan
+from cleaning.pipeline.moves import cut, followed, moved, spans_of, widened
 from stations.clock import from_seconds, to_seconds
 
 OF_LEVEL = ("offset", "drift", "gain", "disagree")
@@ -25,16 +28,34 @@ MENDED: dict[str, tuple[str, ...]] = {
 SeenReview = tuple[datetime, datetime, Sequence[Mend]]  # with the corrections that its author saw
 
 
-def label_now(label: LabelSpan, seen: Sequence[Mend], now: Sequence[Mend]) -> list[LabelSpan]:
+class Spacing(NamedTuple):
+    """How a station's rows lie, in seconds."""
+
+    step: int = 0
+    slack: Mapping[int, int] = MappingProxyType({})  # for `widened`
+
+
+EVERY_SECOND = Spacing()
+
+
+def label_now(
+    label: LabelSpan, seen: Sequence[Mend], now: Sequence[Mend], spacing: Spacing = EVERY_SECOND
+) -> list[LabelSpan]:
+    """`seen` are the corrections that its author saw."""
     if seen == now or label.grade == UNSCORED:
         return [label]
-    ends = to_seconds(label.start), to_seconds(label.end)
-    whole = [Stretch(sensor, *ends) for sensor in (label.sensor_id, label.partner_id) if sensor is not None]
+    whole = stretches_of(label)
     if label.grade in FAULTY_GRADES:
-        left = _still_bad(whole, usual_name(label.kind), only_in(seen, now), only_in(now, seen))
-    else:
-        left = _cut(whole, changed_between(seen, now))
+        left = _still_bad(whole, usual_name(label.kind), seen, now, spacing.slack)
+    elif (left := cut(whole, changed_between(seen, now))) != whole:
+        # A sliver between two rows would take the nearer, which may be a corrected one.
+        left = [part for part in left if part.end - part.start + 1 >= spacing.step]
     return [label] if left == whole else [_as_label(part, label.grade, label.kind) for part in left]
+
+
+def stretches_of(label: LabelSpan) -> list[Stretch]:
+    ends = to_seconds(label.start), to_seconds(label.end)
+    return [Stretch(sensor, *ends) for sensor in (label.sensor_id, label.partner_id) if sensor is not None]
 
 
 def unreviewed(reviews: Sequence[SeenReview], now: Sequence[Mend]) -> list[LabelSpan]:
@@ -45,36 +66,18 @@ def unreviewed(reviews: Sequence[SeenReview], now: Sequence[Mend]) -> list[Label
     sensors = sorted({one.sensor for changed in changes for one in changed})
     for (start, end, _), changed in zip(reviews, changes, strict=True):
         whole = [Stretch(sensor, to_seconds(start), to_seconds(end)) for sensor in sensors]
-        lapsed, standing = lapsed + whole, standing + _cut(whole, changed)
-    return [_as_label(part, UNSCORED, "") for part in _cut(lapsed, standing)]
+        lapsed, standing = lapsed + whole, standing + cut(whole, changed)
+    return [_as_label(part, UNSCORED, "") for part in cut(lapsed, standing)]
 
 
-def _still_bad(parts: list[Stretch], kind: str, undone: list[Mend], made: list[Mend]) -> list[Stretch]:
-    # An undone shift moves readings back from where it had put them.
-    back = [
-        one._replace(start=one.start + one.shift, end=one.end + one.shift, shift=-one.shift) for one in undone
-    ]
-    mending = [one for one in made if kind in MENDED[one.kind]]
-    moving = sorted((one for one in made if one not in mending), key=lambda one: one.kind != Kind.SHIFT)
-    for mend in sorted(back, key=lambda one: one.kind == Kind.SHIFT) + moving:
-        if kind not in MENDED[mend.kind]:
-            parts = parts + list(_followed(parts, mend))
-    return _cut(parts, [Stretch(sensor, one.start, one.end) for one in mending for sensor in one.sensors])
-
-
-def _followed(parts: list[Stretch], mend: Mend) -> Iterator[Stretch]:
-    for sensor, start, end in parts if mend.kind in (Kind.SHIFT, Kind.EXCHANGE) else ():
-        if sensor in mend.sensors and (first := max(start, mend.start)) <= (last := min(end, mend.end)):
-            other = next((one for one in mend.sensors if one != sensor), sensor)
-            yield Stretch(other, first + mend.shift, last + mend.shift)
-
-
-def _cut(parts: list[Stretch], holes: Sequence[Stretch]) -> list[Stretch]:
-    return [
-        Stretch(sensor, *part)
-        for sensor, start, end in parts
-        for part in without(start, end, (hole[1:] for hole in holes if hole.sensor == sensor))
-    ]
+def _still_bad(
+    parts: list[Stretch], kind: str, seen: Sequence[Mend], now: Sequence[Mend], slack: Mapping[int, int]
+) -> list[Stretch]:
+    mending = [one for one in only_in(now, seen) if kind in MENDED[one.kind]]
+    # A shift's span is as logged, and the label is where its author saw those readings.
+    parts = cut(parts, moved(spans_of([one for one in mending if one.shift]), seen))
+    parts += widened(followed(parts, seen, now), slack)
+    return cut(parts, spans_of([one for one in mending if not one.shift]))
 
 
 def _as_label(part: Stretch, grade: str, kind: str) -> LabelSpan:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cleaning.dbn.interface import Floats
 from cleaning.pipeline.correcting import Readings, nearest
-from cleaning.pipeline.layout import OwnRows
+from cleaning.pipeline.layout import OwnRows, laid_on_grid
 from stations.schedule import Seconds
 
 MOVED_AWAY = "moved away"
@@ -45,4 +45,7 @@ def on_rows(rows: OwnRows, readings: Readings) -> tuple[OwnRows, Originals]:
         values[filled], notes[filled] = readings.values[order[winners]], readings.notes[order[winners]]
     notes[np.isnan(values) & ~np.isnan(rows.raw) & (notes == "")] = MOVED_AWAY
     changed = notes != ""
-    return rows._replace(raw=values), Originals(rows.seconds[changed], rows.raw[changed], notes[changed])
+    originals = Originals(rows.seconds[changed], rows.raw[changed], notes[changed])
+    # Gaps have been filled and made, so another row of a slot may now be the one that the model takes.
+    is_laid = laid_on_grid(rows.seconds, rows.slots, ~np.isnan(values))
+    return rows._replace(raw=values, is_laid=is_laid), originals

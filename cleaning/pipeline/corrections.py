@@ -37,6 +37,11 @@ class Mend(NamedTuple):
     def sensors(self) -> list[int]:
         return [self.sensor] if self.partner is None else [self.sensor, self.partner]
 
+    @property
+    def moves(self) -> bool:
+        """Whether it changes where readings are, and not their values."""
+        return self.kind in (Kind.SHIFT, Kind.EXCHANGE)
+
     def text(self, other: str = "") -> str:
         """For the `correction` column. `other` names the sensor that a reading was logged under."""
         return {

@@ -42,20 +42,27 @@ class Layout(NamedTuple):
 
 
 def rows_of(schedule: Schedule, values: Floats, first: int, last: int, step: int, phase: int) -> OwnRows:
-    """With gaps from `first` to `last`. Of several readings in a slot the nearest is laid, then the first."""
+    """With gaps from `first` to `last`."""
     gaps = schedule.gaps(first, last)
     seconds = np.concatenate([schedule.readings, gaps])
     slots = phase + step * nearest_slot(seconds * 1000, phase, step)
-    taken = slots[: len(values)]
-    winners = np.arange(len(values))
-    if not np.diff(taken).all():
-        order = np.lexsort([np.abs(schedule.readings - taken), taken])
-        winners = order[np.append(True, np.diff(taken[order]) > 0)]
-    is_laid = np.concatenate([np.zeros(len(values), bool), ~np.isin(slots[len(values) :], taken)])
-    is_laid[winners] = True
+    is_laid = laid_on_grid(seconds, slots, np.arange(len(seconds)) < len(values))
     steps = schedule.steps[(schedule.readings.searchsorted(seconds) - 1).clip(0)]
     raw = np.concatenate([values, np.full(len(gaps), np.nan)])
     return OwnRows(seconds, steps, slots, is_laid, raw).take(seconds.argsort(kind="stable"))
+
+
+def laid_on_grid(seconds: Seconds, slots: Seconds, is_reading: Mask) -> Mask:
+    """Of several readings in a slot the nearest is laid, then the first. The readings are in order."""
+    winners = np.flatnonzero(is_reading)
+    taken = slots[winners]
+    if not np.diff(taken).all():
+        order = np.lexsort([np.abs(seconds[winners] - taken), taken])
+        winners = winners[order[np.append(True, np.diff(taken[order]) > 0)]]
+    is_laid = ~is_reading
+    is_laid[~is_reading] = ~np.isin(slots[~is_reading], taken)
+    is_laid[winners] = True
+    return is_laid
 
 
 def lay_rows(rows: Sequence[OwnRows], start: int, step: int, length: int) -> Layout:

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from functools import cached_property
 
 from django.db.models import QuerySet
 
-from cleaning.models import Correction, CorrectionSet, Label, Review
-from cleaning.pipeline.corrected_labels import label_now, unreviewed
+from cleaning.models import Block, Correction, CorrectionSet, Label, Review
+from cleaning.pipeline.corrected_labels import Spacing, label_now, unreviewed
 from cleaning.pipeline.corrections import Mend, Stretch, changed_between
 from cleaning.pipeline.label_masks import LabelSpan
+from stations.models import Sensor, Station
 
 
 def wanted(station_id: int) -> list[Mend]:
@@ -44,6 +46,30 @@ def pending(station_id: int) -> list[Stretch]:
     return changed_between(published_mends(station_id), wanted(station_id))
 
 
+class History:
+    """The sets that a station has published. A label or a review is of the values that one of them gave."""
+
+    def __init__(self, station_id: int) -> None:
+        self.station_id = station_id
+        self.sets = [(one.published_at, one.mends) for one in published_sets(station_id)]
+        self.now = self.sets[-1][1] if self.sets else []
+
+    def seen_at(self, moment: datetime) -> list[Mend]:
+        return next((mends for since, mends in reversed(self.sets) if since and since <= moment), [])
+
+    def seen_by_label(self, updated_at: datetime, upload_id: int | None) -> list[Mend]:
+        """A file's own flags are of its readings as logged, whenever it came."""
+        return [] if upload_id else self.seen_at(updated_at)
+
+    @cached_property
+    def spacing(self) -> Spacing:
+        """Sensors that have rows off the grid get just under half their step of slack."""
+        off_grid = Block.objects.filter(sensor__station=self.station_id, rows__isnull=False)
+        steps = Sensor.objects.filter(pk__in=off_grid.values("sensor")).values_list("pk", "step")
+        slack = {pk: (step - 1) // 2 for pk, step in steps if step}
+        return Spacing(Station.objects.values_list("step", flat=True).get(pk=self.station_id), slack)
+
+
 def labels_in_force(
     station_id: int,
     labels: QuerySet[Label],
@@ -51,28 +77,23 @@ def labels_in_force(
     corrections: Sequence[Mend] | None = None,
 ) -> list[LabelSpan]:
     """What holds of `labels` under these corrections, or the published ones; and where `reviews` lapse."""
-    sets = [(one.published_at, one.mends) for one in published_sets(station_id)]
-    if not (sets or corrections):
+    history = History(station_id)
+    if not (history.sets or corrections):
         return [LabelSpan(*row) for row in labels.values_list(*LabelSpan._fields)]
-    now = sets[-1][1] if corrections is None else list(corrections)
-
-    def seen_at(moment: datetime) -> list[Mend]:
-        return next((mends for since, mends in reversed(sets) if since and since <= moment), [])
-
-    # A shift can bring a label from outside the period that was asked for.
-    moves = any(mend.shift for mends in (now, *(mends for _, mends in sets)) for mend in mends)
-    if moves:
+    now = history.now if corrections is None else list(corrections)
+    if any(mend.shift for mends in (now, *(mends for _, mends in history.sets)) for mend in mends):
+        # A shift can bring a label from outside the period that was asked for.
         faults = Label.objects.filter(
             sensor__station=station_id, removed=False, simulated=False, grade__in=Label.FAULTY
         )
         labels = (labels | faults).order_by("updated_at", "pk")
     kept = [
         part
-        for given, *row in labels.values_list("updated_at", *LabelSpan._fields)
-        for part in label_now(LabelSpan(*row), seen_at(given), now)
+        for given, upload, *row in labels.values_list("updated_at", "upload", *LabelSpan._fields)
+        for part in label_now(LabelSpan(*row), history.seen_by_label(given, upload), now, history.spacing)
     ]
     seen = [
-        (start, end, seen_at(given))
+        (start, end, history.seen_at(given))
         for start, end, given in reviews.values_list("start", "end", "created_at")
     ]
     return kept + unreviewed(seen, now)

@@ -7,7 +7,7 @@ from django.contrib.auth.decorators import login_required
 from django.core import signing
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Q, QuerySet
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.http import urlencode
@@ -36,12 +36,11 @@ class Offer(NamedTuple):
 
 def offer_for(episode: Episode) -> Offer | None:
     station = episode.sensor.station
-    sensors = [episode.sensor_id, episode.partner_id]
-    seen = latest_change(sensors)
+    seen = changes_at(station).aggregate(pk=Max("pk", default=0))["pk"]
     if not (proposal := propose(episode) if episode.pk else None):
         return None
     states = [editing.state_of(one) for one in proposal.corrections]
-    signed = signing.dumps([states, sensors, seen], salt=salt(station))
+    signed = signing.dumps([states, seen], salt=salt(station))
     figures = list(map(figure_of, proposal.previews))
     return Offer(proposal.corrections, figures, signed, edit_url(station, proposal.corrections))
 
@@ -64,18 +63,19 @@ def accept(request: ExpertRequest, code: str) -> HttpResponse:
 def offered(station: Station, signed: str) -> list[Correction]:
     Cleaner.locked(station)
     try:
-        states, sensors, seen = signing.loads(signed, salt=salt(station))
+        states, seen = signing.loads(signed, salt=salt(station))
     except signing.BadSignature:
         raise ValidationError(OUT_OF_DATE) from None
     made = [Correction(**editing.fields_of(state) | {"note": NOTE}) for state in states]
     named = {pk for one in made for pk in one.mend.sensors}
-    if seen != latest_change(sensors) or station.sensors.filter(pk__in=named).count() < len(named):
+    since = changes_at(station).filter(Q(correction__sensor__in=named) | Q(correction__partner__in=named))
+    if since.filter(pk__gt=seen).exists() or station.sensors.filter(pk__in=named).count() < len(named):
         raise ValidationError(OUT_OF_DATE)
     return made
 
 
-def latest_change(sensors: list[int | None]) -> int | None:
-    return CorrectionChange.objects.filter(correction__sensor__in=sensors).aggregate(pk=Max("pk"))["pk"]
+def changes_at(station: Station) -> QuerySet[CorrectionChange]:
+    return CorrectionChange.objects.filter(correction__sensor__station=station)
 
 
 def salt(station: Station) -> str:
@@ -83,9 +83,11 @@ def salt(station: Station) -> str:
 
 
 def edit_url(station: Station, corrections: list[Correction]) -> str:
-    """The form, filled in with the first of them."""
+    """The form, filled in with them. Empty if they are of several kinds, since it would lose all but one."""
     first = corrections[0]
+    if any(one.kind != first.kind for one in corrections):
+        return ""
     shown = {field.name: field.value() for field in CorrectionForm(station, edited=first)}
-    shown["sensors"] = [pk for one in corrections if one.kind == first.kind for pk in one.mend.sensors]
+    shown["sensors"] = [pk for one in corrections for pk in one.mend.sensors]
     query = urlencode({name: value for name, value in shown.items() if value not in (None, "")}, doseq=True)
     return f"{reverse('correction-add', args=[station.code])}?{query}"

@@ -27,8 +27,8 @@ def listing(request: HttpRequest, code: str) -> HttpResponse:
     found = Correction.objects.filter(sensor__station=station, removed=show_removed).order_by("-start", "-pk")
     page = Paginator(found.select_related("sensor", "partner"), PAGE).get_page(request.GET.get("page"))
     cleanings = station.jobs.filter(kind=Job.Kind.CLEAN, status__in=Job.UNFINISHED)
-    job = cleanings.last() if pending(station.pk) else None
-    return show(request, station, "list", page=page, show_removed=show_removed, job=job)
+    waiting: dict[str, Any] = {"is_pending": True, "job": cleanings.last()} if pending(station.pk) else {}
+    return show(request, station, "list", page=page, show_removed=show_removed, **waiting)
 
 
 def detail(request: HttpRequest, code: str, pk: int) -> HttpResponse:

@@ -1,10 +1,13 @@
 """Corrections on pages, in the queue and in the API."""
 
+import re
+
 import pytest
 
-from cleaning.models import Correction, Episode
+from cleaning.models import Correction, Episode, Job
 from portal.corrections.accepting import offer_for
-from tests.network import OFFSET_ROWS, at, make_expert
+from tests.cleaning.corrections.test_publishing import correct
+from tests.network import OFFSET_ROWS, as_csv, at, label, make_expert, review, send, weather, work
 
 PAGES, API = "/stations/ridge/corrections/", "/api/v1/stations/ridge/corrections/"
 SPAN = {"start": at(OFFSET_ROWS.start).isoformat(), "end": at(OFFSET_ROWS.stop - 1).isoformat()}
@@ -89,3 +92,42 @@ def test_what_cannot_be_right_is_refused_with_its_cause(client, typed):
         reply = client.post(API, {"sensor": "low", **SPAN, **figures}, "application/json")
         assert reply.status_code == 400 and said in reply.text, figures
     assert not Correction.objects.exists()
+
+
+def test_an_offer_is_out_of_date_once_its_sensor_has_been_exchanged(client, station, typed):
+    offer = offer_for(Episode.objects.get(kind="offset"))
+    client.post(
+        API, {"kind": "exchange", "sensor": "low", "other_sensor": "middle", **SPAN}, "application/json"
+    )
+    reply = client.post(PAGES + "accept/", {"proposal": offer.signed}, follow=True)
+    assert "Nothing was corrected" in reply.text and standing() == ["exchange with middle"]
+
+
+def test_the_preview_of_an_exchange_names_the_offset_that_stays_behind(client, station, typed):
+    client.post(PAGES + "add/", typed | {"save": ""})
+    pair = [sensor.pk for sensor in station.sensors.exclude(code="high")]
+    page = client.post(PAGES + "add/", typed | {"kind": "exchange", "sensors": pair}).text
+    assert page.count("“offset -6” keeps its sensor and period") == 1
+
+
+def test_a_correction_whose_cleaning_has_failed_is_not_shown_as_published(client, typed):
+    client.post(PAGES + "add/", typed | {"save": ""})
+    assert "not in the published values" not in client.get(PAGES).text
+    Job.objects.filter(status="waiting").update(status="failed")
+    assert "not in the published values" in client.get(PAGES).text
+
+
+def test_the_labels_page_marks_what_has_lapsed(client, empty_station):
+    send(empty_station, as_csv(weather(2)))
+    review(empty_station, slice(0, 20))
+    for rows, grade in (
+        (slice(0, 5), "good"),
+        (slice(8, 15), "good"),
+        (slice(6, 7), "bad"),
+        (slice(20, 22), "good"),
+    ):
+        label(empty_station, "low", rows, grade)
+    correct(empty_station, "low", slice(0, 10), "time_shift", shift=-86400)
+    work()
+    said = re.findall(r">([\w ]+) under a correction<", client.get("/stations/new/labels/").text)
+    assert said == ["Partly lapsed", "Partly lapsed", "Follows its readings", "Lapsed"]

@@ -6,6 +6,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from cleaning.corrections import editing
+from cleaning.corrections.open_ends import follow_field_log
 from cleaning.corrections.proposals import propose, suspects
 from cleaning.dbn.network.places import Reference
 from cleaning.dbn.network.standing import Standing
@@ -108,7 +109,7 @@ def test_an_open_correction_is_caught_when_the_sensor_is_mended_and_ends_with_th
     flags = results(station, "middle")["flag"]
     assert set(flags[-90:-48]) == {1} and flags[-48:].min() >= 3
     Event.objects.create(station=station, kind="replaced", time=at(DAYS * 24 + 48))
-    editing.end_at_field_log(station, None)
+    follow_field_log(station, None)
     work()
     assert results(station, "middle")[-48:].select("flag", "correction").unique().rows() == [(1, None)]
     with pytest.raises(ValidationError, match="the field log says"):
