@@ -27,12 +27,14 @@ EVER = (to_seconds(EARLIEST) * 1000, to_seconds(LATEST) * 1000)
 
 def follow_step(upload: Upload, readings: pl.DataFrame, report: ImportReport) -> None:
     station, before = upload.station, upload.station.step
+    arrived = _stamps_by_sensor(readings.with_columns(pl.col("sensor").replace(upload.columns)))
     if not station.step_is_fixed:
         upload.shaped_step = True
-        is_enough = readings["time"].n_unique() >= READINGS_TO_FIX_STEP
-        derive_step(station, readings if is_enough else all_times(station))
+        if readings["time"].n_unique() >= READINGS_TO_FIX_STEP:
+            _set_step(station, arrived, is_fixed=True)
+        else:
+            derive_step(station, all_times(station))
         before = station.step
-    arrived = _stamps_by_sensor(readings.with_columns(pl.col("sensor").replace(upload.columns)))
     for sensor in station.sensors.all():
         if sensor.code in arrived or sensor.step is None:
             follow_sensor(station, sensor, arrived.get(sensor.code))
@@ -88,17 +90,22 @@ def follow_withdrawal(upload: Upload) -> None:
 
 
 def derive_step(station: Station, readings: pl.DataFrame) -> None:
-    schedules = [schedule_of(seconds, station.step) for seconds in _stamps_by_sensor(readings).values()]
+    _set_step(station, _stamps_by_sensor(readings), readings["time"].n_unique() >= READINGS_TO_FIX_STEP)
+
+
+def _set_step(station: Station, stamps: dict[str, Seconds], is_fixed: bool) -> None:
+    schedules = [schedule_of(seconds, station.step) for seconds in stamps.values()]
     station.step, station.phase = finest_grid(schedules)
-    station.step_is_fixed = readings["time"].n_unique() >= READINGS_TO_FIX_STEP
+    station.step_is_fixed = is_fixed
     station.save(update_fields=["step", "phase", "step_is_fixed"])
 
 
 def _stamps_by_sensor(readings: pl.DataFrame) -> dict[str, Seconds]:
-    stamps = readings.group_by("sensor", maintain_order=True).agg(
-        pl.col("time").dt.epoch("s").unique().sort()
-    )
-    return {code: own.to_numpy() for code, own in zip(stamps["sensor"], stamps["time"], strict=True)}
+    """Sorted first, which is quick for rows in order: this runs while other writers wait."""
+    table = readings.select("sensor", pl.col("time").dt.epoch("s"))
+    by_sensor = table.partition_by("sensor", as_dict=True, include_key=False)
+    ordered = {code: own["time"].sort().to_numpy() for (code,), own in by_sensor.items()}
+    return {code: own[np.append(True, own[1:] != own[:-1])] for code, own in ordered.items()}
 
 
 def all_times(station: Station) -> pl.DataFrame:
