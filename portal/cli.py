@@ -12,7 +12,7 @@ from portal import home
 from stations import disk
 
 # These start faster without the site, and must not create a data directory.
-STANDALONE = {"clean": "cleaning", "convert": "stations"}
+STANDALONE = {"clean": "cleaning", "convert": "stations", "simulate": "cleaning"}
 # Between collections. At Python's 700, each start searches the libraries for cycles many times.
 YOUNG_OBJECTS = 50_000
 WINDOWS_REFUSAL = (
