@@ -31,10 +31,10 @@ LONGEST_HOLD = timedelta(minutes=30)
 Other = tuple[str, bytes, ReadOptions]  # an archive's file, with its name
 
 
-@transaction.atomic
 def accept(station: Station, name: str, data: bytes, options: ReadOptions, **fields: Any) -> Job:
     """Keep a file and queue its import. `fields` are the Upload's."""
-    return start_import(uploads.keep(station, name, data, options, **fields))
+    with uploads.keeping(station, name, data, options, **fields) as upload:
+        return start_import(upload)
 
 
 def start_import(upload: Upload, *, send: bool = True, more_follow: bool = False) -> Job:

@@ -16,4 +16,4 @@ def tell_of_readings(job: Job) -> None:
     for borrower in borrowers:
         mark_periods(borrower, periods)
     with finishing(job):
-        job.message = f"Told {len(borrowers)} stations."
+        job.message = "Told the stations that borrow from it."

@@ -108,7 +108,8 @@ def move_ids(source: Sensor, target: Sensor) -> None:
             change.save(update_fields=["state"])
     for corrections in station.correction_sets.all():
         corrections.figures = list(map(moved, corrections.figures))
-        corrections.save(update_fields=["figures"])
+        corrections.earlier_sequels = list(map(moved, corrections.earlier_sequels))
+        corrections.save(update_fields=["figures", "earlier_sequels"])
     cleaner = Cleaner.of(station)
     for name in LESSONS:
         setattr(cleaner, name, list(map(moved, getattr(cleaner, name))))

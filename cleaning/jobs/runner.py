@@ -22,6 +22,7 @@ from cleaning.jobs import (
 )
 from cleaning.models import Job
 from stations import disk
+from stations.models import Station
 
 logger = logging.getLogger(__name__)
 
@@ -67,7 +68,7 @@ def run(job_id: int) -> bool:
             wait_for_room(job)
             raise
         logger.exception("Job %s failed.", job.pk)
-        give_back(job, f"{type(error).__name__}: {error}", FIRST_PAUSE * PAUSE_GROWTH ** (job.attempts - 1))
+        give_back(job, cause_of(job, error), FIRST_PAUSE * PAUSE_GROWTH ** (job.attempts - 1))
     # Their messages may have come, and been dropped, while this job held the lane.
     in_lane = queue.due().filter(lane=job.lane)
     held_up = in_lane if job.kind == Job.Kind.COMPARE else in_lane.filter(station=job.station_id)
@@ -75,6 +76,12 @@ def run(job_id: int) -> bool:
         if waiting := held_up.filter(queue=queue_name).first():
             queue.dispatch(waiting)
     return True
+
+
+def cause_of(job: Job, error: Exception) -> str:
+    """One station's experts read this, and a comparison's error may name a private station."""
+    may_name_private = job.kind == Job.Kind.COMPARE and Station.objects.filter(public=False).exists()
+    return f"{type(error).__name__}: {'the server has logged the cause.' if may_name_private else error}"
 
 
 def give_back(job: Job, cause: str, pause: timedelta) -> None:

@@ -19,13 +19,13 @@ def left_over(station: Station, period: Period) -> list[Label]:
     return [
         Label(sensor=sensor, start=start, end=end, grade=Label.Grade.UNSCORED, note=NOTE)
         for sensor in station.sensors.all()
-        for part in _uncovered(sensor, period, _covered(sensor, judgements))
+        for part in _uncovered(sensor, period, covered(sensor, judgements))
         for start, end in [on_readings(part, sensor)]
         if start <= end
     ]
 
 
-def _covered(sensor: Sensor, judgements: Judgements) -> list[Period]:
+def covered(sensor: Sensor, judgements: Judgements) -> list[Period]:
     """Reviews do not cover readings that came or were corrected later, which a new one would take in."""
     own = [one for one in judgements.labels if sensor.pk in (one.sensor_id, one.partner_id)]
     holes = merged(((one.start, one.end) for one in own if one.grade == Label.Grade.UNSCORED), SECOND)
@@ -35,10 +35,10 @@ def _covered(sensor: Sensor, judgements: Judgements) -> list[Period]:
     return merged([*reviewed, *graded, *exempt], SECOND)
 
 
-def _uncovered(sensor: Sensor, period: Period, covered: list[Period]) -> Iterator[Period]:
+def _uncovered(sensor: Sensor, period: Period, judged: list[Period]) -> Iterator[Period]:
     episodes = Episode.singles.filter(sensor=sensor, start__lte=period.end, end__gte=period.start)
     for episode in episodes.exclude(verdict=Episode.Verdict.UNDECIDED):
         for start, end in episode.periods:
-            first = bisect_left(covered, start, key=lambda one: one.end)
-            stop = bisect_right(covered, end, key=lambda one: one.start)
-            yield from without(Period(max(start, period.start), min(end, period.end)), covered[first:stop])
+            first = bisect_left(judged, start, key=lambda one: one.end)
+            stop = bisect_right(judged, end, key=lambda one: one.start)
+            yield from without(Period(max(start, period.start), min(end, period.end)), judged[first:stop])

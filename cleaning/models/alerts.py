@@ -22,7 +22,7 @@ class Webhook(models.Model):
     name = models.CharField(max_length=100)
     url = models.CharField("address", max_length=500, validators=[URLValidator(["http", "https"])])
     station = models.ForeignKey(
-        Station, models.CASCADE, null=True, blank=True, help_text="Leave empty for every station."
+        Station, models.CASCADE, null=True, blank=True, help_text="Leave empty for every public station."
     )
 
     def __str__(self) -> str:

@@ -47,7 +47,7 @@ def label_now(
     whole = stretches_of(label)
     if label.grade in FAULTY_GRADES:
         left = _still_bad(whole, usual_name(label.kind), seen, now, spacing.slack)
-    elif (left := cut(whole, changed_between(seen, now))) != whole:
+    elif (left := cut(whole, _changed_rows(seen, now, spacing))) != whole:
         # A sliver between two rows would take the nearer, which may be a corrected one.
         left = [part for part in left if part.end - part.start + 1 >= spacing.step]
     return [label] if left == whole else [_as_label(part, label.grade, label.kind) for part in left]
@@ -58,16 +58,23 @@ def stretches_of(label: LabelSpan) -> list[Stretch]:
     return [Stretch(sensor, *ends) for sensor in (label.sensor_id, label.partner_id) if sensor is not None]
 
 
-def unreviewed(reviews: Sequence[SeenReview], now: Sequence[Mend]) -> list[LabelSpan]:
+def unreviewed(
+    reviews: Sequence[SeenReview], now: Sequence[Mend], spacing: Spacing = EVERY_SECOND
+) -> list[LabelSpan]:
     """No verdict, wherever every review was of other values."""
     lapsed: list[Stretch] = []
     standing: list[Stretch] = []
-    changes = [changed_between(seen, now) for _, _, seen in reviews]
+    changes = [_changed_rows(seen, now, spacing) for _, _, seen in reviews]
     sensors = sorted({one.sensor for changed in changes for one in changed})
     for (start, end, _), changed in zip(reviews, changes, strict=True):
         whole = [Stretch(sensor, to_seconds(start), to_seconds(end)) for sensor in sensors]
         lapsed, standing = lapsed + whole, standing + cut(whole, changed)
     return [_as_label(part, UNSCORED, "") for part in cut(lapsed, standing)]
+
+
+def _changed_rows(seen: Sequence[Mend], now: Sequence[Mend], spacing: Spacing) -> list[Stretch]:
+    changed = changed_between(seen, now)
+    return widened(changed, spacing.slack) if any(one.moves for one in (*seen, *now)) else changed
 
 
 def _still_bad(

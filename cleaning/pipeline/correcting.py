@@ -13,12 +13,14 @@ from cleaning.dbn.checks import SMALLEST_ERROR_CODE, obvious_faults
 from cleaning.dbn.interface import Floats, Limits, Mask
 from cleaning.pipeline.corrections import Kind, Mend, net_shifts
 from cleaning.pipeline.table import DECIMALS
+from stations.clock import DAY
 from stations.schedule import Seconds
 
 # Outside these, a number as large as an error code is one.
 PLAUSIBLE = {"F": (-SMALLEST_ERROR_CODE, 140.0), "K": (150.0, 350.0)}
 CODES_LIKE_FAHRENHEIT = (99.0, 99.9, 99.99)
 OF_VALUE = (Kind.OFFSET, Kind.DRIFT, Kind.GAIN)
+LONGEST_HOLD, GAP_ENDING_A_HOLD = 7 * DAY, DAY // 4
 
 
 class Readings(NamedTuple):
@@ -57,15 +59,16 @@ def corrected(
 ) -> Readings:
     """The sensor's readings whose corrected times are from `first` to `last`."""
     exchanges = [one for one in mends if one.kind == Kind.EXCHANGE and set(one.sensors) <= set(channels)]
-    readings = _exchanged(channels, mends, exchanges, sensor, first, last)
     limits, own = channels[sensor].limits, [one for one in mends if one.sensor == sensor]
+    lead = (LONGEST_HOLD + GAP_ENDING_A_HOLD) * any(one.kind == Kind.DRIFT for one in own)
+    readings = _exchanged(channels, mends, exchanges, sensor, first - lead, last)
     for mend in (one for one in own if one.kind == Kind.UNIT):
         rows = readings.inside(mend) & ~_is_code_in(mend.unit, readings.values, limits)
         _rewrite(readings, rows, mend)
     is_temperature = ~_is_obvious(readings.values, limits)
     for mend in (one for one in own if one.kind in OF_VALUE):
         _rewrite(readings, readings.inside(mend) & is_temperature, mend)
-    return readings
+    return readings.take(readings.seconds >= first)
 
 
 def nearest(times: Seconds, wanted: Seconds) -> Seconds:
@@ -124,11 +127,18 @@ def _rewrite(readings: Readings, rows: Mask, mend: Mend) -> None:
         values = (values - 32) / 1.8 if mend.unit == "F" else values - 273.15
     elif mend.kind == Kind.DRIFT:
         ends = [mend.start, mend.end], [mend.offset, mend.end_offset]
-        values = values + np.interp(readings.seconds[rows], *ends)
+        values = values + np.interp(_unchanged_since(readings.seconds[rows], values), *ends)
     else:
         values = values * mend.gain + mend.offset
     readings.values[rows] = values.round(DECIMALS) + 0.0
     readings.note(rows, mend.text())
+
+
+def _unchanged_since(seconds: Seconds, values: Floats) -> Seconds:
+    """A drift's amount holds while a value repeats, or a stuck sensor would seem to move, and pass."""
+    is_new = (np.diff(values, prepend=np.nan) != 0) | (np.diff(seconds, prepend=0) > GAP_ENDING_A_HOLD)
+    since = seconds[is_new][is_new.cumsum() - 1]
+    return np.where(seconds - since <= LONGEST_HOLD, since, seconds - seconds % LONGEST_HOLD)
 
 
 def _is_obvious(values: Floats, limits: Limits) -> Mask:

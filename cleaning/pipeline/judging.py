@@ -57,6 +57,7 @@ class Lessons(NamedTuple):
 AFRESH, NO_LESSONS = SavedStates(), Lessons()
 UNDONE_EXACTLY = (Reason.CLOCK, Reason.UNIT)
 UNDONE_NEARLY = (Reason.GAIN, Reason.OFFSET, Reason.DRIFT)
+EXPLAINING_A_LEVEL = (*UNDONE_NEARLY, Reason.UNKNOWN, Reason.DISAGREE)
 
 
 class AppliedModel:
@@ -110,9 +111,11 @@ class AppliedModel:
             informed = run(without(series, refused), saved.without_refused)
             # A fault that was undone holds the air better than an estimate without it, confirmed or not.
             undone = exactly | nearly & (verdicts.estimate_sd <= informed.estimate_sd)
-            undone &= reasons_from(masks, judgements) != Reason.INDOORS  # a room holds none of it
+            labelled_as = reasons_from(masks, judgements)
+            undone &= labelled_as != Reason.INDOORS  # a room holds none of it
             replace_estimates(verdicts, informed, refused & ~undone | np.isnan(series.values))
-            is_cleared = outvoted_by_refused(series, verdicts, refused) & ~informed.refused
+            discredited = refused & np.isin(labelled_as, EXPLAINING_A_LEVEL)
+            is_cleared = outvoted_by_refused(series, verdicts, discredited) & ~refused & ~informed.refused
             for own, theirs in zip(verdicts, informed, strict=True):
                 np.copyto(own, theirs, where=is_cleared)
         return verdicts, refused

@@ -16,7 +16,8 @@ from cleaning.results.corrected_readings import Corrector
 from cleaning.results.correction_sets import in_force
 from cleaning.results.months import month_of
 from cleaning.results.packing import unpack_arrays
-from stations.models import Sensor
+from stations.embargo import audience_of, may_lend
+from stations.models import Sensor, Station
 
 NOTHING = Track(np.zeros(0, np.int64), np.zeros(0, np.float32))
 
@@ -38,16 +39,22 @@ def _unpacked(data: bytes) -> Standing:
     return Standing.from_arrays(unpack_arrays(data) or {})
 
 
+def still_lending(wanted: set[int], borrowers: list[Sensor]) -> list[Sensor]:
+    """An embargo holds at once, and does not wait for the comparison that chooses other references."""
+    lenders = list(Sensor.objects.filter(pk__in=wanted).select_related("station"))
+    if all(one.station.public for one in lenders):
+        return lenders
+    audience = audience_of(Station.objects.get(pk=borrowers[0].station_id))
+    return [one for one in lenders if may_lend(audience_of(one.station), audience)]
+
+
 class Borrowing:
     """For months taken in order."""
 
     def __init__(self, sensors: list[Sensor]) -> None:
         self.standings = list(standings_of(sensor.pk for sensor in sensors).values())
         wanted = {reference.sensor for standing in self.standings for reference in standing.references}
-        self.lenders, self.lenders_standings = (
-            list(Sensor.objects.filter(pk__in=wanted)),
-            standings_of(wanted),
-        )
+        self.lenders, self.lenders_standings = still_lending(wanted, sensors), standings_of(wanted)
         stations = {lender.station_id for lender in self.lenders}
         self._corrector = Corrector([mend for station in sorted(stations) for mend in in_force(station)])
         self._month = lru_cache(maxsize=3)(self._read)

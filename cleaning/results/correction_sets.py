@@ -96,4 +96,4 @@ def labels_in_force(
         (start, end, history.seen_at(given))
         for start, end, given in reviews.values_list("start", "end", "created_at")
     ]
-    return kept + unreviewed(seen, now)
+    return kept + unreviewed(seen, now, history.spacing)

@@ -38,7 +38,7 @@ def by_time(channels, mends, sensor=1, first=-1000, last=1000):
     ("mend", "logged", "expected"),
     [
         (Mend("offset", 1, 10, 40, offset=30), [1, 2, -6999, -53.3, 85, 3], [1, 32, -6999, -53.3, 85, 3]),
-        (Mend("drift", 1, 10, 30, offset=1, end_offset=-1), [5, 5, 5, 5, 5], [5, 6, 5, 4, 5]),
+        (Mend("drift", 1, 10, 30, offset=1, end_offset=-1), [1, 2, 4, 6, 8], [1, 3, 4, 5, 8]),
         (Mend("gain", 1, 0, 90, gain=0.1), [20, -99, 99.9, -53.3], [2, -99, 99.9, -53.3]),
         (Mend("unit", 1, 0, 90, unit="F"), [50, 104, -99, 99.9, 999, -53.3], [10, 40, -99, 99.9, 999, -53.3]),
         (Mend("unit", 1, 0, 90, unit="K"), [283.15, 0, 9999], [10, -273.15, 9999]),
@@ -56,6 +56,12 @@ def test_units_come_first_and_the_rest_in_the_order_made():
         Mend("unit", 1, 0, 0, unit="F"),
     ]
     assert by_time({1: channel([50])}, mends) == {0: (24, "unit F to C; offset +2; gain x2")}
+
+
+def test_a_stuck_sensor_still_repeats_itself_under_a_drift():
+    channels, drift = {1: channel([1, 2, 2, 2, 3])}, [Mend("drift", 1, 0, 40, offset=0, end_offset=4)]
+    assert [value for value, _ in by_time(channels, drift).values()] == [1, 3, 3, 3, 7]
+    assert by_time(channels, drift, first=30)[30][0] == 3
 
 
 def test_a_moved_reading_gives_way_to_one_that_stays():

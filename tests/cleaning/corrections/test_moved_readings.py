@@ -2,11 +2,13 @@
 
 import numpy as np
 import polars as pl
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cleaning.corrections import editing as corrections
 from cleaning.labels import editing, reviews
-from cleaning.models import Label
+from cleaning.models import Correction, Label
 from cleaning.pipeline.corrected_labels import label_now
 from cleaning.pipeline.label_masks import LabelSpan
 from cleaning.results.days import days_of
@@ -44,6 +46,7 @@ def test_a_bad_label_finds_its_reading_under_any_corrections(standing, more, is_
         assert (there, later, later) in spans(label_now(spike, seen, now))
 
 
+@pytest.mark.slow
 def test_a_review_does_not_vouch_for_late_readings_that_are_moved_into_it(empty_station):
     correct(empty_station, **with_a_gap(empty_station, lacking=slice(30, 33)))
     correct(empty_station, "low", slice(270, 272), "exchange", partner=empty_station.sensors.get(code="high"))
@@ -55,6 +58,7 @@ def test_a_review_does_not_vouch_for_late_readings_that_are_moved_into_it(empty_
     assert "“low: time shift +10 d” also applies" in " ".join(upload.report["warnings"])
 
 
+@pytest.mark.slow
 def test_a_files_own_flags_are_of_the_readings_as_logged(empty_station):
     def file(hours):
         rows = [
@@ -77,6 +81,7 @@ def test_verdicts_reach_readings_that_were_moved_to_where_none_was_logged(empty_
     assert found == (at(264), at(270))
 
 
+@pytest.mark.slow
 def test_removing_a_label_renews_the_days_that_it_had_followed_its_readings_to(empty_station):
     def bad_by_day():
         return next(iter(days_of([empty_station]).values())).records["bad"].tolist()
@@ -90,6 +95,7 @@ def test_removing_a_label_renews_the_days_that_it_had_followed_its_readings_to(e
     assert not any(bad_by_day())
 
 
+@pytest.mark.slow
 def test_a_bad_label_covers_its_readings_on_rows_that_lie_beside_their_new_times(empty_station):
     before, after = logged("air", HOUR, 2, phase=600), logged("air", HOUR, 5, after=3)
     send(empty_station, as_file(before, after))
@@ -98,6 +104,18 @@ def test_a_bad_label_covers_its_readings_on_rows_that_lie_beside_their_new_times
     correct(empty_station, "air", slice(0, 24), "time_shift", shift=6 * DAY)
     work()
     assert results(empty_station).filter(flag=3, correction="time shift +6 d").height == 3
+
+
+@pytest.mark.slow
+def test_a_review_lapses_at_every_row_off_the_grid_that_takes_a_moved_reading(empty_station):
+    before, after = logged("air", HOUR, 2, phase=600), logged("air", HOUR, 8, after=6)
+    send(empty_station, as_file(logged("on grid", HOUR, 8), before, after[:20], after[23:]))
+    review(empty_station, slice(0, 8 * 24))
+    ends = {"start": before["time"][20], "end": before["time"][22]}
+    shift = Correction(sensor=empty_station.sensors.get(code="air"), kind="time_shift", shift=6 * DAY, **ends)
+    corrections.add(empty_station, [shift], None)
+    work()
+    assert results(empty_station).filter(correction="time shift +6 d")["flag"].to_list() == [2] * 3
 
 
 def test_an_error_code_is_still_bad_when_moved_between_the_times_of_the_grid(empty_station):
@@ -112,6 +130,7 @@ def test_an_error_code_is_still_bad_when_moved_between_the_times_of_the_grid(emp
     assert moved["flag"].to_list() == [2] * 20 + [4] + [2] * 46
 
 
+@pytest.mark.slow
 def test_mending_a_labels_note_is_no_verdict_on_the_corrected_values(empty_station):
     with_a_gap(empty_station)
     made = label(empty_station, "low", slice(0, 10), "good")

@@ -13,7 +13,7 @@ from cleaning.jobs import publishing, runner
 from cleaning.labels import editing as labelling
 from cleaning.models import Cleaner, Correction, Job, Label
 from cleaning.pipeline.corrections import Mend
-from cleaning.queue import due
+from cleaning.queue import due, enqueue
 from stations.clock import DAY
 from stations.models import Event
 from tests.cleaning.corrections.test_publishing import correct
@@ -90,6 +90,7 @@ def test_only_the_habits_that_came_from_changed_values_are_dropped(empty_station
         assert with_revised_lessons(cleaner, old, new).habits == cleaner.habits[1:]
 
 
+@pytest.mark.slow
 def test_a_cleaning_that_dies_before_publishing_corrects_once_when_tried_again(young, monkeypatch):
     correct(young, "low", slice(0, 10), offset=1)
     with monkeypatch.context() as patched:
@@ -102,6 +103,7 @@ def test_a_cleaning_that_dies_before_publishing_corrects_once_when_tried_again(y
     assert results(young, "low")["cleaned"][5] == pytest.approx(2 * (weather()[5, 0] + 1))
 
 
+@pytest.mark.slow
 def test_a_correction_made_during_a_cleaning_waits_for_the_next(young, monkeypatch):
     def interrupted(*arguments):
         monkeypatch.undo()
@@ -114,3 +116,25 @@ def test_a_correction_made_during_a_cleaning_waits_for_the_next(young, monkeypat
     assert added_to(young) == 1
     work()
     assert added_to(young) == 3
+
+
+@pytest.mark.slow
+def test_corrections_survive_a_merge_and_a_withdrawal(young):
+    upload = send(young, as_csv(weather(4)[48:], 48, sensors=["lwo", "middle", "high"]))
+    batch = correct(young, "lwo", slice(50, 60), offset=2)
+    correct(young, "lwo", slice(80, 96), "time_shift", shift=40 * DAY)
+    work()
+    young.correction_sets.update(earlier_sequels=[{"sensor": Correction.objects.first().sensor_id}])
+    source, target = (young.sensors.get(code=code).pk for code in ("lwo", "low"))
+    enqueue(Job.Kind.MERGE, young, source=source, target=target, by="expert")
+    work()
+    assert added_to(young, 55) == 2 and young.correction_sets.get().earlier_sequels == [{"sensor": target}]
+    young.correction_sets.update(earlier_sequels=[])
+    editing.undo(young, batch, None)
+    work()
+    assert added_to(young, 55) == 0
+    enqueue(Job.Kind.WITHDRAW, young, upload=upload, by="expert")
+    work()
+    assert results(young, "low").select("cleaned", "correction").rows() == [
+        (v, None) for v in weather(2)[:, 0]
+    ]

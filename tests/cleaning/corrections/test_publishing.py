@@ -229,3 +229,13 @@ def test_each_proposal_recovers_the_air(db, spoil, kind):
     good = mended.filter(flag=1)
     assert len(good) > max(0.95 * len(mended), 150)
     assert (good["cleaned"] - good["air"]).abs().mean() < 0.3
+
+
+@pytest.mark.slow
+def test_a_lone_sensor_that_sticks_is_still_flagged_under_a_drift(empty_station):
+    values, stuck = weather()[:, :1], slice(1800, 1812)
+    values[stuck] = values[stuck.start - 1]
+    send(empty_station, as_csv(values, sensors=["air"]))
+    correct(empty_station, "air", slice(1400, 2000), "drift", offset=0, end_offset=1.5)
+    work()
+    assert results(empty_station)["flag"][stuck].min() >= 3

@@ -134,3 +134,10 @@ def test_labels_settle_a_step_that_is_slight_beside_the_sites_scatter():
     assert refused(values)[late, 0].mean() > 0.5
     flags = refused(values, span(1, days(112, 4), "good"), span(1, days(124, 4)))
     assert (*flags[late].mean(axis=0), flags[: late.start].mean()) == pytest.approx((0, 1, 0), abs=0.05)
+
+
+@pytest.mark.slow
+def test_a_noisy_witness_does_not_clear_the_other_sensors_offset():
+    values, fault = weather(200)[:, [0, 2]], days(120, 2)
+    values[fault, 1] += 5
+    assert refused(values, span(0, days(119, 5), kind="noise"))[fault, 1].mean() > 0.9
