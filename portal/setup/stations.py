@@ -45,6 +45,7 @@ class DetailsForm(StationForm):
         labels = {"silence_hours": "Hours of silence before an alert", "lends_readings": "Lends its readings"}
         help_texts = {
             "code": "For addresses, so it cannot be changed later. Leave it empty to have it from the name.",
+            "public": "Untick it, and only its experts and the administrators see it.",
             "latitude": "Decimal degrees; south is negative.",
             "longitude": "Decimal degrees; west is negative.",
             "silence_hours": "0 for never, as for a logger that is read out by hand.",

@@ -1,42 +1,37 @@
-"""Every route of the site against every role. The API has its own such test."""
+"""Every route of the site against every role. The API has its own such test, and so has the embargo."""
 
 import pytest
 from django.contrib.auth.models import User
-from django.urls import URLResolver, get_resolver, reverse
+from django.urls import reverse
 
 from cleaning import queue
-from cleaning.models import Job
+from cleaning.models import Correction, Job
 from stations.models import Station
-from tests.network import label, make_expert, review
+from tests.events import log
+from tests.network import at, label, make_expert, review
+from tests.portal.routes import routes
 
 ANYONE, EXPERTS, ASSIGNED, ADMINISTRATORS = range(4)
 ROLES = {"anonymous": ANYONE, "elsewhere": EXPERTS, "assigned": ASSIGNED, "administrator": ADMINISTRATORS}
 ROUTES = {
     ANYONE: "overview station chart calendar model scores labels labels-export"
-    " network-calendar compare network-scores download health icon first-run",
+    " network-calendar compare network-scores download health icon first-run"
+    " field-log corrections correction",
     EXPERTS: "review settle-small undo upload streams jobs subscriptions"
-    " password_change password_change_done profile",
+    " password_change password_change_done profile field-log-import field-log-undo",
     ASSIGNED: "retrain use-version label-add labels-import label-edit review-add review-reopen settle"
     " upload-detail upload-file upload-withdraw job-retry exclude-reference allow-reference"
-    " stream campaign station-settings sensor-edit",
+    " stream campaign station-settings sensor-edit field-log-add field-log-edit"
+    " correction-add correction-accept correction-edit",
     ADMINISTRATORS: "admin:index admin:cleaning_webhook_add admin:stations_loggertoken_add"
     " admin:auth_user_add admin:stations_station_add station-add station-edit station-experts"
     " sensor-merge token-add token-revoke people person-add person-edit person-link",
 }
-TESTED_ELSEWHERE = ("login", "logout", "password_reset", "release")
-
-
-def patterns(resolver, converters=()):
-    for entry in resolver.url_patterns:
-        names = (*converters, *entry.pattern.converters)
-        if not isinstance(entry, URLResolver):
-            yield entry.name, names
-        elif not entry.namespace:
-            yield from patterns(entry, names)
+TESTED_ELSEWHERE = ("login", "logout", "password_reset", "release", "admin:", "api:")
 
 
 def test_no_route_is_left_out_of_this_test():
-    named = {name for name, _ in patterns(get_resolver()) if not name.startswith(TESTED_ELSEWHERE)}
+    named = {name for name, _ in routes() if name and not name.startswith(TESTED_ELSEWHERE)}
     assert named == {name for names in ROUTES.values() for name in names.split() if ":" not in name}
 
 
@@ -58,9 +53,13 @@ def test_each_route_admits_only_its_roles(station, client, role):
         "sensor": station.sensors.first().pk,
         "token": station.tokens.create(name="mast").pk,
         "person": users["elsewhere"].pk,
+        "field": log(station, "visited", at(1)).pk,
+        "correction": Correction.objects.create(
+            sensor=station.sensors.first(), kind="offset", offset=1, start=at(1)
+        ).pk,
         "job": queue.enqueue(Job.Kind.CLEAN, station).pk,
     }
-    arguments = dict(patterns(get_resolver()))
+    arguments = dict(routes())
     for needed, names in ROUTES.items():
         for name in names.split():
             values = {"code": station.code, "other": "other", "version": 1, "pk": ids.get(name.split("-")[0])}
