@@ -7,7 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from cleaning.models import Episode, Label
+from cleaning.models import Episode, Label, Review
+from cleaning.pipeline.label_masks import LabelSpan
+from cleaning.results.correction_sets import labels_in_force
 from portal.charts.clock import wall_seconds
 from stations.models import Sensor, Station
 
@@ -29,12 +31,10 @@ def lanes(station: Station, sensors: list[Sensor], start: datetime, end: datetim
         (pk, first - half, last + half, "brief" if last - first + 2 * half < cell else "episode")
         for pk, first, last in episodes.values_list("sensor", "start", "end")
     ]
-    # As in the results, the label changed last is in force, and a simulated one overrides nothing.
-    labels = Label.objects.filter(removed=False, **within).order_by("-simulated", "updated_at", "pk")
     labelled: list[Stroke] = [
-        (pk, first - half, last + half, GRADES[grade])
-        for *pair, first, last, grade in labels.values_list("sensor", "partner", "start", "end", "grade")
-        for pk in pair
+        (pk, one.start - half, one.end + half, GRADES[one.grade])
+        for one in labels_within(station, start, end)
+        for pk in (one.sensor_id, one.partner_id)
     ]
     seconds = np.linspace(start.timestamp(), end.timestamp(), CELLS + 1).astype(np.int64)
     edges = wall_seconds(seconds, station).tolist()
@@ -45,6 +45,15 @@ def lanes(station: Station, sensors: list[Sensor], start: datetime, end: datetim
             for first, stop in runs(cells[pk]):
                 lane[NAMES[cells[pk][first]]].append([edges[first], edges[stop]])
     return found
+
+
+def labels_within(station: Station, start: datetime, end: datetime) -> list[LabelSpan]:
+    """As in the results, the label changed last is in force, and a simulated one overrides nothing."""
+    labels = Label.objects.filter(sensor__station=station, removed=False, end__gte=start, start__lte=end)
+    labels = labels.order_by("updated_at", "pk")
+    simulated = map(LabelSpan._make, labels.filter(simulated=True).values_list(*LabelSpan._fields))
+    real = labels_in_force(station.pk, labels.filter(simulated=False), Review.objects.none())
+    return [one for one in (*simulated, *real) if one.end >= start and one.start <= end]
 
 
 def cells_under(strokes: Iterable[Stroke], start: datetime, end: datetime) -> dict[int | None, np.ndarray]:

@@ -9,8 +9,9 @@ from django.db.models.functions import Greatest
 
 from cleaning.dbn.doubts import Doubt
 from cleaning.dbn.questions import LEAST_DOUBT, QUESTIONS, SELF_EVIDENT, worth
-from cleaning.labels.reviews import expert_reviews
-from cleaning.models import Cleaner, Episode, Label
+from cleaning.labels.left_over import covered
+from cleaning.models import Cleaner, Episode
+from cleaning.results.judgements import judgements_of
 from portal.templatetags.lookout import day_at
 from portal.workbench.queue_filter import QueueFilter
 from stations.clock import HOUR, from_seconds
@@ -54,13 +55,11 @@ def _doubtful(choice: QueueFilter) -> list[Question]:
 
 
 def _is_answered(span: Episode) -> bool:
-    labels = Label.objects.filter(sensor=span.sensor, removed=False, simulated=False)
-    judged = [*labels.filter(start__lte=span.end, end__gte=span.start).values_list("start", "end")]
-    judged += expert_reviews(span.sensor.station)
-    covered = sum(
+    judged = covered(span.sensor, judgements_of(span.sensor.station_id, span.start, span.end))
+    seconds = sum(
         max((min(end, span.end) - max(start, span.start)).total_seconds(), 0) for start, end in judged
     )
-    return 2 * covered > (span.end - span.start).total_seconds()
+    return 2 * seconds > (span.end - span.start).total_seconds()
 
 
 def _asking(doubt: Doubt, sensor: Sensor) -> Question:
