@@ -18,7 +18,8 @@ from cleaning.dbn.network.findings import Finding
 from cleaning.dbn.network.kinds import KINDS
 from cleaning.dbn.network.scanning import Scan
 from cleaning.dbn.network.tracks import Labels, Track, covered
-from cleaning.dbn.tower.survey.field_log import is_another_place
+from cleaning.dbn.tower.survey.field_log import is_another_place, is_labelled_alike
+from cleaning.dbn.tower.survey.regime import Regime
 from stations.clock import DAY, YEAR
 
 MOST_RUNS = 8  # in a year
@@ -89,9 +90,19 @@ def _findings(errors: Errors, labels: Labels, level: Level) -> Iterator[Finding]
         if _matters(account, errors, within):
             regime = regime_of(account, errors, _probability(account.run.evidence), labels.changes)
             is_lasting = _is_lasting(account, len(within), observed.sum())
-            if is_another_place(regime, labels.changes, *errors.own.times[[0, -1]].tolist()):
+            if _is_a_place(account, regime, errors, labels):
                 regime, is_lasting = regime._replace(probability=0.0), False
             yield Finding(regime if is_lasting else regime._replace(reason=Reason.NONE), account.run.evidence)
+
+
+def _is_a_place(account: Account, regime: Regime, errors: Errors, labels: Labels) -> bool:
+    """A regime that cannot be undone holds no size, and but for the sun's is too unsteady for a place."""
+    times, size, rows = errors.own.times, account.run.size, regime.rows(errors.own.times)
+    return (
+        is_another_place(regime._replace(offsets=(size,)), labels.changes, *times[[0, -1]].tolist())
+        and (account.kind.is_solar or math.isfinite(regime.sd))
+        and not is_labelled_alike(errors.above_references[rows], covered(times[rows], labels.of_level), size)
+    )
 
 
 def _best(errors: Errors, shapes: Floats, left: Mask, taken: Mask) -> Account:

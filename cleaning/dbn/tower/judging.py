@@ -27,6 +27,7 @@ class Surveyed(NamedTuple):
     repairs: Repairs
     readings: Readings  # for the quick scale: repaired where that can be trusted, and NaN in other regimes
     context: SurveyContext
+    moved: Singles | float = 0.0  # °C taken from `readings`, as if each sensor stood in its first place
 
     @classmethod
     def of(
@@ -46,15 +47,19 @@ class Surveyed(NamedTuple):
         repairs = survey.repairs(logged._replace(values=np.where(convertible, logged.values, usable)), noon)
         reason = repairs.findings.reason
         trusted = np.where(reason == Reason.SUN, ABSENT, repairs.air)
-        readings = logged._replace(values=np.where(repairs.findings.faulty, trusted, usable))
+        moved = survey.moved(logged)
+        readings = logged._replace(values=np.where(repairs.findings.faulty, trusted, usable) - moved)
         if outlook:  # a reading whose repair is in doubt cannot be held against what is expected
-            outlook = outlook._replace(vouched=outlook.vouched & (reason != Reason.DISAGREE))
+            outlook = outlook._replace(
+                mean=outlook.mean - moved, vouched=outlook.vouched & (reason != Reason.DISAGREE)
+            )
         return cls(
             raw,
             obvious,
             repairs,
             readings,
             SurveyContext(logged.times <= survey.until, np.isin(reason, WANDERING), outlook),
+            moved,
         )
 
 
@@ -67,6 +72,7 @@ def judge(
         mean, sd = outlook.estimate(sound, mean, sd, memory["outlook"], hindsight)
     swapped = quick.faulty & ~np.isnan(sound.values)
     mean[swapped], sd[swapped] = sound.values[swapped], LEAST_SD
+    mean += surveyed.moved
     _use_repairs(surveyed.repairs, ~quick.faulty, mean, sd)
     lasting = surveyed.repairs.findings
     # A fault that the quick scale can name, or pin on one of two sensors that disagree, is still that one's.

@@ -47,7 +47,7 @@ class TowerModel:
     def regimes(self) -> list[Regime]:
         """Those that the station found by itself, with its own numbers for the sensors."""
         columns = np.flatnonzero(self.evaluated).tolist()
-        return [one._replace(sensor=columns[one.sensor]) for one in (self.survey or Survey()).regimes]
+        return [one._replace(sensor=columns[one.sensor]) for one in (self.survey or Survey()).faults]
 
     def beside(self, neighbours: Neighbours) -> Self:
         return replace(self, neighbours=neighbours.only(np.flatnonzero(self.evaluated).tolist()))

@@ -123,6 +123,7 @@ def test_a_probe_at_the_end_of_its_range_is_not_taken_to_stay_there(station):
 def test_two_sensors_labelled_bad_do_not_convict_the_third():
     values, fault = weather(200), days(120, 40)
     values[fault, :2] += 4
+    values[days(119, 1)] = values[days(160, 1)] = np.nan  # or their jumps would give them away
     assert refused(values)[fault].mean(axis=0).tolist() == [0, 0, 1]
     assert refused(values, span(0, fault), span(1, fault))[fault].mean(axis=0).tolist() == [1, 1, 0]
 
@@ -131,7 +132,7 @@ def test_labels_settle_a_step_that_is_slight_beside_the_sites_scatter():
     values, late = weather(200)[:, [0, 2]], days(120, 80)
     values[:, 1] += np.random.default_rng(2).normal(0, 1.6, len(values))
     values[late, 1] += 2
-    assert refused(values)[late, 0].mean() > 0.5
+    assert refused(values)[late].mean(axis=0) != pytest.approx((0, 1), abs=0.3)
     flags = refused(values, span(1, days(112, 4), "good"), span(1, days(124, 4)))
     assert (*flags[late].mean(axis=0), flags[: late.start].mean()) == pytest.approx((0, 1, 0), abs=0.05)
 

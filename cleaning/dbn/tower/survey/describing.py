@@ -22,6 +22,7 @@ from cleaning.dbn.tower.survey.regime import KNOT_SPACING, Regime, Survey
 from cleaning.dbn.tower.survey.slices import Days, slices_of
 
 LEAST_SD = 0.15  # °C: the references' own doubt
+ROUGH_EDGE = 2  # days
 STEADYING_SLICES = 8  # a knot leans on the fault's overall size as on this many slices of its own
 
 
@@ -72,7 +73,9 @@ def _widened(suspect: Mask, regimes: list[Regime], rough: Mask, days: Days) -> M
         suspect[regime.sensor, first : last + 1] = True
     for was, now in zip(rough, suspect, strict=True):
         for first, stop in runs(was):
-            now[first:stop] |= now[first:stop].any()
+            # A fault in the other regime may reach a day or two into this one.
+            edge = min(ROUGH_EDGE, (stop - first) // 4)
+            now[first:stop] |= now[first + edge : stop - edge].any()
     return suspect
 
 

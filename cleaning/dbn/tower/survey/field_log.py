@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import Codes, Floats, Known, Reason
+from cleaning.dbn.interface import Codes, Floats, Known, Mask, Reason
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.tables import Integers
 from stations.clock import DAY
@@ -45,6 +45,15 @@ def edge_odds(changes: Sequence[Change], times: Integers) -> Floats:
 
 def is_near(changes: Sequence[Change], time: int) -> bool:
     return any(abs(change.time - time) <= FIELD_LOG.reach for change in changes)
+
+
+def is_labelled_alike(excess: np.ndarray, faulty: Mask, step: float) -> bool:
+    """Whether a label faults a place's usual `excess` over its references, and not a fault within it."""
+    seen = ~np.isnan(excess)
+    return bool(
+        (faulty & seen).any()
+        and abs(np.median(excess[faulty & seen]) - np.median(excess[seen])) < abs(step) / 2
+    )
 
 
 def is_another_place(regime: Regime, changes: Sequence[Change], first: int, last: int) -> bool:

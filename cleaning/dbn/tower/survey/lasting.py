@@ -25,6 +25,8 @@ MOST_ROUNDS = 5
 class Lasting(NamedTuple):
     rival_support: float = 0.8  # another account with this share of a spell's support may be the right one
     faulted_share: float = 0.2  # of a spell: a sensor labelled bad for so much of it is no witness
+    together: float = 0.9  # of a spell, for which a sensor must be there to be the odd one out,
+    odd_times: float = 3.0  # and how much further from the suspect than all others are
     lull_days: int = 2  # a fault that stops for no longer is the same fault,
     gap_days: int = 30  # as is one that goes on after a gap no longer than this
 
@@ -70,11 +72,14 @@ class Round(NamedTuple):
 
     def take(self, spell: Spell) -> None:
         rows, values = self.mast.days.slices(spell.days.start, spell.days.stop), self.found.references.values
+        suspect, spell = spell.sensor, spell._replace(sensor=self._odd_one_out(spell.sensor, rows))
         support, account = self.evidence.support(spell.days), self._account(spell)
         if len(discredited := self._discredited(spell.sensor, rows)):
             values[discredited, rows] = ABSENT
         elif account is None:
             self.found.set_aside[spell.sensor, spell.days], values[spell.sensor, rows] = True, ABSENT
+        elif spell.sensor != suspect:
+            self._convict(spell, account)
         elif (partner := self._swapped_with(spell.sensor, rows, support[spell.sensor])) is not None:
             pair = [spell.sensor, partner]
             self.found.set_aside[pair, spell.days], values[pair, rows] = True, values[pair[::-1], rows]
@@ -84,6 +89,18 @@ class Round(NamedTuple):
             values[rival, rows] = ABSENT
         else:
             self._decide(spell, account, rival)
+
+    def _odd_one_out(self, sensor: int, rows: slice) -> int:
+        """A fault that no state fits shows, smaller and reversed, at sound sensors, where one may."""
+        anomalies = self.found.references.anomalies[:, rows]
+        seen = np.isfinite(anomalies)
+        present = np.flatnonzero((seen & seen[sensor]).sum(axis=1) > LASTING.together * seen[sensor].sum())
+        others = present[present != sensor]
+        if len(others) < 2:
+            return sensor
+        apart = np.nanquantile(np.abs(anomalies[others] - anomalies[sensor]), 0.8, axis=1)
+        *rest, farthest = np.sort(apart)
+        return int(others[apart.argmax()]) if farthest > LASTING.odd_times * max(rest) else sensor
 
     def _discredited(self, sensor: int, rows: slice) -> Integers:
         """The witnesses against it that an expert has faulted, unless it was faulted too."""
@@ -113,12 +130,16 @@ class Round(NamedTuple):
             air=mast.slices.baseline[spell.sensor, rows]
         )
         weather = look_up(mast.climate.weather, mast.slices.cells[rows])
+        jumps = blame.by_jumps(mast.readings, pair, edges)
+        logged = blame.by_field_log([mast.changes.get(one, ()) for one in pair], mast.seconds_of(spell.days))
+        # Whoever tends one sensor may knock the other, so a clear jump outweighs the log.
+        is_knocked = jumps * np.sign(logged) <= -blame.BLAME.sure
         log_odds = (
             blame.by_witness(self.evidence, pair, spell.days)
-            + blame.by_jumps(mast.readings, pair, edges)
+            + jumps
             + blame.by_climate(mast.slices, weather, mast.sound, pair, rows, account.fit.errors(usual))
             + blame.by_labels(mast.labelled, pair, rows)
-            + blame.by_field_log([mast.changes.get(one, ()) for one in pair], mast.seconds_of(spell.days))
+            + logged * (not is_knocked)
             + blame.BLAME.sun_only_warms * (account.fit.reason == Reason.SUN)
         )
         chosen = Spell(pair[log_odds < 0], spell.days, spell.probability / (1 + np.exp(-abs(log_odds))))

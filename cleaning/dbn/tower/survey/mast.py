@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cleaning.dbn.interface import Mask
+from cleaning.dbn.interface import Floats, Mask
 from cleaning.dbn.tower.climate import Climate, fit_climate
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.survey.agreement import Labelled, standing_offsets
@@ -41,7 +41,8 @@ class Mast(NamedTuple):
         passed, faulted = labelled.sound.any(axis=1), (labelled.faulty & elsewhere).any(axis=1)
         is_vouched |= np.any(passed & faulted & (standing != 0))
         climate = climate._replace(baseline=climate.baseline - standing * (not is_vouched))
-        readings, slices = readings.about(climate.baseline), slices.about(climate.baseline)
+        by_row = _between_slices(climate.baseline) if slices.step > readings.step else climate.baseline
+        readings, slices = readings.about(by_row), slices.about(climate.baseline)
         return cls(readings, slices, days, labelled, ~np.isnan(sound.values), climate)
 
     def rows_of(self, spell: Spell, fit: Fit) -> slice:
@@ -55,3 +56,8 @@ class Mast(NamedTuple):
         """When they start and stop."""
         rows, half = self.days.slices(days.start, days.stop), self.slices.step // 2
         return int(self.slices.times[rows.start]) - half, int(self.slices.times[rows.stop - 1]) + half + 1
+
+
+def _between_slices(baseline: Floats) -> Floats:
+    """Fitted to slices, it is a staircase through the day, whose steps would pass for a sensor's jumps."""
+    return np.mean([np.roll(baseline, hours, axis=1) for hours in (-1, 0, 1)], axis=0)

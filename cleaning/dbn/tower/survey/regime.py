@@ -74,12 +74,21 @@ class Survey(NamedTuple):
     regimes: tuple[Regime, ...] = ()
     until: int = NEVER  # the time of the last reading that it saw
 
+    @property
+    def faults(self) -> list[Regime]:
+        return [regime for regime in self.regimes if regime.probability]
+
+    @property
+    def moves(self) -> list[Regime]:
+        """See moves.py."""
+        return [regime for regime in self.regimes if not regime.probability]
+
     def repairs(self, readings: Readings, noon: Floats | float) -> Repairs:
         """Where regimes overlap, the later in the list names the fault, and neither repairs it."""
         findings = Findings.of(np.zeros_like(readings.values), Reason.UNKNOWN)
         air, sd = np.full_like(readings.values, ABSENT), np.full_like(readings.values, ABSENT)
         kept = np.zeros(air.shape, bool)
-        for regime in self.regimes:
+        for regime in self.faults:
             cells = regime.sensor, regime.rows(readings.times)
             if cells[1].start < cells[1].stop:
                 repaired, sd[cells] = regime.repair(readings, noon)
@@ -87,6 +96,15 @@ class Survey(NamedTuple):
                 findings.probability[cells], findings.reason[cells] = regime.probability, regime.reason
                 kept[cells] |= regime.is_kept
         return Repairs(findings, air, sd, kept)
+
+    def moved(self, readings: Readings) -> Singles | float:
+        """By how much each sensor's place is warmer than its first."""
+        if not self.moves:
+            return 0.0
+        warmer = np.zeros_like(readings.values)
+        for move in self.moves:
+            warmer[move.sensor, move.rows(readings.times)] += move.offsets[-1]
+        return warmer
 
     def covers(self, readings: Readings, reason: Reason) -> Mask:
         covered = np.zeros(readings.values.shape, bool)
@@ -96,8 +114,8 @@ class Survey(NamedTuple):
 
     def in_advance(self) -> "Survey":
         """What it says of a reading as that arrives: only that the faults still open at its end go on."""
-        ongoing = [regime.since(self.until + 1) for regime in self.regimes if regime.end == OPEN]
-        return Survey(tuple(ongoing))
+        ongoing = [regime.since(self.until + 1) for regime in self.faults if regime.end == OPEN]
+        return Survey((*ongoing, *self.moves))
 
     def to_arrays(self) -> Arrays:
         table = [(*regime[:-1], len(regime.offsets)) for regime in self.regimes]

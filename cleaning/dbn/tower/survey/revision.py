@@ -16,6 +16,8 @@ def revise(old: Survey, new: Survey, trained_until: int) -> Resurvey:
     changed = set(regimes) ^ set(old.regimes)
     first = min([old.until, new.until, *(regime.start for regime in changed)])
     moved = sum(_moved(old, new, sensor, trained_until) for sensor in {regime.sensor for regime in changed})
+    # What was learned of a sensor is of its first place.
+    moved += sum(max(trained_until - regime.start, 0) for regime in changed if not regime.probability)
     return Resurvey(Survey(tuple(regimes), new.until).to_arrays(), first, moved >= WORTH_TRAINING)
 
 
@@ -33,7 +35,7 @@ def is_same(was: Regime, now: Regime) -> bool:
 
 def _moved(old: Survey, new: Survey, sensor: int, until: int) -> int:
     """The seconds up to `until` that only one of the surveys finds faulty."""
-    spans = [[(r.start, min(r.end, until)) for r in one.regimes if r.sensor == sensor] for one in (old, new)]
+    spans = [[(r.start, min(r.end, until)) for r in one.faults if r.sensor == sensor] for one in (old, new)]
     edges = np.unique([time for some in spans for span in some for time in span])
     was, now = (
         sum(((edges[:-1] >= a) & (edges[:-1] < b) for a, b in some), np.zeros(len(edges) - 1)) > 0
