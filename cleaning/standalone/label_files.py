@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from cleaning.dbn.interface import Codes, Series
+from cleaning.dbn.interface import Codes, Flag, Known, Series, Verdicts
 from cleaning.pipeline.label_kinds import GRADES, grade_for
 from cleaning.pipeline.label_masks import Judgements, LabelSpan, known_codes
-from cleaning.pipeline.sensors import FileSensor
+from cleaning.pipeline.sensors import AnySensor, FileSensor
+from cleaning.standalone.outcome import counted
 from stations.formats import UnreadableError
 from stations.formats.labels import LabelRow
 
@@ -22,6 +23,22 @@ def judgements_from(rows: Sequence[LabelRow], sensors: Sequence[str]) -> Judgeme
             partner = named[1] if len(named) > 1 else None
             labels.append(LabelSpan(named[0], partner, row.start, row.end, grade, row.kind))
     return Judgements(labels, [])
+
+
+def overruled(series: Series, sensors: Sequence[AnySensor], labels: Judgements, verdicts: Verdicts) -> int:
+    """How many readings that are labelled bad the model let pass."""
+    if not labels.labels:
+        return 0
+    is_faulty = known_codes(series, sensors, labels) == Known.FAULTY
+    return int((is_faulty & (verdicts.flag == Flag.GOOD)).sum())
+
+
+def overruled_warnings(readings: int) -> list[str]:
+    warning = (
+        f"The table calls {counted(readings, 'reading')} good that the labels call bad:"
+        " labels guide the model here, and do not overwrite its verdicts."
+    )
+    return [warning] if readings else []
 
 
 def known_from_rows(series: Series, sensors: Sequence[str], labels: Sequence[LabelRow]) -> Codes:

@@ -14,7 +14,7 @@ from cleaning.pipeline.own_verdicts import drop_early_estimates, own_verdicts
 from cleaning.pipeline.sensors import FileSensor
 from cleaning.pipeline.training_set import prepare
 from cleaning.standalone.inputs import layout_of, training_rows
-from cleaning.standalone.label_files import judgements_from
+from cleaning.standalone.label_files import judgements_from, overruled, overruled_warnings
 from cleaning.standalone.outcome import Outcome, counted
 from cleaning.standalone.sources import Source, labels_in, name_of, reading_warnings, readings_in, unit_notes
 from stations.clock import stamp
@@ -60,6 +60,9 @@ def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     progress("Judging the readings")
     applied = AppliedModel(model, [sensor.pk for sensor in sensors], sensors)
     verdicts, _ = applied.judge(series, judgements, live=request.live)
+    for warning in overruled_warnings(overruled(series, sensors, judgements, verdicts)):
+        warn(warning)
+        notes.append(warning)
     drop_early_estimates(series, verdicts)
     own = {
         column: (one, own_verdicts(one, series, verdicts, column, applied.limits[column]))

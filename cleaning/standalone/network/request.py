@@ -12,6 +12,7 @@ from cleaning.pipeline.network import Cleaned, StationRecord, clean_network
 from cleaning.pipeline.own_verdicts import drop_early_estimates, on_own_stamps, own_verdicts
 from cleaning.pipeline.sensors import FileSensor, limits_of
 from cleaning.standalone.inputs import rows_until, training_rows
+from cleaning.standalone.label_files import overruled, overruled_warnings
 from cleaning.standalone.network.labels import network_judgements
 from cleaning.standalone.network.layout import lay_station
 from cleaning.standalone.network.outcome import NetworkEpisode, NetworkOutcome, NetworkReference
@@ -50,6 +51,13 @@ def clean_files(request: Request, progress: Say, warn: Say) -> NetworkOutcome:
         )
     ]
     results = clean_network(records, request.model, request.live, progress)
+    passed = sum(
+        overruled(record.series, record.sensors, record.judgements, result.verdicts)
+        for record, result in zip(records, results, strict=True)
+    )
+    for warning in overruled_warnings(passed):
+        warn(warning)
+        warnings.append(warning)
     sensors = [
         _cleaned_sensors(*parts)
         for parts in zip(stations, titles_of(stations), layouts, records, results, strict=True)
