@@ -46,7 +46,9 @@ def claim(job_id: int) -> Job | None:
 
 def gives_way(job_id: int) -> bool:
     """A slow cleaning lets its station's new readings go first."""
-    live = due().filter(station=OuterRef("station"), lane=OuterRef("lane"), queue=Job.Queue.LIVE)
+    # A running import is about to ask for its own cleaning.
+    pending = due() | Job.objects.filter(status=Job.Status.RUNNING)
+    live = pending.filter(station=OuterRef("station"), lane=OuterRef("lane"), queue=Job.Queue.LIVE)
     slow = Job.objects.filter(pk=job_id, kind=Job.Kind.CLEAN, queue=Job.Queue.SLOW)
     return slow.filter(Exists(live), due_at__gt=timezone.now() - LONGEST_GIVING_WAY).exists()
 

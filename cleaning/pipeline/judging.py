@@ -116,8 +116,8 @@ class AppliedModel:
             replace_estimates(verdicts, informed, refused & ~undone | np.isnan(series.values))
             discredited = refused & np.isin(labelled_as, EXPLAINING_A_LEVEL)
             is_cleared = outvoted_by_refused(series, verdicts, discredited) & ~refused & ~informed.refused
-            for own, theirs in zip(verdicts, informed, strict=True):
-                np.copyto(own, theirs, where=is_cleared)
+            for name in Verdicts._fields:
+                np.copyto(getattr(verdicts, name), getattr(informed, name), where=is_cleared)
         return verdicts, refused
 
     def departures(self, series: Series, verdicts: Verdicts, refused: Mask) -> Floats:
@@ -190,8 +190,8 @@ def without(series: Series, refused: Mask) -> Series:
 def outvoted_by_refused(series: Series, verdicts: Verdicts, refused: Mask) -> Mask:
     """Flagged for differing from its mast's other sensors, all of which an expert has since refused."""
     witnesses = np.isfinite(series.values) & ~verdicts.refused
-    are_refused = witnesses.any(axis=1) & ~(witnesses & ~refused).any(axis=1)
-    return np.isin(verdicts.reason, UNDONE_NEARLY) & ~refused & are_refused[:, None]
+    are_refused = witnesses.any(axis=1, keepdims=True) & ~(witnesses & ~refused).any(axis=1, keepdims=True)
+    return np.isin(verdicts.reason, UNDONE_NEARLY) & ~refused & are_refused
 
 
 def replace_estimates(verdicts: Verdicts, informed: Verdicts, where: Mask) -> None:

@@ -125,3 +125,9 @@ def test_warming_up_cleans_the_latest_months_and_writes_nothing(
         warming.warm_up()
     assert [month.blocks[0].model for month in cleaned] == [Cleaner.of(station).model] * 2
     assert all(query["sql"].startswith("SELECT") for query in queries) and not caplog.records
+
+
+def test_a_slow_cleaning_gives_way_to_an_import_that_is_still_running(empty_station):
+    slow = queue.enqueue(Job.Kind.CLEAN, empty_station)
+    assert claims.claim(accepted(empty_station, 0, 1).pk)
+    assert claims.gives_way(slow.pk)
