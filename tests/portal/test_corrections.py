@@ -131,3 +131,8 @@ def test_the_labels_page_marks_what_has_lapsed(client, empty_station):
     work()
     said = re.findall(r">([\w ]+) under a correction<", client.get("/stations/new/labels/").text)
     assert said == ["Partly lapsed", "Partly lapsed", "Follows its readings", "Lapsed"]
+
+
+def test_the_queue_says_so_when_it_has_no_figure_for_a_clock(client, typed):
+    Episode.objects.filter(kind="offset").update(kind="clock")
+    assert "The model proposes no time shift" in client.get("/review/?kind=clock").text
