@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.system.installation import PASSWORD
@@ -38,3 +40,16 @@ def log_in(page):
     page.get_by_label("Password").fill(PASSWORD)
     page.get_by_role("button", name="Log in").click()
     page.wait_for_url("**/review/")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def become_administrator(page, site):
+    """By the address that `serve` printed."""
+    page.goto(re.search(r"http://\S+#\S+", (site.folder / "log").read_text())[0])
+    page.get_by_label("Username").fill("ada")
+    page.get_by_label("Password", exact=True).fill(PASSWORD)
+    page.get_by_label("Password confirmation").fill(PASSWORD)
+    press(page, "Make the administrator")

@@ -9,9 +9,9 @@ import polars as pl
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.gestures import drawn
+from tests.browser.gestures import become_administrator, drawn, press
 from tests.network import OFFSET_ROWS, SENSORS, SENTINEL_ROWS, as_csv, at, weather
-from tests.system.installation import PASSWORD, Installation
+from tests.system.installation import Installation
 
 NAME, CODE = "Cold Hollow", "cold-hollow"
 AUTHORS = ["Example, Ada", "Simulated Field Station"]
@@ -30,7 +30,7 @@ def site(browser, tmp_path_factory):
 def test_an_empty_site_is_taken_to_a_release_with_no_shell_and_no_admin(page, site):
     visited = []
     page.on("request", lambda sent: visited.append(sent.url))
-    become_administrator(page, re.search(r"http://\S+#\S+", (site.folder / "log").read_text())[0])
+    become_administrator(page, site)
     add_private_station(page)
     upload(page)
     log_replacement(page)
@@ -51,20 +51,8 @@ def test_an_empty_site_is_taken_to_a_release_with_no_shell_and_no_admin(page, si
     assert not [address for address in visited if "/admin/" in address]
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
 def follow(page, name):
     page.get_by_role("main").get_by_role("link", name=name, exact=True).click()
-
-
-def become_administrator(page, printed_address):
-    page.goto(printed_address)
-    page.get_by_label("Username").fill("ada")
-    page.get_by_label("Password", exact=True).fill(PASSWORD)
-    page.get_by_label("Password confirmation").fill(PASSWORD)
-    press(page, "Make the administrator")
 
 
 def add_private_station(page):
