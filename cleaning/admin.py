@@ -8,8 +8,9 @@ from cleaning import queue
 from cleaning.models import Alert, Cleaner, Job, Label, Review, Subscription, TrainedModel, Webhook
 from cleaning.training.edits import sensor_edited, station_edited
 from stations.admin import ReadOnlyAdmin
+from stations.deletion import obstacle_to_deleting
 from stations.forms import SensorForm, StationForm
-from stations.models import Sensor, Station, Upload
+from stations.models import Sensor, Station
 
 
 class SensorInline(admin.TabularInline):
@@ -61,9 +62,7 @@ class StationAdmin(admin.ModelAdmin):
         station_edited(form.instance, form.changed_data)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        """Only once its uploads are withdrawn, so that no slip can cost readings."""
-        in_use = obj is None or obj.uploads.filter(status=Upload.Status.STORED).exists()
-        return not in_use and super().has_delete_permission(request, obj)
+        return bool(obj) and not obstacle_to_deleting(obj) and super().has_delete_permission(request, obj)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         # Its jobs and uploads cannot be deleted singly, but they go with it.

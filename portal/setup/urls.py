@@ -5,6 +5,7 @@ from portal.setup import people, profile, sensors, stations, tokens, welcome
 station_urls = [
     path("", stations.summary, name="station-settings"),
     path("details/", stations.edit, name="station-edit"),
+    path("delete/", stations.delete, name="station-delete"),
     path("experts/", stations.experts, name="station-experts"),
     path("sensors/<int:pk>/", sensors.edit, name="sensor-edit"),
     path("sensors/<int:pk>/merge/", sensors.merge, name="sensor-merge"),

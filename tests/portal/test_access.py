@@ -25,7 +25,7 @@ ROUTES = {
     " correction-add correction-accept correction-edit",
     ADMINISTRATORS: "admin:index admin:cleaning_webhook_add admin:stations_loggertoken_add"
     " admin:auth_user_add admin:stations_station_add station-add station-edit station-experts"
-    " sensor-merge token-add token-revoke people person-add person-edit person-link",
+    " station-delete sensor-merge token-add token-revoke people person-add person-edit person-link",
 }
 TESTED_ELSEWHERE = ("login", "logout", "password_reset", "release", "admin:", "api:")
 
@@ -83,3 +83,30 @@ def test_an_expert_cannot_reach_another_stations_things_through_their_own(statio
     assert client.get("/review/?station=ridge").context["episode"] is None
     client.post("/review/bulk/", {"below": 1e9, "action": "reject"})
     assert theirs.sensor.labels.count() == 1
+
+
+@pytest.mark.slow
+def test_no_id_under_an_experts_own_station_reaches_anothers_thing(station, client):
+    other = Station.objects.create(code="other", name="Other")
+    sensor = station.sensors.first()
+    ids = {
+        "label": label(station, "low", slice(1, 2)).pk,
+        "review": review(station, slice(1, 2)).pk,
+        "upload": station.uploads.get().pk,
+        "stream": station.streams.create(serial="1001").pk,
+        "sensor": sensor.pk,
+        "token": station.tokens.create(name="mast").pk,
+        "field": log(station, "visited", at(1)).pk,
+        "correction": sensor.corrections.create(kind="offset", offset=1, start=at(1)).pk,
+        "job": queue.enqueue(Job.Kind.CLEAN, station).pk,
+    }
+    by_id = [name for name, arguments in routes() if {"code", "pk"} == set(arguments)]
+    for user in (make_expert("elsewhere", other), User.objects.create_superuser("administrator")):
+        client.force_login(user)
+        for name in by_id:
+            address = reverse(name, args=["other", ids[name.split("-")[0]]])
+            assert client.post(address, {"remove": ""}).status_code in (403, 404, 405), name
+            assert client.get(address).status_code in (403, 404, 405), name
+    for path, field in {"field-log/add": "sensor", "settle": "sensor", "corrections/add": "sensors"}.items():
+        form = client.post(f"/stations/other/{path}/", {field: sensor.pk}).context["form"]
+        assert form.has_error(field, "invalid_choice"), path

@@ -3,11 +3,13 @@ import re
 import pytest
 from django.core.exceptions import ValidationError
 
+from cleaning import queue
 from cleaning.models import Cleaner, Job
-from portal.setup.stations import DetailsForm
+from portal.setup.station_forms import DetailsForm
 from stations.forms import NumbersField
 from stations.models import LoggerToken, Station
-from tests.network import make_expert, results, send, work
+from tests.events import log
+from tests.network import at, make_expert, results, send, work
 
 DETAILS = "/stations/new/settings/details/"
 USUAL = {"name": "New", "timezone": "UTC", "model_name": "tower", "silence_hours": 6}
@@ -56,6 +58,42 @@ def test_only_what_shapes_results_has_them_cleaned_again(empty_station, admin_cl
     assert admin_client.post(DETAILS, USUAL | change).status_code == 302
     assert Job.objects.filter(kind=Job.Kind.CLEAN).exists() == is_cleaned
     assert Cleaner.objects.get().model_name == change.get("model_name", "tower")
+
+
+def test_a_code_keeps_the_names_letters_and_marks(db):
+    form = DetailsForm(USUAL | {"name": "Ørnes 1.2"})
+    assert form.is_valid() and form.instance.code == "ornes-1-2"
+
+
+def test_a_code_can_be_changed_but_not_to_anothers(empty_station, admin_client):
+    Station.objects.create(code="taken", name="Taken")
+    assert list(admin_client.post(DETAILS, USUAL | {"code": "taken"}).context["form"].errors) == ["code"]
+    assert admin_client.post(DETAILS, USUAL | {"code": "better"}).url == "/stations/better/settings/"
+    assert Station.objects.get(name="New").code == "better"
+
+
+def test_a_page_left_open_does_not_lift_an_embargo_made_since(empty_station, admin_client):
+    shown = re.findall(r'name="(initial-\w+)"(?: value="([^"]*)")?', admin_client.get(DETAILS).text)
+    Station.objects.update(public=False)
+    Cleaner.objects.update(model_name="paper")
+    admin_client.post(DETAILS, USUAL | dict(shown) | {"public": "on", "name": "Other"})
+    assert Station.objects.values_list("name", "public", "cleaner__model_name").get() == (
+        "Other",
+        False,
+        "paper",
+    )
+
+
+def test_a_station_is_deleted_only_once_no_reading_is_in_use_or_held(empty_station, admin_client):
+    upload = send(empty_station, FILE)
+    log(empty_station, "replaced", at(0), "air")
+    for status in ("held", "waiting", "stored"):
+        empty_station.uploads.update(status=status)
+        assert admin_client.post("/stations/new/settings/delete/").url == "/stations/new/settings/"
+    queue.enqueue(Job.Kind.WITHDRAW, empty_station, upload=upload, by="a test")
+    work()
+    assert admin_client.post("/stations/new/settings/delete/").url == "/"
+    assert not Station.objects.exists()
 
 
 @pytest.mark.slow

@@ -1,0 +1,14 @@
+"""Only a station that was a mistake can be deleted."""
+
+from stations.models import Station, Upload
+
+DISPENSABLE = (Upload.Status.DRAFT, Upload.Status.REFUSED, Upload.Status.WITHDRAWN, Upload.Status.IGNORED)
+
+
+def obstacle_to_deleting(station: Station) -> str:
+    """Empty if there is none. No slip can then cost readings that are in use, or on their way."""
+    if station.releases.exists():
+        return "It is in a release."
+    if station.uploads.exclude(status__in=DISPENSABLE).exists():
+        return "It has readings: withdraw its uploads first, and ignore any logger that is held."
+    return ""
