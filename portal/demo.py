@@ -9,6 +9,7 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from cleaning.field_log import recording
 from cleaning.jobs import importing
 from cleaning.labels import editing, reviews
 from cleaning.models import Label, Review
@@ -17,6 +18,7 @@ from cleaning.simulation import HEIGHTS, NETWORK, SENTINELS, UTC_OFFSET_HOURS, S
 from cleaning.simulation.demo_loggers import PLOTS, demo_loggers
 from cleaning.simulation.logger import logger_file
 from cleaning.simulation.network import region_of_masts
+from portal.demo_events import events_for
 from stations.clock import from_seconds, to_seconds
 from stations.formats import ReadOptions
 from stations.models import Sensor, Station, Upload
@@ -76,6 +78,8 @@ def add_station(site: Site, simulated: Simulated, heights: tuple[float, ...] = H
         sender=SOURCE,
     )
     add_labels(station, sensors, simulated)
+    if events := events_for(sensors[0], simulated, SOURCE):
+        recording.add(station, events, None)
     return station
 
 
@@ -112,7 +116,7 @@ def logins() -> dict[str, str]:
             path.write_text(json.dumps(passwords))
             User.objects.create_user(name, password=passwords[name], is_staff=is_admin, is_superuser=is_admin)
     if "expert" in passwords:
-        User.objects.get(username="expert").stations.add(*Station.objects.all())
+        User.objects.get(username="expert").stations.add(*Station.objects.filter(public=True))
     return {
         name: word for name, word in passwords.items() if User.objects.get(username=name).check_password(word)
     }

@@ -7,7 +7,7 @@ from cleaning.models import Cleaner, Label
 from cleaning.simulation import NETWORK, simulate
 from portal import demo
 from stations.clock import DAY, from_seconds
-from stations.models import Station, Upload
+from stations.models import Event, Station, Upload
 from tests.network import as_csv, results, weather, work
 
 
@@ -69,6 +69,16 @@ def test_an_older_demo_gains_loggers_that_end_with_its_masts(db, monkeypatch):
     labels = Label.objects.filter(simulated=True, sensor__height=1)
     assert {"indoors", "sun", "offset", "drift"} <= {label.kind for label in labels}
     assert 1_750_000_000 - DAY < labels.get(kind="drift").end.timestamp() <= 1_750_000_000
+    assert Event.objects.filter(source="Simulated", note__startswith="Simulated.").count() == 4
+    put_out = Event.objects.get(kind="put_out")
+    assert put_out.time.timestamp() - labels.get(sensor=put_out.sensor).end.timestamp() == 3600
+
+
+def test_the_demos_expert_is_not_given_a_private_station(empty_station, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    Station.objects.create(code="hidden", name="Hidden", public=False)
+    demo.logins()
+    assert list(Station.objects.filter(experts__username="expert")) == [empty_station]
 
 
 def test_the_migrations_match_the_models(db, capsys):
