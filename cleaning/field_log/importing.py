@@ -78,6 +78,7 @@ def to_event(row: EventRow, station: Station) -> Event:
 def sensor_of(row: EventRow, station: Station) -> Sensor | None:
     sensors = station.sensors.all()
     found = [one for one in sensors if one.code == row.sensor]
+    found = found or [one for one in sensors if one.code == station.former_codes.get(row.sensor)]
     found = found or [one for one in sensors if loosely(one.code) == loosely(row.sensor)]
     if len(found) == 1:
         return found[0]

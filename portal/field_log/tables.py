@@ -15,7 +15,7 @@ from cleaning.field_log import importing, recording
 from portal.access import ExpertRequest, stations_of
 from portal.field_log.forms import TableForm
 from portal.field_log.telling import counted, outcome
-from portal.workbench.label_files import carry, previewed_file
+from portal.workbench.carrying import carry, previewed_file
 from stations.formats import ReadOptions, UnreadableError
 from stations.models import Event, EventChange, Station
 

@@ -20,7 +20,7 @@ class MomentField(forms.CharField):
     station: Station
 
     def __init__(self, *, is_end: bool = False, **options: Any) -> None:
-        widget = forms.TextInput({"placeholder": "2024-06-03T14:00", "autocomplete": "off"})
+        widget = forms.TextInput({"placeholder": "2024-06-03 14:00", "autocomplete": "off"})
         super().__init__(widget=widget, **options)
         self.is_end = is_end
 

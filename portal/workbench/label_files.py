@@ -1,18 +1,13 @@
 """Importing a file of labels, with a preview of what it will change."""
 
-import base64
 from collections import Counter
 from functools import partial
 
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.core import signing
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.datastructures import MultiValueDict
 from django.views.decorators.http import require_POST
 
 from cleaning.labels import reviews
@@ -20,6 +15,7 @@ from cleaning.labels.exchange import Imported, Provenance, store_rows
 from cleaning.models import Episode, Label
 from portal.access import ExpertRequest, own_station
 from portal.workbench import history
+from portal.workbench.carrying import carry, previewed_file
 from portal.workbench.fingerprint import fingerprint
 from portal.workbench.forms import LabelFileForm
 from portal.workbench.periods import MOST_LISTED
@@ -29,7 +25,6 @@ from stations.formats import ReadOptions, UnreadableError
 from stations.formats.labels import read_labels
 from stations.models import Station
 
-SALT = "previewed labels"
 MOST_SHOWN = 20
 
 
@@ -68,22 +63,6 @@ def import_or_preview(request: ExpertRequest, station: Station, form: LabelFileF
 
 def outcome_of(imported: Imported) -> str:
     return f"{imported.cleared.readings}:{fingerprint(imported.cleared.episodes)}"
-
-
-def carry(name: str, data: bytes) -> str:
-    """The file rides in the preview's form, so that nothing is stored before the expert agrees."""
-    carried = signing.dumps([name, base64.b64encode(data).decode()], salt=SALT, compress=True)
-    if len(carried) > 0.9 * (settings.DATA_UPLOAD_MAX_MEMORY_SIZE or float("inf")):
-        raise UnreadableError("This file is too large to preview. Split it, or use `lookout import_labels`.")
-    return carried
-
-
-def previewed_file(request: ExpertRequest) -> MultiValueDict:
-    try:
-        name, data = signing.loads(request.POST.get("carried", ""), salt=SALT)
-    except signing.BadSignature:
-        return MultiValueDict()
-    return MultiValueDict({"file-file": [SimpleUploadedFile(name, base64.b64decode(data))]})
 
 
 def preview(

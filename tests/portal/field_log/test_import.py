@@ -58,3 +58,9 @@ def test_one_wrong_row_refuses_the_table(client, keeper):
     ]:
         response = preview(client, f"station,date,kind,sensor\n,2024-01-10,visit,\n{row}\n")
         assert response.status_code == 400 and cause in response.text
+
+
+def test_a_growing_table_may_still_use_a_sensors_former_name(client, young, keeper):
+    Station.objects.update(former_codes={"bottom": "low"})
+    store(client, preview(client, "date,kind,sensor\n2024-01-11,visit,bottom\n"))
+    assert Event.objects.get().sensor.code == "low"
