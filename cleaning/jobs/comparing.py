@@ -1,74 +1,27 @@
 """The job that compares all stations, and has cleaned again what that changes."""
 
 import math
-from collections.abc import Iterable
-from typing import NamedTuple
 
 from django.db.models import Max
 
 from cleaning import models, queue
 from cleaning.dbn.network.guides import Guide, Guides, Lender
 from cleaning.dbn.network.members import Member
-from cleaning.dbn.network.places import Place
 from cleaning.dbn.network.revision import differing, with_old_expectation, with_old_findings
 from cleaning.dbn.network.standing import Standing
 from cleaning.dbn.network.survey import survey_network
-from cleaning.dbn.tower.survey.regime import Survey
 from cleaning.jobs.claims import finishing
+from cleaning.jobs.entrants import Entrant, members_lent_to
 from cleaning.models import Cleaner, CorrectionSet, Job
-from cleaning.pipeline.label_masks import sorted_codes
-from cleaning.pipeline.members import members_of
 from cleaning.results.borrowing import standings_of
-from cleaning.results.inference import StationModel
-from cleaning.results.model_input import ModelInput
 from cleaning.results.packing import pack_arrays
 from cleaning.results.staleness import ALL_TIME, Period, mark_periods
-from cleaning.training.comparisons import inputs_of, needs_comparison, references_of
-from stations.clock import to_seconds
-from stations.embargo import Audience, audience_of, may_lend
+from cleaning.training.comparisons import needs_comparison, references_of
 from stations.models import Sensor
 
 # A comparison would be out of date as soon as these had run.
 COME_FIRST = (Job.Kind.IMPORT, Job.Kind.WITHDRAW, Job.Kind.CLEAN, Job.Kind.TRAIN, Job.Kind.SURVEY)
 MOST_POSTPONEMENTS = 5
-
-
-class Circle(NamedTuple):
-    """Stations that are compared together. Each circle has a survey of its own, with all that lend to it."""
-
-    simulated: bool  # neither kind is any guide to the other's weather
-    audience: Audience
-
-    def lends_to(self, other: "Circle") -> bool:
-        return self.simulated == other.simulated and may_lend(self.audience, other.audience)
-
-
-class Entrant(NamedTuple):
-    """A station, as it was when the comparison began."""
-
-    cleaner: Cleaner
-    inputs: list[int]
-    members: list[Member]
-    own: Survey
-    audience: Audience
-
-    @classmethod
-    def of(cls, cleaner: Cleaner, given: ModelInput | None = None) -> "Entrant":
-        station, inputs = cleaner.station, inputs_of(cleaner)
-        span, judgements = given or ModelInput.of(station)
-        regimes = StationModel.of(cleaner.model, span.sensors, bytes(cleaner.survey)).regimes
-        known = sorted_codes(span.series, span.sensors, judgements)
-        place = Place(station.latitude, station.longitude, station.elevation)
-        excluded = frozenset(station.exclusions.values_list("lender", flat=True))
-        lends, borrows = station.lends_readings, cleaner.model_name != "paper"
-        members = members_of(station.pk, place, span.series, span.sensors, known, regimes)
-        own = Survey(tuple(regimes), to_seconds(cleaner.last) if cleaner.last else 0)
-        members = [one._replace(excluded=excluded, lends=lends, borrows=borrows) for one in members]
-        return cls(cleaner, inputs, members, own, audience_of(station))
-
-    @property
-    def circle(self) -> Circle:
-        return Circle(self.cleaner.station.simulated, self.audience)
 
 
 def compare_stations(job: Job) -> None:
@@ -104,10 +57,6 @@ def compare_stations(job: Job) -> None:
             Cleaner.objects.filter(station=station).update(compared=compared)
             mark_periods(station, changes_at(entrant, old, new))
         job.message = "Compared the stations."
-
-
-def members_lent_to(circle: Circle, entrants: Iterable[Entrant]) -> list[Member]:
-    return [member for one in entrants if one.circle.lends_to(circle) for member in one.members]
 
 
 def all_cleaners() -> list[Cleaner]:
