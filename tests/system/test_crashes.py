@@ -19,6 +19,14 @@ from tests.network import Station, label
 for station in Station.objects.filter(code__in={codes!r}):
     label(station, "low", slice(100, 200))
 """
+CORRECT = """
+from cleaning.corrections import editing
+from cleaning.models import Correction
+from tests.network import OFFSET_ROWS as rows, Station, at
+station = Station.objects.get(code={code!r})
+span = dict(sensor=station.sensors.get(code="middle"), start=at(rows.start), end=at(rows.stop - 1))
+editing.add(station, [Correction(kind="offset", offset=-6, **span)], None)
+"""
 
 
 class Cluster(Installation):
@@ -52,7 +60,7 @@ def site(tmp_path_factory):
         site.serve("--no-workers", "--web-workers=1")
         site.start_worker()
         site.add_stations("calm", "killed", "small")
-        # They are copies, and each is held against another as if it stood alone.
+        # So that a kill hits the job it is meant for, and no neighbour's. Networks have their own test.
         site.shell("from stations.models import Station\nStation.objects.update(lends_readings=False)")
         yield site
 
@@ -80,6 +88,21 @@ def test_a_worker_killed_during_import_training_and_filtering_loses_nothing(site
     assert site.table("killed").equals(site.table("calm"))
     assert site.table("killed").filter(decided_by="expert").height == 100
     assert all(site.query(f"SELECT attempts FROM cleaning_job WHERE id = {job}")[0][0] >= 2 for job in killed)
+
+
+def test_a_worker_killed_during_a_correction_publishes_none_of_it_and_then_all(site):
+    site.shell(CORRECT.format(code="calm"))
+    site.settle()
+    before = site.table("killed")
+    site.stop(site.worker)
+    site.shell(CORRECT.format(code="killed"))
+    site.start_worker()
+    site.kill_worker_during("kind = 'clean'")
+    assert site.table("killed").equals(before)
+    site.start_worker()
+    site.settle()
+    assert site.table("killed").equals(site.table("calm"))
+    assert site.table("killed").filter(correction="offset -6", flag="1").height == 100
 
 
 def test_the_site_works_without_its_broker_and_queued_jobs_outlive_it(site):
