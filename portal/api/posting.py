@@ -1,6 +1,7 @@
 """Readings and files from loggers. Each is kept as an upload, and imported by a job."""
 
 import re
+from collections.abc import Sequence
 from typing import IO, Any
 
 from django.core.files.base import ContentFile
@@ -14,16 +15,30 @@ from rest_framework.response import Response
 
 from cleaning.jobs import importing
 from cleaning.labels.editing import name_of
+from cleaning.models import Job
 from portal.api import batches
 from portal.api.authentication import WRITERS, require_expert_or_logger
 from portal.api.base import MEGABYTE, WRITE_REFUSALS, StationView
 from portal.api.jobs import JobSerializer
+from portal.api.parameters import unrelated
 from portal.api.queries import choice
 from stations.formats import LARGEST_FILE, ReadOptions, UnreadableError
 from stations.models.stations import validate_timezone
 
-ACCEPTED = {202: JobSerializer, **WRITE_REFUSALS}
 NUMBERED_OFFSET = re.compile(r"(.?\d\d:\d\d)\d+\.dat")
+
+
+class AcceptedSerializer(JobSerializer):
+    ignored = serializers.SerializerMethodField(help_text="Parameters that are not options, and did nothing.")
+
+    class Meta(JobSerializer.Meta):
+        fields = (*JobSerializer.Meta.fields, "ignored")  # type: ignore[assignment]
+
+    def get_ignored(self, job: Job) -> list[str]:
+        return self.context["ignored"]
+
+
+ACCEPTED = {202: AcceptedSerializer, **WRITE_REFUSALS}
 
 
 class WholeBodyParser(parsers.BaseParser):
@@ -69,6 +84,7 @@ class ReadingOptions(serializers.Serializer):
 class Posting(StationView):
     authentication_classes = WRITERS
     parser_classes = [parsers.MultiPartParser, WholeBodyParser]
+    ignored: Sequence[str] = ()
 
     def receive(self, usual_name: str) -> tuple[bytes, dict[str, Any]]:
         """The file, and how to read it: from the query or, in a form, from its other fields."""
@@ -82,6 +98,10 @@ class Posting(StationView):
         if numbered := NUMBERED_OFFSET.fullmatch(given.get("utc_offset", "")):
             given["utc_offset"] = numbered[1]
         given.update(self.request.POST)
+        # A logger may add parameters of its own, and nobody in the field would see it being refused.
+        self.ignored = unrelated(ReadingOptions, given)
+        for name in self.ignored:
+            del given[name]
         upload = self.parameters(ReadingOptions, given)
         return files[0].read(), upload | {"name": upload["name"] or files[0].name or usual_name}
 
@@ -95,7 +115,7 @@ class Posting(StationView):
             job = importing.accept(self.station, data=data, **upload)
         except UnreadableError as refusal:
             raise exceptions.ValidationError({"file": str(refusal)}) from None
-        reply = JobSerializer(job, context={"request": self.request}).data
+        reply = AcceptedSerializer(job, context={"request": self.request, "ignored": self.ignored}).data
         return Response(reply, status.HTTP_202_ACCEPTED, headers={"Location": reply["url"]})
 
 

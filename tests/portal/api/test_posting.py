@@ -154,12 +154,22 @@ def test_a_file_of_some_megabytes_is_taken(logger):
         ("unit=R", "unit"),
         ("utc_offset=PST", "utc_offset"),
         ("utc-offset=-08:00", "utc-offset"),
+        ("Units=F&serial=7", "Units"),
         ("timezone=Mars/Olympus", "timezone"),
         ("timezone=UTC&utc_offset=-08:00", "timezone"),
     ],
 )
 def test_a_bad_option_is_named(logger, query, name):
     assert list(logger.post(f"{NEW}uploads/?{query}", LOCAL_FILE, "text/csv").json()["errors"]) == [name]
+
+
+@pytest.mark.parametrize("route", ["readings/", "uploads/", "uploads/mast.csv"])
+def test_a_loggers_own_parameters_cost_it_no_readings(logger, route):
+    form = {"file": SimpleUploadedFile("mast.csv", LOCAL_FILE), "battery": "12.6"}
+    response = logger.post(f"{NEW}{route}?unit_id=7&format=toa5&units=&utc_offset=-08:00", form)
+    assert response.json()["ignored"] == ["unit_id", "format", "units", "battery"]
+    finished(logger, response)
+    assert stored(logger)[0] == ("2024-06-01T08:00:00Z", "air", 10.5)
 
 
 def test_a_form_with_two_files_is_refused_rather_than_half_taken(logger):

@@ -73,6 +73,4 @@ def test_every_route_that_takes_parameters_refuses_a_mistaken_one(client, hidden
     Station.objects.update(public=True)
     for address in {*READ, "/api/v1/stations/", "/api/v1/download.nc"} - {RIDGE}:
         assert "no such parameter" in client.get(address, {"start_date": "2024"}).json()["detail"], address
-    headers = {"Authorization": f"Bearer {LoggerToken(station=hidden).issue()}"}
-    assert client.post(f"{RIDGE}uploads/?tz=UTC", "a", "text/csv", headers=headers).status_code == 400
     assert client.get(f"{RIDGE}series/?format=json&_=1").status_code == 200

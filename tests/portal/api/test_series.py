@@ -71,6 +71,7 @@ def test_empty_and_unrelated_parameters_change_nothing(client, station):
         ("values=best", "values", "raw, accepted, filled"),
         ("start_date=2024-02-01", "start_date", "Did you mean “start”"),
         ("from=2024-02-01", "from", "This route takes "),
+        ("accepted", "accepted", "This route takes "),
         ("layout=broad", "layout", "long, wide"),
         ("value=accepted", "value", "Did you mean “values”"),
     ],
