@@ -14,6 +14,8 @@ from portal.exports.selection import MEANING_OF_VALUES, Selection
 from stations.clock import stamp
 from stations.models import Sensor
 
+# Not 1.11: the IOOS checker asks such a file for an attribute on time that only 1.12 allows.
+CONVENTIONS = "CF-1.10"
 NAMES = {"value": "air_temperature", "mean": "air_temperature"}
 TIME = {
     "standard_name": "time",
@@ -48,7 +50,7 @@ SPECIAL: dict[str, dict[str, str]] = {
     "estimate": {"ancillary_variables": "estimate_sd"},
     "estimate_sd": {
         "standard_name": "air_temperature standard_error",
-        "units_metadata": "temperature: difference",
+        "units": "K",  # a difference, to which no change of unit may add 273.15
         "comment": "Applies to a temperature that is an estimate, not to one that was measured.",
     },
     "utc_offset": {"units": "s"},
@@ -75,7 +77,7 @@ def attributes(column: Column, selection: Selection, *others: Selection) -> dict
         found["flag_values"] = np.array([code.number for code in column.codes], np.int8)
         found["flag_meanings"] = " ".join(code.word for code in column.codes)
     elif column.unit == CELSIUS:
-        found |= {"units": "degree_Celsius", "units_metadata": "temperature: on_scale"}
+        found["units"] = "degree_Celsius"
     elif column.unit:
         found["units"] = "1"
     if column.name in NAMES:
@@ -109,7 +111,7 @@ def global_attributes(metadata: Metadata) -> dict[str, str]:
     sources = {"simulation" if station.simulated else "surface observation" for station in stations}
     facts = metadata.as_json()
     found = {
-        "Conventions": "CF-1.11",
+        "Conventions": CONVENTIONS,
         "featureType": "timeSeries",
         "title": metadata.title,
         "summary": f"{credit.abstract} {metadata.contents}".lstrip(),

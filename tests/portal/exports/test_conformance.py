@@ -9,12 +9,10 @@ from portal.models import Release
 from stations.models import Station
 from tests.loggers import as_file, logged
 from tests.network import at, send, weather
-from tests.portal.exports.files import body, download, network, unzipped
+from tests.portal.exports.files import body, download, network, open_netcdf, unzipped
 
 # The checkers' own warnings are not ours to mend.
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
-# The checker asks of 1.11 an attribute that came with 1.12.
-LEAP_SECONDS = "check_time_units_metadata"
 
 
 def needs(module):
@@ -54,24 +52,20 @@ def test_several_stations_pass_the_cf_suite_and_open_in_xarray(
     with needs("xarray").open_dataset(path) as dataset:
         air = dataset["air_temperature"].swap_dims(timeseries="series")
         assert int(air.sel(series="valley.low").count()) >= 2
-        assert "units_metadata" not in dataset["time"].attrs | dataset["time"].encoding
 
 
 def check_cf(data, tmp_path):
     runner = needs("compliance_checker.runner")
     path, report = tmp_path / "ridge.nc", tmp_path / "report.json"
     path.write_bytes(data)
+    with open_netcdf(data) as dataset:
+        suite = dataset.Conventions.replace("CF-", "cf:")
+        assert not dataset.get_variables_by_attributes(units_metadata=bool)  # it came with later versions
     runner.CheckSuite.load_all_available_checkers()
     passed, crashed = runner.ComplianceChecker.run_checker(
-        str(path),
-        ["cf:1.11"],
-        0,
-        "strict",
-        skip_checks=[LEAP_SECONDS],
-        output_filename=str(report),
-        output_format="json",
+        str(path), [suite], 0, "strict", output_filename=str(report), output_format="json"
     )
-    checks = json.loads(report.read_text())["cf:1.11"]["all_priorities"]
+    checks = json.loads(report.read_text())[suite]["all_priorities"]
     assert [check["msgs"] for check in checks if check["value"][0] < check["value"][1]] == []
     assert passed
     assert not crashed
