@@ -29,7 +29,9 @@ class MetadataSerializer(serializers.Serializer):
     model_version = serializers.CharField()
     generated_at = serializers.DateTimeField()
     provisional = PeriodSerializer(many=True, help_text="What no expert has reviewed; both ends included.")
-    corrections = AppliedCorrectionSerializer(many=True, default=list, help_text="That the values hold.")
+    corrections = AppliedCorrectionSerializer(
+        many=True, default=list, help_text="Held by all values but the raw."
+    )
     citation = serializers.CharField()
     licence = serializers.CharField(help_text="Empty if the operator states none.")
 

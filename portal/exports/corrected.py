@@ -2,12 +2,20 @@
 
 from cleaning.corrections.listing import Published, published_corrections
 from cleaning.results.reading import blocks
-from portal.exports.selection import Selection
+from portal.exports.selection import Selection, Values
 
 NOTE = (
     "An expert has corrected some readings, and the correction column says what was done to each."
     " They count as measured. Their flags are of the corrected values, and raw values stay as logged."
 )
+RAW_NOTE = (
+    "An expert found some readings wrong, and corrected them as follows. Raw values are NOT corrected, and a"
+    " good flag beside one is of its corrected value. For corrected values, choose accepted or filled."
+)
+
+
+def note(selection: Selection) -> str:
+    return RAW_NOTE if selection.values == Values.RAW else NOTE
 
 
 def corrected_sensors(selection: Selection) -> set[int]:

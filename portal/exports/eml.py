@@ -116,7 +116,7 @@ def place(station: Station) -> Element | None:
 
 
 def period(metadata: Metadata) -> Element | None:
-    if metadata.covered is None:
+    if not metadata.days:
         return None
-    begin, end = (node("calendarDate", moment.date().isoformat()) for moment in metadata.covered)
+    begin, end = (node("calendarDate", day) for day in metadata.days)
     return node("temporalCoverage", node("rangeOfDates", node("beginDate", begin), node("endDate", end)))

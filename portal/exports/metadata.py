@@ -99,7 +99,13 @@ class Metadata:
             for part in self.parts
             for one in part.corrections
         ]
-        return [corrected.NOTE, *sentences] if sentences else []
+        return [corrected.note(self.selection), *sentences] if sentences else []
+
+    @property
+    def absence_notes(self) -> list[str]:
+        """Among several stations, one that is missing is easily overlooked."""
+        empty = [one for one in self.by_station if not (one.covered and one.selection.sensors)]
+        return [f"Station {one.selection.station.code} has no readings in this selection." for one in empty]
 
     def notes(self) -> list[str]:
         """For people."""
@@ -109,6 +115,7 @@ class Metadata:
             *self.warnings,
             self.contents,
             *wording.layout(self.selections),
+            *self.absence_notes,
             *self.correction_notes,
             f"Model version: {self.model_version}",
             f"Generated: {stamp(self.generated_at)}",

@@ -29,5 +29,6 @@ def to_arrow(table: pl.DataFrame) -> pa.Table:
 
 def key_values(metadata: Metadata) -> dict[str, str]:
     columns = {column.name: column.meaning for column in sheet_of(metadata.selections).columns}
-    pairs = metadata.as_series_json() | {"title": metadata.title, "columns": columns}
+    contents = " ".join([metadata.contents, *metadata.absence_notes, *metadata.correction_notes])
+    pairs = metadata.as_series_json() | {"title": metadata.title, "contents": contents, "columns": columns}
     return {key: value if isinstance(value, str) else json.dumps(value) for key, value in pairs.items()}

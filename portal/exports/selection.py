@@ -21,7 +21,7 @@ class Layout(StrEnum):
 
 
 MEANING_OF_VALUES = {
-    Values.RAW: "readings as logged, bad ones included",
+    Values.RAW: "readings as logged, bad ones included and nothing corrected",
     Values.ACCEPTED: "all but the bad readings, with no estimates",
     Values.FILLED: "readings, with the model's estimates in place of bad ones and gaps",
 }

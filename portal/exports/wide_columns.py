@@ -100,7 +100,9 @@ def explanation(selection: Selection) -> str:
     text = f"Each column <{name}> holds one sensor's values, and is empty at a time when it has none."
     if selection.values == Values.ACCEPTED:
         return text
-    bad = "is a bad reading" if selection.values == Values.RAW else "is not to be taken as measured"
+    bad = "is not to be taken as measured"
+    if selection.values == Values.RAW:
+        bad = f"is a bad reading, and so is one with anything in <{name}>_correction, whatever its flag"
     return (
         f"{text} Beside it, <{name}>_flag is 1 good, 2 not evaluated, 3 suspect, 4 fail or 9 missing:"
         f" a value with 3, 4 or 9 {bad}."

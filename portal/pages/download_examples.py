@@ -45,7 +45,8 @@ def python_read(name: str, columns: Sequence[str]) -> list[str]:
         return ["import pandas", f'data = pandas.read_parquet("{name}")']
     texts = ", ".join(f'"{column}": str' for column in CODES if column in columns)
     options = 'comment="#", low_memory=False' + (', parse_dates=["time"]' if "time" in columns else "")
-    options += f", dtype={{{texts}}}" if texts else ""
+    # Or a sensor called NA would be read as missing.
+    options += f',\n    dtype={{{texts}}}, keep_default_na=False, na_values=""' if texts else ""
     if name.endswith(".csv"):
         return ["import pandas", f'data = pandas.read_csv("{name}", {options})']
     return [

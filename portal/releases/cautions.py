@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
+from cleaning.results.reading import blocks
 from cleaning.training.comparisons import private_references
 from portal.exports.metadata import Metadata
+from portal.exports.selection import Selection
 
 
 def cautions(metadata: Metadata) -> Iterator[str]:
@@ -16,6 +18,11 @@ def cautions(metadata: Metadata) -> Iterator[str]:
         )
     if names := [part.selection.station.name for part in metadata.parts if part.provisional]:
         yield f"Some of this period is provisional at {', '.join(names)}: no expert has reviewed it."
+    if names := [one.station.name for one in metadata.selections if has_unevaluated(one)]:
+        yield (
+            f"In these months no model has evaluated some readings at {', '.join(names)}. They count as"
+            " accepted, and may hold faults."
+        )
     if names := [station.name for station in metadata.stations if not station.public]:
         yield (
             f"The release will be hidden while these are private: {', '.join(names)}. Until then only their"
@@ -30,6 +37,10 @@ def cautions(metadata: Metadata) -> Iterator[str]:
         yield "It has no licence, so readers will not know how they may use it."
     if not metadata.credit.abstract:
         yield "It has no abstract, which archives ask for."
+
+
+def has_unevaluated(selection: Selection) -> bool:
+    return blocks(selection.sensors, *selection.bounds).filter(unevaluated__gt=0).exists()
 
 
 def is_loopback(address: str) -> bool:

@@ -58,6 +58,11 @@ def test_the_form_leads_only_to_a_preview_with_the_citation_and_its_cautions(
     assert "Cold.</textarea>" in client.post("/releases/new/", sound | {"change": ""}).text
 
 
+def test_the_preview_warns_of_readings_that_no_model_has_evaluated(client, valley, publish):
+    page = client.post("/releases/new/", RELEASE | {"station": ["ridge", "valley"]}).text
+    assert "no model has evaluated some readings at Valley." in page
+
+
 def test_loopback_addresses_are_known():
     hosts = [
         "localhost:8000",

@@ -4,7 +4,7 @@ import pytest
 
 from portal.exports import wide_columns
 from tests.network import OFFSET_ROWS, weather
-from tests.portal.exports.files import EXTENSIONS, download, rows, series
+from tests.portal.exports.files import EXTENSIONS, RELEASE, download, rows, series
 from tests.portal.exports.test_formats import notes
 
 DAY = {"start": "2024-03-01", "end": "2024-03-01", "sensor": "middle"}
@@ -46,3 +46,16 @@ def test_every_format_layout_and_resolution_marks_it(client, corrected, monkeypa
     monkeypatch.setattr(wide_columns, "corrected_sensors", lambda _: set())
     with pytest.raises(RuntimeError, match="correction was published"):
         download(client, "csv", **wide)
+
+
+def test_raw_values_are_not_said_to_be_corrected(client, corrected, publish):
+    for extension in EXTENSIONS:
+        said = notes(download(client, extension, values="raw", resolution="day", **DAY), extension)
+        assert "Raw values are NOT corrected" in said, extension
+        assert "They count as measured" not in said, extension
+    assert "whatever its flag" in notes(download(client, "csv", values="raw", layout="wide", **DAY), "csv")
+
+    preview = client.post("/releases/new/", RELEASE | DAY | {"values": "raw"}).text
+    assert "Every reading, raw, as logged" in preview
+    assert f"Ridge, middle: {TEXT}, from 29 Feb 2024, 00:00" in preview
+    assert "raw values do not hold them" in preview

@@ -8,8 +8,10 @@ from importlib.util import find_spec
 
 import pytest
 
+from portal.pages.download_examples import python_read
 from stations.models import Station
 from tests.network import make_expert
+from tests.portal.exports.files import network
 
 BOTH = {"station": ["ridge", "valley"], "start": "2024-01-31", "end": "2024-01-31"}
 AWKWARD_PASSWORD = "a:b@c/ %41#"
@@ -27,10 +29,23 @@ def test_one_link_follows_the_choices(client, valley):
     (offer,) = client.get("/download/", choices).context["offers"]
     query = "station=ridge&station=valley&start=2024-01-31&end=2024-01-31&layout=wide&local_time=true"
     assert offer.url == f"http://testserver/api/v1/download.nc?{query}"
+    later = {"start": "2024-03-01", "end": "2024-03-01"}
+    for said in (client.get("/download/", BOTH | later).text, network(client, "csv", **later).decode()):
+        assert "Station valley has no readings" in said
+        assert "Station ridge has no readings" not in said
     Station.objects.filter(code="valley").update(timezone="Asia/Tokyo")
     assert "these stations keep several" in client.get("/download/", choices).text
     Station.objects.filter(code="valley").update(public=False)
     assert "Valley" not in client.get("/download/", choices).text
+
+
+def test_the_pandas_example_keeps_codes_as_text(tmp_path, monkeypatch):
+    pytest.importorskip("pandas")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.csv").write_text("# A note\nstation,sensor,value\n007,NA,\n007,NA,1.5\n")
+    names = {}
+    exec("\n".join(python_read("a.csv", ["station", "sensor", "value"])), names)
+    assert names["data"].fillna(-1).to_numpy().tolist() == [["007", "NA", -1], ["007", "NA", 1.5]]
 
 
 @pytest.mark.slow

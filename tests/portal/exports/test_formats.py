@@ -134,3 +134,11 @@ def test_netcdf_files_can_be_written_by_several_threads_at_once(station, monkeyp
     with ThreadPoolExecutor(4) as pool:
         files = list(pool.map(lambda _: b"".join(netcdf.stream(metadata)), range(4)))
     assert [len(rows(file, "nc")) for file in files] == [701 * len(SENSORS)] * 4
+
+
+def test_the_eml_covers_the_days_that_its_title_names(client, station):
+    Station.objects.update(timezone="America/Los_Angeles")
+    archive = unzipped(download(client, "zip", start="2024-01-30", end="2024-01-31"))
+    eml = ElementTree.fromstring(archive["eml.xml"])
+    assert [day.text for day in eml.iter("calendarDate")] == ["2024-01-30", "2024-01-31"]
+    assert eml.findtext(".//title").endswith("2024-01-30 to 2024-01-31")
