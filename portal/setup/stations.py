@@ -12,7 +12,7 @@ from cleaning.models import Cleaner, Job
 from cleaning.training.edits import experts_changed, station_edited
 from portal.access import ExpertRequest, administrators_only, own_station
 from portal.setup.station_forms import DetailsForm, ExpertsForm
-from stations.deletion import obstacle_to_deleting
+from stations.deletion import delete_station, obstacle_to_deleting
 from stations.deployments import away_from
 
 
@@ -76,8 +76,7 @@ def delete(request: ExpertRequest, code: str) -> HttpResponse:
     if obstacle := obstacle_to_deleting(station):
         messages.error(request, f"{station} is not deleted. {obstacle}")
         return redirect("station-settings", code)
-    station.events.all().delete()  # they protect its sensors
-    station.delete()
+    delete_station(station)
     messages.success(request, f"{station} is deleted.")
     return redirect("overview")
 

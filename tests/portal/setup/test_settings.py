@@ -9,7 +9,7 @@ from portal.setup.station_forms import DetailsForm
 from stations.forms import NumbersField
 from stations.models import LoggerToken, Station
 from tests.events import log
-from tests.network import at, make_expert, results, send, work
+from tests.network import at, label, make_expert, results, send, work
 
 DETAILS = "/stations/new/settings/details/"
 USUAL = {"name": "New", "timezone": "UTC", "model_name": "tower", "silence_hours": 6}
@@ -60,6 +60,14 @@ def test_only_what_shapes_results_has_them_cleaned_again(empty_station, admin_cl
     assert Cleaner.objects.get().model_name == change.get("model_name", "tower")
 
 
+@pytest.mark.slow
+def test_a_trained_station_can_be_deleted_after_its_withdrawal(station, admin_client):
+    label(station, "low", slice(0, 9), kind="swap", partner=station.sensors.get(code="high"))
+    queue.enqueue(Job.Kind.WITHDRAW, station, upload=station.uploads.get(), by="a test")
+    work()
+    assert "Ridge is deleted" in admin_client.post("/stations/ridge/settings/delete/", follow=True).text
+
+
 def test_a_code_keeps_the_names_letters_and_marks(db):
     form = DetailsForm(USUAL | {"name": "Ørnes 1.2"})
     assert form.is_valid() and form.instance.code == "ornes-1-2"
@@ -87,6 +95,8 @@ def test_a_page_left_open_does_not_lift_an_embargo_made_since(empty_station, adm
 def test_a_station_is_deleted_only_once_no_reading_is_in_use_or_held(empty_station, admin_client):
     upload = send(empty_station, FILE)
     log(empty_station, "replaced", at(0), "air")
+    label(empty_station, "air", slice(0, 1))
+    empty_station.sensors.get().corrections.create(kind="offset", offset=1, start=at(0))
     for status in ("held", "waiting", "stored"):
         empty_station.uploads.update(status=status)
         assert admin_client.post("/stations/new/settings/delete/").url == "/stations/new/settings/"
