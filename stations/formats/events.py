@@ -18,7 +18,7 @@ from stations.formats.sensor_list import is_entry
 from stations.formats.splitting import DELIMITERS, numbered_lines, split_line
 from stations.formats.table import quoted
 from stations.formats.types import ReadOptions, UnreadableError
-from stations.formats.unpacking import unpack
+from stations.formats.unpacking import Part, unpack
 from stations.formats.vocabulary import BRACKETED, words
 
 MOST_EVENTS = 5000
@@ -64,14 +64,35 @@ class Sheet(NamedTuple):
 
 def read_events(data: bytes, options: ReadOptions, zone_of: Callable[[str, int], str]) -> EventTable:
     """Times that state no zone take the options', or else `zone_of` their row's station and line."""
-    for part in unpack(data):
+    parts = unpack(data)
+    for part in parts:
         refuse_garbled(part)
         if sheet := sheet_in(part.text):
+            sheet = without_midnights(sheet) if part.name != part.file else sheet
             unused = [f"The column {quoted(name)} is not imported." for name in sheet.unused]
+            unused += [
+                f"Only {quoted(part.name)} is imported. Save {quoted(other.name)} as a file of its own."
+                for other in parts
+                if holds_events(other)
+            ]
             return EventTable(
                 rows_in(sheet, checked(options), zone_of), [*filter(None, [part.warning]), *unused]
             )
     raise UnreadableError("A field log needs a heading with the columns date (or time) and kind (or event).")
+
+
+def holds_events(part: Part) -> bool:
+    try:
+        return sheet_in(part.text) is not None
+    except UnreadableError:
+        return True
+
+
+def without_midnights(sheet: Sheet) -> Sheet:
+    """A workbook cannot tell a date from its midnight, and a date is the more careful reading."""
+    key = "date" if "date" in sheet.headings else "time"
+    records = {line: own | {key: own[key].removesuffix(" 00:00:00")} for line, own in sheet.records.items()}
+    return sheet._replace(records=records)
 
 
 def sheet_in(text: str) -> Sheet | None:
