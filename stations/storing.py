@@ -9,6 +9,7 @@ import polars as pl
 
 from stations import averaging, rows, steps
 from stations.clock import EARLIEST, from_seconds, stamp
+from stations.doubled_columns import refuse_disagreeing
 from stations.formats import LoggerFile, UnreadableError
 from stations.models import Conflict, Reading, Sensor, Station, Upload
 from stations.report import EXAMPLES, ImportReport, line_ranges
@@ -114,6 +115,7 @@ def add_readings(upload: Upload, readings: pl.DataFrame, file: LoggerFile, repor
 def sensors_for(
     upload: Upload, readings: pl.DataFrame, file: LoggerFile, report: ImportReport
 ) -> list[Sensor]:
+    refuse_disagreeing(upload, readings)
     heights = {upload.columns[c.name]: c.height for c in file.columns if c.chosen}
     codes = set(readings["sensor"].unique().replace(upload.columns))
     return [sensor_for(upload.station, code, heights[code], report) for code in heights if code in codes]

@@ -1,7 +1,6 @@
 """Every change to an event goes through here, so that each is recorded and takes effect."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -13,7 +12,7 @@ from cleaning.field_log.effects import Effect
 from cleaning.labels.editing import name_of
 from cleaning.models import Cleaner
 from stations.deployments import events_of
-from stations.models import Event, EventChange, Sensor, Station
+from stations.models import Event, EventChange, Station
 
 RECORDED = ("sensor_id", "kind", "serial_number", "height", "note", "removed")
 IMPORTED = "imported"
@@ -37,11 +36,6 @@ def add(station: Station, events: Sequence[Event], author: User | None, batch: U
     Event.objects.bulk_create(events, batch_size=500)
     _note(events, IMPORTED if batch else "added", author, batch)
     return apply_log(station, before, author)
-
-
-def retire(sensor: Sensor, time: datetime, author: User | None, note: str = "") -> Effect:
-    """A reading at `time` itself is kept. Later ones are refused."""
-    return add(sensor.station, [Event(sensor=sensor, kind=Event.Kind.RETIRED, time=time, note=note)], author)
 
 
 @transaction.atomic

@@ -6,9 +6,8 @@ import pytest
 from django.utils import timezone
 
 from cleaning.alerts.raising import alert_on_silence
-from cleaning.field_log import recording
 from cleaning.jobs import training
-from cleaning.jobs.comparing import Entrant
+from cleaning.jobs.entrants import Entrant
 from cleaning.models import Alert, Cleaner, Episode
 from cleaning.results.judgements import judgements_of
 from cleaning.training.comparisons import inputs_of
@@ -58,7 +57,7 @@ def test_an_episode_indoors_leaves_the_queue_and_is_not_lent(station):
 
 
 def test_a_retired_sensor_is_left_out_of_training_and_gets_no_estimates(station):
-    recording.retire(station.sensors.get(code="high"), at(2299), None)
+    log(station, "retired", at(2299), "high")
     assert needs_training(Cleaner.of(station))
     work()
     assert Cleaner.of(station).model.labelled_faulty == 100

@@ -7,6 +7,7 @@ from cleaning.jobs import merging
 from cleaning.labels import editing
 from cleaning.models import Correction, Job, Label
 from stations.models import Conflict, Event, Station
+from tests.events import log
 from tests.network import as_csv, at, label, results, send, weather, work
 
 
@@ -109,7 +110,7 @@ OBSTACLES = {
     "would vouch": lambda air, ari: label(air.station, "ari", slice(0, 6), "good"),
     "were swapped": lambda air, ari: label(air.station, "ari", slice(4, 5), kind="swap", partner=air),
     "would alter": lambda air, ari: air.corrections.create(kind="offset", offset=1, start=at(0)),
-    "which readings": lambda air, ari: recording.retire(air, at(3), None),
+    "which readings": lambda air, ari: log(air.station, "retired", at(3), "air"),
 }
 
 
@@ -134,3 +135,24 @@ def test_the_results_are_those_of_a_sensor_that_was_never_mistyped(db, merge):
     send(station, as_csv(record[half:], half, ["low", "middle", "hihg"]))
     merge(station, "hihg", "high")
     assert results(station).equals(results(whole))
+
+
+def test_a_later_file_with_both_columns_is_stored_only_if_they_agree(mistyped, merge):
+    merge(mistyped)
+    send(mistyped, as_csv(np.array([[7, 7], [np.nan, 8]]), 6, ["ari", "air"]))
+    refused = send(mistyped, as_csv(np.array([[9, 9], [21, 10]]), 8, ["ari", "air"]))
+    assert "“ari” and “air” both go to the sensor “air”" in refused.report["refusal"]
+    assert "line 3" in refused.report["refusal"]
+    assert values(mistyped) == [1, 2, 3, 4, 5, 6, 7, 8]
+
+
+@pytest.mark.slow
+def test_one_of_both_columns_is_chosen_once_and_for_all(mistyped, merge, admin_client):
+    merge(mistyped)
+    refused = send(mistyped, as_csv(np.array([[21, 7], [22, 8]]), 6, ["ari", "air"]))
+    assert 'name="read" value="1"' in admin_client.get(refused.get_absolute_url()).text
+    choice = {"column": ["ari", "air"], "sensor": ["air", "air"], "read": "1", "import": ""}
+    admin_client.post(refused.get_absolute_url(), choice)
+    work()
+    send(Station.objects.get(), as_csv(np.array([[23, 9]]), 8, ["ari", "air"]))
+    assert values(mistyped) == [1, 2, 3, 4, 5, 6, 7, 8, 9]
