@@ -13,7 +13,7 @@ from cleaning.results.staleness import stale_months, stale_periods
 from stations.clock import DAY
 
 LIVE_MONTHS = 3  # as far as a batch reaches
-CELLS_IN_A_SLICE = 400_000
+CELLS_IN_A_SLICE = 200_000
 LONGEST_SHIFT = 28 * DAY
 FEWEST_MONTHS = 6  # more than batches can make stale again, so that each slice gains ground
 

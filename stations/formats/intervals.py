@@ -63,6 +63,11 @@ def move_to_ends(table: Table, times: TimeColumns) -> int | None:
             f"{quoted(times.fields[0].name)} gives the start of each interval, so each value was stamped"
             f" at its end, {interval / 60:g} minutes later."
         )
+    elif is_timed(table, times):
+        table.warnings.append(
+            f"{quoted(times.fields[0].name)} gives the start of each interval, but the rows do not show its"
+            " length, so each value counts at its start. To have it at its end, add an “end time” column."
+        )
     return interval
 
 

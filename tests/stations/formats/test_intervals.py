@@ -36,3 +36,7 @@ def test_it_is_said_when_a_means_stamp_may_be_either_end():
     assert "start or end" in read("time,air_mean\n2024-06-13 13:00,5.5\n").warnings[0]
     assert not read("end time,air_mean\n2024-06-13 13:00,5.5\n").warnings
     assert not read(TOA5).warnings
+
+
+def test_it_is_said_when_a_mean_cannot_be_moved_from_its_start():
+    assert "counts at its start" in read("start time,air_mean\n2024-06-13 13:00,5.5\n").warnings[0]
