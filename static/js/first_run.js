@@ -4,6 +4,7 @@ function takeKey() {
   if (!location.hash) return;
   const field = document.getElementById("id_key");
   field.value = location.hash.slice(1);
+  field.form.action = location.pathname + location.search; // or the fragment would follow every redirect
   field.closest(".field").hidden = true;
 }
 takeKey();

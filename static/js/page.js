@@ -9,11 +9,19 @@ async function fetchPage(address) {
   return new DOMParser().parseFromString(await response.text(), "text/html");
 }
 
-// data-busy: follow a job's progress, and reload when it is over.
+let hasTyped = false;
+addEventListener("input", ({ target }) => (hasTyped ||= target.form?.method === "post"));
+
+function renew() {
+  if (!hasTyped) return location.reload();
+  all("[data-busy]").forEach((notice) => (notice.textContent = "There are new results. Reload the page when you have sent your form."));
+}
+
+// data-busy: follow a job's progress, and reload when it is over, unless that would wipe a form.
 async function followJobs() {
   const page = await fetchPage(location.href).catch(() => null);
   const notices = page && [...page.querySelectorAll("[data-busy]")];
-  if (notices && notices.length !== all("[data-busy]").length) return location.reload();
+  if (notices && notices.length !== all("[data-busy]").length) return renew();
   notices?.forEach((notice, position) => all("[data-busy]")[position].replaceWith(notice));
   setTimeout(followJobs, POLL_MS);
 }

@@ -8,6 +8,7 @@ import { traces } from "./traces.js";
 const DAY = 86400;
 const RECHECK_MS = 2000;
 const NARROW = 500; // pixels
+const MOST_IN_NARROW_LEGEND = 4;
 const VIEW_KEYS = ["sensor", "start", "end", "baseline"];
 const LIST_KEYS = ["kind", "verdict", "order"];
 
@@ -80,7 +81,10 @@ async function redraw() {
   if (ownsAddress()) chart.style.height = `${panels.height}px`;
   const shaded = [focus, draggedInto?.id === "label-form" && spanIn(draggedInto)].filter((span) => span && span.start <= span.end);
   const arranged = { ...layout(data, panels, shaded, draggedInto ? "select" : "zoom"), height: panels.height, width: chart.clientWidth };
-  if (chart.clientWidth < NARROW) arranged.xaxis.nticks = 3; // Plotly's own choice lets the dates overlap
+  if (chart.clientWidth < NARROW) {
+    arranged.xaxis.nticks = 3; // Plotly's own choice lets the dates overlap
+    arranged.showlegend = data.sensors.length <= MOST_IN_NARROW_LEGEND; // the lanes name the colours too
+  }
   await draw(chart, traces(data, panels, focus), arranged, { doubleClick: false, responsive: false });
   if (!isFirst) return;
   chart.on("plotly_relayout", (change) => {
