@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
+from django.conf import settings
+
 from cleaning.results.reading import blocks
 from cleaning.training.comparisons import private_references
 from portal.exports.metadata import Metadata
@@ -33,6 +35,14 @@ def cautions(metadata: Metadata) -> Iterator[str]:
             f"Estimates at {', '.join(names)} draw on the readings of other private stations. The release"
             " keeps them as they are, even if it becomes public before those stations do."
         )
+    yield from omissions(metadata)
+
+
+def omissions(metadata: Metadata) -> Iterator[str]:
+    if names := [one.name for one in metadata.stations if None in (one.latitude, one.longitude)]:
+        yield f"It will not say where these are, as they have no coordinates: {', '.join(names)}."
+    if not settings.CONTACT:
+        yield f"Its only contact will be the name “{settings.SITE_NAME}”. Have LOOKOUT_CONTACT set first."
     if not metadata.licence:
         yield "It has no licence, so readers will not know how they may use it."
     if not metadata.credit.abstract:

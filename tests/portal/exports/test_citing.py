@@ -49,7 +49,7 @@ def test_the_form_leads_only_to_a_preview_with_the_citation_and_its_cautions(
     assert set(re.findall(r'<input type="(\w+)"', page)) == {"hidden"}
     assert not Job.objects.filter(kind="release").exists()
 
-    settings.SITE_URL = "https://air.example.org"
+    settings.SITE_URL, settings.CONTACT = "https://air.example.org", "data@example.org"
     Station.objects.update(public=True)
     review(station, slice(0, 2400))
     Cleaner.objects.update(stale_from=None)
@@ -58,9 +58,13 @@ def test_the_form_leads_only_to_a_preview_with_the_citation_and_its_cautions(
     assert "Cold.</textarea>" in client.post("/releases/new/", sound | {"change": ""}).text
 
 
-def test_the_preview_warns_of_readings_that_no_model_has_evaluated(client, valley, publish):
+def test_the_preview_warns_of_what_a_young_station_lacks(client, valley, publish):
+    Station.objects.filter(code="valley").update(latitude=None)
     page = client.post("/releases/new/", RELEASE | {"station": ["ridge", "valley"]}).text
     assert "no model has evaluated some readings at Valley." in page
+    assert "no coordinates: Valley." in page
+    assert "only contact will be the name “Lookout”" in page
+    assert "95 readings of low." in client.get("/stations/valley/").text
 
 
 def test_loopback_addresses_are_known():
