@@ -23,7 +23,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
-    "ENUM_NAME_OVERRIDES": {"JobKind": "cleaning.models.Job.Kind"},
+    "ENUM_NAME_OVERRIDES": {"JobKind": "cleaning.models.Job.Kind", "JobStatus": "cleaning.models.Job.Status"},
     "POSTPROCESSING_HOOKS": [
         "drf_spectacular.hooks.postprocess_schema_enums",
         "portal.api.schema.allow_empty_parameters",
