@@ -54,7 +54,7 @@ def settle(
 
     rounds, last = [held], max((int(track.times[-1]) for track in tracks if len(track.times)), default=0)
     # Holding what a label had withheld already asks for no search, but may free a finding that it explained.
-    while (due or len(rounds) > 1 and held != rounds[-2]) and len(rounds) <= MOST_ROUNDS:
+    while (due or (len(rounds) > 1 and held != rounds[-2])) and len(rounds) <= MOST_ROUNDS:
         for sensor, findings in zip(due, list(mapper(search_again, due)), strict=True):
             found[sensor] = findings
         held = [
