@@ -54,7 +54,8 @@ def visible_jobs(user: User | AnonymousUser) -> QuerySet[Job]:
 
 def visible_station(request: HttpRequest, code: str) -> Station:
     """To others, a private station is answered like one that does not exist."""
-    return get_object_or_404(visible_stations(request.user), code=code)
+    user = getattr(request, "user", AnonymousUser())  # a script may call a view with no middleware
+    return get_object_or_404(visible_stations(user), code=code)
 
 
 def own_station(request: ExpertRequest, code: str) -> Station:

@@ -11,6 +11,7 @@ import numpy as np
 
 from cleaning.simulation.logger import logger_file
 from tests.benchmarks.measuring import NAMES, Report, seconds, seven_years, usual_seconds
+from tests.benchmarks.network_scale import MARK_ALL_STALE
 from tests.system.installation import Installation, wait_for
 
 BATCHES = 10
@@ -87,10 +88,15 @@ def main():
         site.stop(server)
         report.figure("second start, until it answers", seconds(lambda: site.serve(timed=True)), "s", 10)
         wait_for(lambda: site.health()["ok"], "the workers")
-        rows = range(len(series.values) - BATCHES, len(series.values))
+        *rows, last = range(len(series.values) - BATCHES, len(series.values))
         waits = [seconds(lambda row=row: post_and_see(site, series.rows(row, row + 1))) for row in rows]
         report.figure("posted batch to visible, first after the start", waits[0], "s")
         report.figure("posted batch to visible, slowest of the others", max(waits[1:]), "s", 2)
+        site.shell(MARK_ALL_STALE)
+        wait_for(lambda: site.query("SELECT 1 FROM cleaning_job WHERE status = 'running'"), "the recleaning")
+        took = seconds(lambda: post_and_see(site, series.rows(last)))
+        report.figure("posted batch to visible, during a whole recleaning", took, "s")
+        site.settle()
 
         chart = "/stations/first/chart.json?start=1990-01-01"
         report.figure(
