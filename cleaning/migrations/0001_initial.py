@@ -8,671 +8,251 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     initial = True
 
     dependencies = [
-        ("stations", "0001_initial"),
+        ('stations', '0001_initial'),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name="Alert",
+            name='Alert',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "event",
-                    models.CharField(
-                        choices=[
-                            ("fault_opened", "Opened"),
-                            ("fault_ended", "Ended"),
-                            ("station_silent", "Silent"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                ("start", models.DateTimeField()),
-                ("end", models.DateTimeField()),
-                ("text", models.TextField()),
-                ("awaits_end", models.BooleanField(default=False)),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                (
-                    "sensor",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        to="stations.sensor",
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="alerts",
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('event', models.CharField(choices=[('fault_opened', 'Opened'), ('fault_ended', 'Ended'), ('station_silent', 'Silent')], max_length=20)),
+                ('start', models.DateTimeField()),
+                ('end', models.DateTimeField()),
+                ('text', models.TextField()),
+                ('awaits_end', models.BooleanField(default=False)),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('sensor', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.CASCADE, to='stations.sensor')),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='alerts', to='stations.station')),
             ],
             options={
-                "ordering": ["-pk"],
+                'ordering': ['-pk'],
             },
         ),
         migrations.CreateModel(
-            name="Label",
+            name='Label',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("start", models.DateTimeField()),
-                ("end", models.DateTimeField()),
-                ("source", models.CharField(blank=True, help_text="Who is credited.", max_length=200)),
-                (
-                    "simulated",
-                    models.BooleanField(default=False, help_text="Is scored against, but overrides nothing."),
-                ),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                ("removed", models.BooleanField(default=False)),
-                (
-                    "grade",
-                    models.CharField(
-                        choices=[
-                            ("very_bad", "Very bad"),
-                            ("bad", "Bad"),
-                            ("good", "Good"),
-                            ("very_good", "Very good"),
-                            ("unscored", "No verdict"),
-                        ],
-                        max_length=10,
-                    ),
-                ),
-                ("kind", models.CharField(blank=True, max_length=40)),
-                ("note", models.TextField(blank=True, max_length=5000)),
-                ("version", models.PositiveIntegerField(default=1)),
-                (
-                    "updated_at",
-                    models.DateTimeField(
-                        default=django.utils.timezone.now,
-                        help_text="Of overlapping labels, the latest holds.",
-                    ),
-                ),
-                (
-                    "author",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "partner",
-                    models.ForeignKey(
-                        blank=True,
-                        help_text="A swap's other sensor.",
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="stations.sensor",
-                    ),
-                ),
-                (
-                    "sensor",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="labels",
-                        to="stations.sensor",
-                    ),
-                ),
-                (
-                    "upload",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="labels",
-                        to="stations.upload",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('start', models.DateTimeField()),
+                ('end', models.DateTimeField()),
+                ('source', models.CharField(blank=True, help_text='Who is credited.', max_length=200)),
+                ('simulated', models.BooleanField(default=False, help_text='Is scored against, but overrides nothing.')),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('removed', models.BooleanField(default=False)),
+                ('grade', models.CharField(choices=[('very_bad', 'Very bad'), ('bad', 'Bad'), ('good', 'Good'), ('very_good', 'Very good'), ('unscored', 'No verdict')], max_length=10)),
+                ('kind', models.CharField(blank=True, max_length=40)),
+                ('note', models.TextField(blank=True, max_length=5000)),
+                ('version', models.PositiveIntegerField(default=1)),
+                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, help_text='Of overlapping labels, the latest holds.')),
+                ('author', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to=settings.AUTH_USER_MODEL)),
+                ('partner', models.ForeignKey(blank=True, help_text="A swap's other sensor.", null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='stations.sensor')),
+                ('sensor', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='labels', to='stations.sensor')),
+                ('upload', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='labels', to='stations.upload')),
             ],
             options={
-                "ordering": ["start", "pk"],
+                'ordering': ['start', 'pk'],
             },
         ),
         migrations.CreateModel(
-            name="Review",
+            name='Review',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("start", models.DateTimeField()),
-                ("end", models.DateTimeField()),
-                ("source", models.CharField(blank=True, help_text="Who is credited.", max_length=200)),
-                (
-                    "simulated",
-                    models.BooleanField(default=False, help_text="Is scored against, but overrides nothing."),
-                ),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                ("removed", models.BooleanField(default=False)),
-                (
-                    "author",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="reviews",
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('start', models.DateTimeField()),
+                ('end', models.DateTimeField()),
+                ('source', models.CharField(blank=True, help_text='Who is credited.', max_length=200)),
+                ('simulated', models.BooleanField(default=False, help_text='Is scored against, but overrides nothing.')),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('removed', models.BooleanField(default=False)),
+                ('author', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to=settings.AUTH_USER_MODEL)),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='reviews', to='stations.station')),
             ],
             options={
-                "ordering": ["start", "pk"],
+                'ordering': ['start', 'pk'],
             },
         ),
         migrations.CreateModel(
-            name="TrainedModel",
+            name='TrainedModel',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("version", models.PositiveIntegerField()),
-                ("name", models.CharField(choices=[("tower", "tower"), ("paper", "paper")], max_length=20)),
-                (
-                    "is_candidate",
-                    models.BooleanField(help_text="Made for an expert to promote, not put to use by itself."),
-                ),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                (
-                    "revision",
-                    models.PositiveBigIntegerField(
-                        help_text="The cleaner's, for the results it learned from."
-                    ),
-                ),
-                ("step", models.PositiveIntegerField()),
-                ("sensor_ids", models.JSONField(help_text="In the order of the model's columns.")),
-                ("usable", models.JSONField(help_text="How many usable readings each of those sensors had.")),
-                ("first", models.DateTimeField()),
-                ("last", models.DateTimeField()),
-                (
-                    "held_out",
-                    models.JSONField(default=list, help_text="Periods kept from training, in epoch seconds."),
-                ),
-                (
-                    "labelled_faulty",
-                    models.PositiveIntegerField(help_text="Readings left out because of a label."),
-                ),
-                ("labelled_sound", models.PositiveIntegerField()),
-                ("sensitivity", models.FloatField(null=True)),
-                (
-                    "comparison",
-                    models.JSONField(default=dict, help_text="Its counts, and the then current model's."),
-                ),
-                ("format", models.PositiveSmallIntegerField(default=1)),
-                ("arrays", models.BinaryField()),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="trained_models",
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('version', models.PositiveIntegerField()),
+                ('name', models.CharField(choices=[('tower', 'tower'), ('paper', 'paper')], max_length=20)),
+                ('is_candidate', models.BooleanField(help_text='Made for an expert to promote, not put to use by itself.')),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('revision', models.PositiveBigIntegerField(help_text="The cleaner's, for the results it learned from.")),
+                ('step', models.PositiveIntegerField()),
+                ('sensor_ids', models.JSONField(help_text="In the order of the model's columns.")),
+                ('usable', models.JSONField(help_text='How many usable readings each of those sensors had.')),
+                ('first', models.DateTimeField()),
+                ('last', models.DateTimeField()),
+                ('held_out', models.JSONField(default=list, help_text='Periods kept from training, in epoch seconds.')),
+                ('labelled_faulty', models.PositiveIntegerField(help_text='Readings left out because of a label.')),
+                ('labelled_sound', models.PositiveIntegerField()),
+                ('sensitivity', models.FloatField(null=True)),
+                ('comparison', models.JSONField(default=dict, help_text="Its counts, and the then current model's.")),
+                ('format', models.PositiveSmallIntegerField(default=1)),
+                ('arrays', models.BinaryField()),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='trained_models', to='stations.station')),
             ],
             options={
-                "ordering": ["-version"],
-                "base_manager_name": "objects",
+                'ordering': ['-version'],
+                'base_manager_name': 'objects',
             },
         ),
         migrations.CreateModel(
-            name="Scorecard",
+            name='Scorecard',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("made_at", models.DateTimeField(auto_now=True)),
-                ("tallies", models.JSONField()),
-                ("rival", models.BinaryField(help_text="The other kind of model, trained on the same time.")),
-                (
-                    "station",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="scorecard",
-                        to="stations.station",
-                    ),
-                ),
-                (
-                    "model",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, to="cleaning.trainedmodel"
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('made_at', models.DateTimeField(auto_now=True)),
+                ('tallies', models.JSONField()),
+                ('rival', models.BinaryField(help_text='The other kind of model, trained on the same time.')),
+                ('station', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='scorecard', to='stations.station')),
+                ('model', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, to='cleaning.trainedmodel')),
             ],
         ),
         migrations.CreateModel(
-            name="Cleaner",
+            name='Cleaner',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "model_name",
-                    models.CharField(
-                        choices=[("tower", "tower"), ("paper", "paper")],
-                        default="tower",
-                        max_length=20,
-                        verbose_name="kind of model",
-                    ),
-                ),
-                (
-                    "model_is_pinned",
-                    models.BooleanField(default=False, help_text="An expert chose this version."),
-                ),
-                ("stale_from", models.DateTimeField(blank=True, null=True)),
-                ("stale_until", models.DateTimeField(blank=True, null=True)),
-                (
-                    "revision",
-                    models.PositiveBigIntegerField(default=0, help_text="Counts changes to what is cleaned."),
-                ),
-                ("published_revision", models.PositiveBigIntegerField(default=0)),
-                (
-                    "withdrawals",
-                    models.JSONField(default=list, help_text="Each as its revision and its upload's id."),
-                ),
-                ("first", models.DateTimeField(blank=True, null=True)),
-                ("last", models.DateTimeField(blank=True, null=True)),
-                (
-                    "changed_at",
-                    models.DateTimeField(blank=True, help_text="Of the results or the labels.", null=True),
-                ),
-                (
-                    "digest",
-                    models.JSONField(blank=True, default=dict, help_text="The last days, for the overview."),
-                ),
-                (
-                    "station",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="cleaner",
-                        to="stations.station",
-                    ),
-                ),
-                (
-                    "model",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to="cleaning.trainedmodel",
-                    ),
-                ),
-                (
-                    "published_model",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to="cleaning.trainedmodel",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('model_name', models.CharField(choices=[('tower', 'tower'), ('paper', 'paper')], default='tower', max_length=20, verbose_name='kind of model')),
+                ('model_is_pinned', models.BooleanField(default=False, help_text='An expert chose this version.')),
+                ('stale_from', models.DateTimeField(blank=True, null=True)),
+                ('stale_until', models.DateTimeField(blank=True, null=True)),
+                ('revision', models.PositiveBigIntegerField(default=0, help_text='Counts changes to what is cleaned.')),
+                ('published_revision', models.PositiveBigIntegerField(default=0)),
+                ('withdrawals', models.JSONField(default=list, help_text="Each as its revision and its upload's id.")),
+                ('first', models.DateTimeField(blank=True, null=True)),
+                ('last', models.DateTimeField(blank=True, null=True)),
+                ('changed_at', models.DateTimeField(blank=True, help_text='Of the results or the labels.', null=True)),
+                ('digest', models.JSONField(blank=True, default=dict, help_text='The last days, for the overview.')),
+                ('station', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='cleaner', to='stations.station')),
+                ('model', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='cleaning.trainedmodel')),
+                ('published_model', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='cleaning.trainedmodel')),
             ],
         ),
         migrations.CreateModel(
-            name="Block",
+            name='Block',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("month", models.BigIntegerField(help_text="Its first second, since 1970.")),
-                ("start", models.BigIntegerField()),
-                ("step", models.PositiveIntegerField()),
-                ("length", models.PositiveIntegerField()),
-                (
-                    "usable",
-                    models.PositiveIntegerField(
-                        help_text="Readings that pass the sentinel and range checks."
-                    ),
-                ),
-                ("data", models.BinaryField()),
-                (
-                    "sensor",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="blocks",
-                        to="stations.sensor",
-                    ),
-                ),
-                (
-                    "model",
-                    models.ForeignKey(
-                        null=True, on_delete=django.db.models.deletion.SET_NULL, to="cleaning.trainedmodel"
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('month', models.BigIntegerField(help_text='Its first second, since 1970.')),
+                ('start', models.BigIntegerField()),
+                ('step', models.PositiveIntegerField()),
+                ('length', models.PositiveIntegerField()),
+                ('usable', models.PositiveIntegerField(help_text='Readings that pass the sentinel and range checks.')),
+                ('data', models.BinaryField()),
+                ('sensor', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='blocks', to='stations.sensor')),
+                ('model', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, to='cleaning.trainedmodel')),
             ],
         ),
         migrations.CreateModel(
-            name="Webhook",
+            name='Webhook',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("name", models.CharField(max_length=100)),
-                (
-                    "url",
-                    models.CharField(
-                        max_length=500,
-                        validators=[django.core.validators.URLValidator(["http", "https"])],
-                        verbose_name="address",
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        blank=True,
-                        help_text="Leave empty for every station.",
-                        null=True,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=100)),
+                ('url', models.CharField(max_length=500, validators=[django.core.validators.URLValidator(['http', 'https'])], verbose_name='address')),
+                ('station', models.ForeignKey(blank=True, help_text='Leave empty for every station.', null=True, on_delete=django.db.models.deletion.CASCADE, to='stations.station')),
             ],
         ),
         migrations.CreateModel(
-            name="Checkpoint",
+            name='Checkpoint',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("month", models.BigIntegerField()),
-                ("own", models.BinaryField()),
-                (
-                    "informed",
-                    models.BinaryField(
-                        help_text="The state without refused readings; empty if it is the same."
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="checkpoints",
-                        to="stations.station",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('month', models.BigIntegerField()),
+                ('own', models.BinaryField()),
+                ('informed', models.BinaryField(help_text='The state without refused readings; empty if it is the same.')),
+                ('station', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='checkpoints', to='stations.station')),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("station", "month"), name="one_checkpoint_a_month")
-                ],
+                'constraints': [models.UniqueConstraint(fields=('station', 'month'), name='one_checkpoint_a_month')],
             },
         ),
         migrations.CreateModel(
-            name="Episode",
+            name='Episode',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("start", models.DateTimeField()),
-                ("end", models.DateTimeField()),
-                ("kind", models.CharField(max_length=20)),
-                ("size", models.FloatField(blank=True, help_text="°C.", null=True)),
-                ("confidence", models.FloatField()),
-                ("readings", models.PositiveIntegerField()),
-                (
-                    "consequence",
-                    models.FloatField(help_text="Degree-hours of error, which order the review queue."),
-                ),
-                ("is_open", models.BooleanField(db_index=True)),
-                ("explanation", models.TextField()),
-                (
-                    "verdict",
-                    models.CharField(
-                        choices=[
-                            ("undecided", "Undecided"),
-                            ("confirmed", "Confirmed"),
-                            ("rejected", "Rejected"),
-                        ],
-                        default="undecided",
-                        max_length=10,
-                    ),
-                ),
-                (
-                    "partner",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to="stations.sensor",
-                    ),
-                ),
-                (
-                    "sensor",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="episodes",
-                        to="stations.sensor",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('start', models.DateTimeField()),
+                ('end', models.DateTimeField()),
+                ('kind', models.CharField(max_length=20)),
+                ('size', models.FloatField(blank=True, help_text='°C.', null=True)),
+                ('confidence', models.FloatField()),
+                ('readings', models.PositiveIntegerField()),
+                ('consequence', models.FloatField(help_text='Degree-hours of error, which order the review queue.')),
+                ('is_open', models.BooleanField(db_index=True)),
+                ('explanation', models.TextField()),
+                ('verdict', models.CharField(choices=[('undecided', 'Undecided'), ('confirmed', 'Confirmed'), ('rejected', 'Rejected')], default='undecided', max_length=10)),
+                ('partner', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='stations.sensor')),
+                ('sensor', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='episodes', to='stations.sensor')),
             ],
             options={
-                "ordering": ["start", "sensor_id"],
-                "constraints": [
-                    models.UniqueConstraint(fields=("sensor", "start"), name="one_episode_a_start")
-                ],
+                'ordering': ['start', 'sensor_id'],
+                'constraints': [models.UniqueConstraint(fields=('sensor', 'start'), name='one_episode_a_start')],
             },
         ),
         migrations.CreateModel(
-            name="Job",
+            name='Job',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("import", "Importing"),
-                            ("withdraw", "Withdrawing an upload"),
-                            ("clean", "Cleaning"),
-                            ("train", "Training"),
-                            ("retrain", "Training a candidate"),
-                            ("score", "Scoring"),
-                            ("alert", "Sending an alert"),
-                        ],
-                        max_length=10,
-                    ),
-                ),
-                ("arguments", models.JSONField(blank=True, default=dict)),
-                ("queue", models.CharField(choices=[("live", "Live"), ("slow", "Slow")], max_length=4)),
-                (
-                    "lane",
-                    models.CharField(help_text="A station runs one job of a lane at a time.", max_length=10),
-                ),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("waiting", "Waiting"),
-                            ("running", "Running"),
-                            ("done", "Done"),
-                            ("refused", "Refused"),
-                            ("failed", "Failed"),
-                        ],
-                        db_index=True,
-                        default="waiting",
-                        max_length=8,
-                    ),
-                ),
-                (
-                    "message",
-                    models.TextField(blank=True, help_text="Its outcome, or the cause of its failure."),
-                ),
-                ("progress", models.FloatField(default=0)),
-                ("attempts", models.PositiveIntegerField(default=0)),
-                ("claim", models.UUIDField(blank=True, null=True)),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                ("due_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("sent_at", models.DateTimeField(blank=True, null=True)),
-                ("alive_at", models.DateTimeField(blank=True, null=True)),
-                ("finished_at", models.DateTimeField(blank=True, null=True)),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="jobs",
-                        to="stations.station",
-                    ),
-                ),
-                (
-                    "upload",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="jobs",
-                        to="stations.upload",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.CharField(choices=[('import', 'Importing'), ('withdraw', 'Withdrawing an upload'), ('clean', 'Cleaning'), ('train', 'Training'), ('retrain', 'Training a candidate'), ('score', 'Scoring'), ('alert', 'Sending an alert')], max_length=10)),
+                ('arguments', models.JSONField(blank=True, default=dict)),
+                ('queue', models.CharField(choices=[('live', 'Live'), ('slow', 'Slow')], max_length=4)),
+                ('lane', models.CharField(help_text='A station runs one job of a lane at a time.', max_length=10)),
+                ('status', models.CharField(choices=[('waiting', 'Waiting'), ('running', 'Running'), ('done', 'Done'), ('refused', 'Refused'), ('failed', 'Failed')], db_index=True, default='waiting', max_length=8)),
+                ('message', models.TextField(blank=True, help_text='Its outcome, or the cause of its failure.')),
+                ('progress', models.FloatField(default=0)),
+                ('attempts', models.PositiveIntegerField(default=0)),
+                ('claim', models.UUIDField(blank=True, null=True)),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('due_at', models.DateTimeField(default=django.utils.timezone.now)),
+                ('sent_at', models.DateTimeField(blank=True, null=True)),
+                ('alive_at', models.DateTimeField(blank=True, null=True)),
+                ('finished_at', models.DateTimeField(blank=True, null=True)),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='jobs', to='stations.station')),
+                ('upload', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.CASCADE, related_name='jobs', to='stations.upload')),
             ],
             options={
-                "ordering": ["-pk"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("status", "running")),
-                        fields=("station", "lane"),
-                        name="one_job_a_lane",
-                    )
-                ],
+                'ordering': ['-pk'],
+                'constraints': [models.UniqueConstraint(condition=models.Q(('status', 'running')), fields=('station', 'lane'), name='one_job_a_lane')],
             },
         ),
         migrations.CreateModel(
-            name="LabelChange",
+            name='LabelChange',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("version", models.PositiveIntegerField()),
-                ("action", models.CharField(max_length=10)),
-                (
-                    "batch",
-                    models.UUIDField(db_index=True, help_text="Changes made together are undone together."),
-                ),
-                ("state", models.JSONField()),
-                ("author_name", models.CharField(blank=True, max_length=200)),
-                ("made_at", models.DateTimeField(auto_now_add=True)),
-                (
-                    "author",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "label",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="changes",
-                        to="cleaning.label",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('version', models.PositiveIntegerField()),
+                ('action', models.CharField(max_length=10)),
+                ('batch', models.UUIDField(db_index=True, help_text='Changes made together are undone together.')),
+                ('state', models.JSONField()),
+                ('author_name', models.CharField(blank=True, max_length=200)),
+                ('made_at', models.DateTimeField(auto_now_add=True)),
+                ('author', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to=settings.AUTH_USER_MODEL)),
+                ('label', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='changes', to='cleaning.label')),
             ],
             options={
-                "ordering": ["version"],
-                "constraints": [
-                    models.UniqueConstraint(fields=("label", "version"), name="one_change_a_version")
-                ],
+                'ordering': ['version'],
+                'constraints': [models.UniqueConstraint(fields=('label', 'version'), name='one_change_a_version')],
             },
         ),
         migrations.CreateModel(
-            name="Subscription",
+            name='Subscription',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "station",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="subscriptions",
-                        to="stations.station",
-                    ),
-                ),
-                (
-                    "user",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="subscriptions",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='subscriptions', to='stations.station')),
+                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='subscriptions', to=settings.AUTH_USER_MODEL)),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("user", "station"), name="one_subscription_a_station")
-                ],
+                'constraints': [models.UniqueConstraint(fields=('user', 'station'), name='one_subscription_a_station')],
             },
         ),
         migrations.AddConstraint(
-            model_name="trainedmodel",
-            constraint=models.UniqueConstraint(fields=("station", "version"), name="one_model_a_version"),
+            model_name='trainedmodel',
+            constraint=models.UniqueConstraint(fields=('station', 'version'), name='one_model_a_version'),
         ),
         migrations.AddConstraint(
-            model_name="block",
-            constraint=models.UniqueConstraint(fields=("sensor", "month"), name="one_block_a_month"),
+            model_name='block',
+            constraint=models.UniqueConstraint(fields=('sensor', 'month'), name='one_block_a_month'),
         ),
     ]

@@ -4,53 +4,40 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("cleaning", "0001_initial"),
+        ('cleaning', '0001_initial'),
     ]
 
     operations = [
         migrations.AddField(
-            model_name="cleaner",
-            name="is_contradicted",
-            field=models.BooleanField(default=False, help_text="The model learned from the wrong days."),
+            model_name='cleaner',
+            name='is_contradicted',
+            field=models.BooleanField(default=False, help_text='The model learned from the wrong days.'),
         ),
         migrations.AddField(
-            model_name="cleaner",
-            name="survey",
-            field=models.BinaryField(
-                default=b"", help_text="The lasting faults; empty while the model's own stand."
-            ),
+            model_name='cleaner',
+            name='survey',
+            field=models.BinaryField(default=b'', help_text="The lasting faults; empty while the model's own stand."),
         ),
         migrations.AddField(
-            model_name="cleaner",
-            name="surveyed_at",
+            model_name='cleaner',
+            name='surveyed_at',
             field=models.DateTimeField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name="cleaner",
-            name="surveyed_readings",
-            field=models.PositiveBigIntegerField(default=0, help_text="The usable ones that it saw."),
+            model_name='cleaner',
+            name='surveyed_readings',
+            field=models.PositiveBigIntegerField(default=0, help_text='The usable ones that it saw.'),
         ),
         migrations.AlterField(
-            model_name="job",
-            name="kind",
-            field=models.CharField(
-                choices=[
-                    ("import", "Importing"),
-                    ("withdraw", "Withdrawing an upload"),
-                    ("clean", "Cleaning"),
-                    ("train", "Training"),
-                    ("retrain", "Training a candidate"),
-                    ("survey", "Looking for lasting faults"),
-                    ("score", "Scoring"),
-                    ("alert", "Sending an alert"),
-                ],
-                max_length=10,
-            ),
+            model_name='job',
+            name='kind',
+            field=models.CharField(choices=[('import', 'Importing'), ('withdraw', 'Withdrawing an upload'), ('clean', 'Cleaning'), ('train', 'Training'), ('retrain', 'Training a candidate'), ('survey', 'Looking for lasting faults'), ('score', 'Scoring'), ('alert', 'Sending an alert')], max_length=10),
         ),
         migrations.AlterField(
-            model_name="trainedmodel",
-            name="format",
+            model_name='trainedmodel',
+            name='format',
             field=models.PositiveSmallIntegerField(default=2),
         ),
     ]

@@ -4,22 +4,15 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("cleaning", "0003_network"),
+        ('cleaning', '0003_network'),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name="alert",
-            name="event",
-            field=models.CharField(
-                choices=[
-                    ("fault_opened", "Opened"),
-                    ("fault_ended", "Ended"),
-                    ("station_silent", "Silent"),
-                    ("stream_held", "Held"),
-                ],
-                max_length=20,
-            ),
+            model_name='alert',
+            name='event',
+            field=models.CharField(choices=[('fault_opened', 'Opened'), ('fault_ended', 'Ended'), ('station_silent', 'Silent'), ('stream_held', 'Held')], max_length=20),
         ),
     ]

@@ -4,28 +4,25 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     dependencies = [
-        ("cleaning", "0004_streams"),
+        ('cleaning', '0004_streams'),
     ]
 
     operations = [
         migrations.AddField(
-            model_name="block",
-            name="rows",
-            field=models.PositiveIntegerField(
-                help_text="The sensor's own, unless they are the grid's.", null=True
-            ),
+            model_name='block',
+            name='rows',
+            field=models.PositiveIntegerField(help_text="The sensor's own, unless they are the grid's.", null=True),
         ),
         migrations.AddField(
-            model_name="block",
-            name="unevaluated",
-            field=models.PositiveIntegerField(default=0, help_text="Readings that had only the checks."),
+            model_name='block',
+            name='unevaluated',
+            field=models.PositiveIntegerField(default=0, help_text='Readings that had only the checks.'),
         ),
         migrations.AddField(
-            model_name="cleaner",
-            name="published_sensors",
-            field=models.JSONField(
-                blank=True, default=dict, help_text="By id, each one's first reading, step and phase."
-            ),
+            model_name='cleaner',
+            name='published_sensors',
+            field=models.JSONField(blank=True, default=dict, help_text="By id, each one's first reading, step and phase."),
         ),
     ]
