@@ -6,6 +6,7 @@ from django.db import models
 from cleaning.pipeline.corrections import OPEN, Mend
 from stations.clock import to_seconds
 from stations.models import Sensor, Station
+from stations.models.history import HistoryEntry
 
 
 class Correction(models.Model):
@@ -73,17 +74,8 @@ class Correction(models.Model):
         return self.mend.text(self.partner.code if self.partner else "")
 
 
-class CorrectionChange(models.Model):
-    """A correction as it stood after one change."""
-
+class CorrectionChange(HistoryEntry):
     correction = models.ForeignKey(Correction, models.CASCADE, related_name="changes")
-    version = models.PositiveIntegerField()
-    action = models.CharField(max_length=10)
-    batch = models.UUIDField(db_index=True, help_text="Changes made together are undone together.")
-    state = models.JSONField()
-    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True)
-    author_name = models.CharField(max_length=200, blank=True)
-    made_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
         ordering = ["version"]

@@ -4,6 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from stations.models import Sensor, Station, Upload
+from stations.models.history import HistoryEntry
 
 
 class Judgement(models.Model):
@@ -61,17 +62,8 @@ class Label(Judgement):
             raise ValidationError("A swap names two different sensors.")
 
 
-class LabelChange(models.Model):
-    """A label as it stood after one change."""
-
+class LabelChange(HistoryEntry):
     label = models.ForeignKey(Label, models.CASCADE, related_name="changes")
-    version = models.PositiveIntegerField()
-    action = models.CharField(max_length=10)
-    batch = models.UUIDField(db_index=True, help_text="Changes made together are undone together.")
-    state = models.JSONField()
-    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True)
-    author_name = models.CharField(max_length=200, blank=True)
-    made_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
         ordering = ["version"]

@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 
+from stations.models.history import HistoryEntry
 from stations.models.stations import Sensor, Station, between
 
 # A put out that is dated today counts from tonight, on a clock that may be ahead of the server's.
@@ -69,17 +70,9 @@ class Event(models.Model):
             self.sensor = sensors[0]
 
 
-class EventChange(models.Model):
-    """An event as it stood after one change."""
-
+class EventChange(HistoryEntry):
     event = models.ForeignKey(Event, models.CASCADE, related_name="changes")
-    version = models.PositiveIntegerField()
-    action = models.CharField(max_length=10)
     batch = models.UUIDField(db_index=True, help_text="Shared by the events of one import.")
-    state = models.JSONField()
-    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True)
-    author_name = models.CharField(max_length=200, blank=True)
-    made_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
         ordering = ["version"]
