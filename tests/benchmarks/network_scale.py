@@ -1,4 +1,7 @@
-"""The demo's size and ten times that. Set TEST_DATABASE_URL and TEST_REDIS_URL for PostgreSQL and Redis."""
+"""The demo's masts, and ten times as many or a multiple that is given, on PostgreSQL and Redis.
+
+Set TEST_DATABASE_URL and TEST_REDIS_URL.
+"""
 
 import os
 import sys
@@ -18,7 +21,7 @@ from stations.models import Station
 for station in Station.objects.all():
     mark_stale(station)
 """
-WORST_GROWTH = 12
+WORST_GROWTH = 1.2  # times the growth of the work
 
 
 def peak_megabytes(leader):
@@ -84,10 +87,14 @@ def measure(stations):
 def main():
     if not os.environ.get("TEST_DATABASE_URL"):
         sys.exit("Set TEST_DATABASE_URL to a PostgreSQL server on which you may create databases.")
-    report, small, large = Report(), measure(3), measure(30)
+    times = int(sys.argv[1]) if sys.argv[1:] else 10
+    report, small, large = Report(), measure(3), measure(3 * times)
     for name in small:
         report.figure(
-            f"{name}: {small[name]:.1f} → {large[name]:.1f}", large[name] / small[name], "×", WORST_GROWTH
+            f"{name}: {small[name]:.1f} → {large[name]:.1f}",
+            large[name] / small[name],
+            "×",
+            WORST_GROWTH * times,
         )
     report.close()
 

@@ -22,7 +22,8 @@ DOWNLOAD = f"/api/v1/stations/{CODE}/download.csv"
 
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):
-    with Installation(tmp_path_factory.mktemp("empty")) as site:
+    # Its own broker, since the other browser tests' workers are still listening on the shared one.
+    with Installation(tmp_path_factory.mktemp("empty"), REDIS_URL="") as site:
         site.serve("--web-workers=1")
         yield site
 
