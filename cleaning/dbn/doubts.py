@@ -41,12 +41,13 @@ class Doubt(NamedTuple):
 
 def find_doubts(departures: Series, flagged: Mask, known: Codes) -> Iterator[Doubt]:
     is_good = np.isfinite(departures.values) & ~flagged & (known < Known.FAULTY)
+    good_sensors = is_good.sum(axis=1)
     for sensor in np.flatnonzero(is_good.any(axis=0)).tolist():
         days, own = Days.of(departures, sensor), known[:, sensor]
         is_open = days.share(flagged[:, sensor] | (own != Known.UNREVIEWED)) < 0.5
         is_vouched = days.share(own == Known.SOUND) > 0.5
         # Left alone on its mast it has other stations for references, and strays further from those.
-        is_alone = days.share(is_good.sum(axis=1) == is_good[:, sensor]) > 0.5
+        is_alone = days.share(good_sensors == is_good[:, sensor]) > 0.5
         for alike in (is_alone, ~is_alone):
             if (is_usual := alike & (is_open | is_vouched)).sum() >= DOUBTING.least_days:
                 yield from _doubts(sensor, days, Usual.of(days.features[:, is_usual]), is_open & alike)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import Q, QuerySet
 
+from cleaning.dbn.spans import covered
+from cleaning.labels.lessons import GOOD
 from cleaning.models import Correction, Label
 from stations.clock import from_seconds, to_seconds
 from stations.deployments import absences_of, events_of
@@ -15,8 +17,6 @@ from stations.formats.coordinates import differ
 from stations.models import Event, Sensor, Upload
 from stations.network.overlap import Readings, overlap
 from stations.schedule import Seconds
-
-GOOD = (Label.Grade.GOOD, Label.Grade.VERY_GOOD)
 
 
 class Side(NamedTuple):
@@ -64,7 +64,7 @@ def misapplied(own: Side, other: Side) -> Iterator[str]:
         )
     mends = [correction.mend for correction in naming(Correction, own.sensor)]
     spans = [(mend.start + shift, mend.end + shift) for mend in mends for shift in (0, mend.shift)]
-    if within(other.readings.seconds, spans).any():
+    if covered(other.readings.seconds, spans).any():
         yield (
             f"A correction of “{own.sensor}” would alter readings of “{other.sensor}”."
             " End or undo it first, and make it again afterwards if it holds for both."
@@ -98,7 +98,7 @@ def naming(model: type[Label | Correction], sensor: Sensor) -> QuerySet:
 
 def labels_reach(own: Side, other: Side, grades: tuple[str, ...]) -> bool:
     labels = naming(Label, own.sensor).filter(grade__in=grades)
-    return bool(within(other.distinct, [(to_seconds(x.start), to_seconds(x.end)) for x in labels]).any())
+    return bool(covered(other.distinct, [(to_seconds(x.start), to_seconds(x.end)) for x in labels]).any())
 
 
 def given_to(sensor: Sensor, event: Event) -> Event:
@@ -109,11 +109,4 @@ def given_to(sensor: Sensor, event: Event) -> Event:
 
 def absent(side: Side, events: list[Event]) -> np.ndarray:
     stamps = (absence.stamps for absence in absences_of(side.sensor, events))
-    return within(side.readings.seconds, [(to_seconds(start), to_seconds(end)) for start, end in stamps])
-
-
-def within(seconds: Seconds, spans: list[tuple[int, int]]) -> np.ndarray:
-    inside = np.zeros(len(seconds), bool)
-    for start, end in spans:
-        inside[slice(*seconds.searchsorted([start, end + 1]))] = True
-    return inside
+    return covered(side.readings.seconds, [(to_seconds(start), to_seconds(end)) for start, end in stamps])

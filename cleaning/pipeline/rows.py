@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-import numpy as np
-
 from cleaning.dbn.interface import Mask, Series
+from cleaning.dbn.spans import covered
 from stations.clock import to_seconds
 
 
@@ -18,7 +17,4 @@ def rows_between(series: Series, start: datetime, end: datetime) -> slice:
 
 
 def within(series: Series, periods: Iterable[Sequence[int]]) -> Mask:
-    times, inside = series.times, np.zeros(len(series.values), bool)
-    for first, last in periods:
-        inside[times.searchsorted(first) : times.searchsorted(last, "right")] = True
-    return inside
+    return covered(series.times, periods)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cleaning.dbn.interface import Floats, Mask
+from cleaning.dbn.spans import runs
 
 Rows = NDArray[np.intp]
 
@@ -41,6 +42,6 @@ def _extremes(values: Floats, chosen: Mask, width: int) -> Rows:
 
 
 def _gap_edges(present: Mask, width: int) -> Rows:
-    firsts, stops = np.flatnonzero(np.diff(~present, prepend=False, append=False)).reshape(-1, 2).T
+    firsts, stops = runs(~present).T
     wide = stops - firsts >= width
     return np.concatenate([firsts[wide] - 1, firsts[wide], stops[wide]]).clip(0, len(present) - 1)

@@ -10,6 +10,7 @@ from cleaning.dbn import episodes as detection
 from cleaning.dbn.interface import Flag, Reason
 from cleaning.dbn.measures import SAME
 from cleaning.dbn.sentences import LULLS_LEFT_OUT, explain
+from cleaning.dbn.spans import runs
 from cleaning.models import Episode
 from cleaning.pipeline.own_verdicts import on_own_stamps
 from cleaning.results.episode_verdicts import update_verdicts
@@ -80,7 +81,7 @@ def runs_of(episode: detection.Episode, results: SensorResults) -> list[list[int
     first, stop = results.rows.seconds.searchsorted([episode.start, episode.end + 1]).tolist()
     verdicts = results.verdicts.rows(first, stop)
     present = verdicts.flag != Flag.MISSING
-    edges = np.flatnonzero(np.diff(verdicts.refused[present], prepend=False, append=False)).reshape(-1, 2)
+    edges = runs(verdicts.refused[present])
     return results.rows.seconds[first:stop][present][edges - [0, 1]].tolist()
 
 

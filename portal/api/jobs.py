@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from cleaning.models import Cleaner, Job
 from portal.access import visible_jobs
-from portal.api.authentication import WRITERS, require_credentials, require_expert, require_expert_or_logger
+from portal.api.authentication import require_credentials, require_expert, require_expert_or_logger
 from portal.api.base import ApiView, refusals
 from portal.workbench.shared_files import report_for
 from stations.models import Upload
@@ -81,8 +81,6 @@ class JobSerializer(serializers.ModelSerializer):
 
 
 class JobDetail(ApiView):
-    authentication_classes = WRITERS
-
     @extend_schema(operation_id="job", responses={200: JobSerializer, **refusals(401, 403)})
     def get(self, request: Request, id: int) -> Response:
         """For the station's experts, and for its loggers if the job is an import."""

@@ -17,7 +17,7 @@ from cleaning.jobs import importing
 from cleaning.labels.editing import name_of
 from cleaning.models import Job
 from portal.api import batches
-from portal.api.authentication import WRITERS, require_expert_or_logger
+from portal.api.authentication import require_expert_or_logger
 from portal.api.base import MEGABYTE, WRITE_REFUSALS, StationView
 from portal.api.jobs import JobSerializer
 from portal.api.parameters import unrelated
@@ -82,7 +82,6 @@ class ReadingOptions(serializers.Serializer):
 
 
 class Posting(StationView):
-    authentication_classes = WRITERS
     parser_classes = [parsers.MultiPartParser, WholeBodyParser]
     ignored: Sequence[str] = ()
 

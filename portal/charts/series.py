@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cleaning.dbn.interface import Flag, Floats, Mask, State
+from cleaning.dbn.spans import runs
 from cleaning.pipeline.thinning import Rows, thin
 from cleaning.results.span import Span
 from portal.charts.clock import numbers, wall_seconds
@@ -106,9 +107,7 @@ class SeriesChart:
         on_wall = wall_seconds(seconds[firsts], self.station)
         x: list[float] = []
         y: list[float] = []
-        for start, stop in np.flatnonzero(np.diff(np.isfinite(lows), prepend=False, append=False)).reshape(
-            -1, 2
-        ):
+        for start, stop in runs(np.isfinite(lows)):
             times = on_wall[start:stop]
             if len(times) > 1:
                 x += [*times.tolist(), *times[::-1].tolist(), int(times[0])]

@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from cleaning.field_log import recording
 from cleaning.field_log.effects import Effect
 from cleaning.models import Cleaner
-from portal.api.authentication import WRITERS, require_expert
+from portal.api.authentication import require_expert
 from portal.api.base import READ_REPLIES, WRITE_REFUSALS, StationView, with_etag
 from portal.api.fields import MomentField, SensorField
 from portal.api.paging import PageQuery, next_address, page_by_start, page_schema
@@ -97,8 +97,6 @@ class NewEventSerializer(serializers.ModelSerializer):
 
 
 class Events(StationView):
-    authentication_classes = WRITERS
-
     @extend_schema(
         operation_id="events",
         auth=[],

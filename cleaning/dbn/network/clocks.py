@@ -17,7 +17,8 @@ from cleaning.dbn.network.findings import Finding
 from cleaning.dbn.network.lag_path import LagPath, Spell
 from cleaning.dbn.network.lags import Changes
 from cleaning.dbn.network.shifts import SHIFTS, home_of, is_lost, shift_of
-from cleaning.dbn.network.tracks import Labels, Track, covered
+from cleaning.dbn.network.tracks import Labels, Track
+from cleaning.dbn.spans import covered
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.survey.spells import likeliest_edge, student
 from stations.clock import DAY, HOUR

@@ -11,7 +11,8 @@ from cleaning.dbn.network.expectation import Level
 from cleaning.dbn.network.findings import Finding
 from cleaning.dbn.network.kinds import Kind
 from cleaning.dbn.network.scanning import Run
-from cleaning.dbn.network.tracks import Labels, Track, covered
+from cleaning.dbn.network.tracks import Labels, Track
+from cleaning.dbn.spans import covered
 from cleaning.dbn.tower.survey import unit
 from cleaning.dbn.tower.survey.dating import UNSEEN_JUMP
 from cleaning.dbn.tower.survey.field_log import Change, edge_odds

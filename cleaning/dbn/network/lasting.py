@@ -17,7 +17,8 @@ from cleaning.dbn.network.expectation import Level
 from cleaning.dbn.network.findings import Finding
 from cleaning.dbn.network.kinds import KINDS
 from cleaning.dbn.network.scanning import Scan
-from cleaning.dbn.network.tracks import Labels, Track, covered
+from cleaning.dbn.network.tracks import Labels, Track
+from cleaning.dbn.spans import covered
 from cleaning.dbn.tower.survey.field_log import is_another_place, is_labelled_alike
 from cleaning.dbn.tower.survey.regime import Regime
 from stations.clock import DAY, YEAR

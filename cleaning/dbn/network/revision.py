@@ -7,8 +7,8 @@ import numpy as np
 from cleaning.dbn.interface import Series
 from cleaning.dbn.network.guides import Guide
 from cleaning.dbn.network.standing import Standing
-from cleaning.dbn.network.tracks import Span, Track, covered
-from cleaning.dbn.spans import OPEN
+from cleaning.dbn.network.tracks import Span, Track
+from cleaning.dbn.spans import OPEN, covered
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.survey.revision import is_same
 from stations.clock import DAY, HOUR

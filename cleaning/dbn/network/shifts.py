@@ -11,7 +11,8 @@ import numpy as np
 from cleaning.dbn.interface import Floats
 from cleaning.dbn.network.lag_path import Spell
 from cleaning.dbn.network.lags import HOURS_A_DAY, Changes
-from cleaning.dbn.network.tracks import Labels, covered
+from cleaning.dbn.network.tracks import Labels
+from cleaning.dbn.spans import covered
 from cleaning.dbn.tower.survey.spells import EARLIER_ODDS, LABEL_WEIGHT, LONG_ENOUGH, student
 
 NO_HOME = Spell(slice(0, 0), 0.0)

@@ -7,6 +7,7 @@ import numpy as np
 
 from cleaning.dbn.compiler import compiled
 from cleaning.dbn.interface import Mask
+from cleaning.dbn.spans import covered
 from cleaning.dbn.tower.survey.field_log import Change
 from cleaning.dbn.tower.tables import Integers, Singles
 from stations.clock import HOUR
@@ -27,7 +28,8 @@ class Labels(NamedTuple):
     @property
     def passing(self) -> list[Span]:
         """The faulty ones that are neither a wrong level nor a wrong clock."""
-        return [span for span in self.faulty if not is_mostly_in(span, [*self.of_level, *self.of_clock])]
+        lasting = [*self.of_level, *self.of_clock]
+        return [span for span in self.faulty if not is_mostly_in(span, lasting)]
 
     def against(self, times: Integers, inside: Mask, faulty: Mask) -> float:
         """From 1 if they say that the times `inside` are the faulty ones, to −1 if the others are."""
@@ -89,13 +91,6 @@ def _sample(stamps: Integers, values: Singles, times: Integers, live: bool) -> t
         elif since < LONGEST_HOLD:
             air[row], ages[row] = values[after - 1], since / HOUR
     return air, ages
-
-
-def covered(times: Integers, spans: Iterable[Span]) -> Mask:
-    inside = np.zeros(len(times), bool)
-    for start, end in spans:
-        inside[times.searchsorted(start) : times.searchsorted(end, "right")] = True
-    return inside
 
 
 def overlap(one: Span, other: Span) -> int:

@@ -7,7 +7,8 @@ import numpy as np
 
 from cleaning.dbn.interface import Reason
 from cleaning.dbn.network.findings import witnesses
-from cleaning.dbn.network.tracks import Span, Track, covered
+from cleaning.dbn.network.tracks import Span, Track
+from cleaning.dbn.spans import covered
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.tables import Integers
 from stations.clock import DAY, HOUR
