@@ -76,7 +76,7 @@ def clean(
     sensors: a path or a table of `sensor` (a column's name or a file's) and `station`, and optionally
         `latitude`, `longitude`, `elevation` and `height`. Without it, each file is one station.
     labels: a path or a table of `sensor`, `start` and `end`, and optionally `kind`, `grade`,
-        `other_sensor` and `station`. Training leaves out their faults and learns from those graded good.
+        `other_sensor` and `station`. They override the model's verdicts, and it learns from them.
     model: "tower" or "paper".
     live: verdicts use no later reading, as when they arrive.
     train_until: the last day or time to train on, in UTC.

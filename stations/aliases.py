@@ -35,6 +35,7 @@ ALIASES = {
     "cleaning.results.inference:record_of": "cleaning.results.record:record_of",
     "cleaning.results.inference:replace_estimates": "cleaning.pipeline.judging:replace_estimates",
     "cleaning.results.publishing": "cleaning.jobs.publishing",
+    "cleaning.results.span:cleaned_from": "cleaning.pipeline.table:cleaned_values",
     "cleaning.results.span:limits_of": "cleaning.pipeline.sensors:limits_of",
     "cleaning.results.span:rows_between": "cleaning.pipeline.rows:rows_between",
     "cleaning.scores.scorecard:score_station": "cleaning.jobs.scoring:score_station",

@@ -22,7 +22,7 @@ SLACK = timedelta(hours=3)
 
 
 def alert_on_faults(station: Station) -> None:
-    episodes = Episode.objects.filter(sensor__station=station).select_related("sensor")
+    episodes = Episode.objects.filter(sensor__station=station, is_question=False).select_related("sensor")
     for episode in episodes.filter(end__gte=timezone.now() - NEWS, verdict=Episode.Verdict.UNDECIDED):
         if episode.sensor in was_away(station, episode.end, episode.end):
             continue

@@ -15,7 +15,7 @@ def find_departures(series: Series, verdicts: Verdicts, bad: Mask, usual: Floats
     A sensor that is alone in both ways has only its `usual` temperature. `bad` is by label.
     """
     raw = np.where(np.isin(verdicts.reason, (Reason.SENTINEL, Reason.RANGE)), np.nan, series.values)
-    is_good = (~verdicts.refused | (verdicts.reason == Reason.DISAGREE)) & ~bad
+    is_good = (~verdicts.suspected | (verdicts.reason == Reason.DISAGREE)) & ~bad
     anomalies, expected = np.where(is_good, raw - usual, np.nan).T.astype(np.float32), guided.copy()
     evaluated = np.flatnonzero(np.isfinite(usual).any(axis=0))
     for sensor in evaluated:

@@ -1,4 +1,4 @@
-"""Grouping flagged readings into episodes."""
+"""Grouping suspected readings into episodes."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cleaning.dbn.interface import Codes, Reason, Series, Verdicts
-from cleaning.dbn.measures import find_confidence, find_factor, find_partner, find_size
+from cleaning.dbn.confidence import LIKELY, confidence_in
+from cleaning.dbn.interface import Codes, Flag, Mask, Reason, Series, Verdicts
+from cleaning.dbn.measures import find_factor, find_partner, find_probability, find_size
+from cleaning.dbn.spans import covered
 from stations.clock import DAY, HOUR
 
 JOINING_GAP = 3 * DAY  # flags further apart than this never share an episode
@@ -20,6 +22,7 @@ TOUCHING = HOUR
 BRIEF = 3 * HOUR  # a model can take this long to settle on the name of a new fault
 LONGEST_FRINGE = 3 * DAY
 FRINGE_SHARE = 0.25
+WITNESSED_SHARE = 0.1  # of an episode, at which a witness must be there; it may be logged less often
 # A name helps a technician even when only some of the readings bear it.
 VOTES = np.array([1 / 3 if reason == Reason.UNKNOWN else 1 for reason in Reason])
 
@@ -45,6 +48,7 @@ class Episode(NamedTuple):
     partner: int | None  # the other sensor of a swap or a disagreement, or the one that is copied
     factor: float | None = None  # a wrong gain; or the seconds by which a clock is fast
     is_by_neighbours: bool = False  # other stations are the evidence, and not the station's own sensors
+    is_question: bool = False  # a fault is not likely enough for its readings to be flagged
 
 
 class Testimony(NamedTuple):
@@ -66,11 +70,13 @@ class _Stretch(NamedTuple):
         return self.last - self.first + 1
 
 
-def find_episodes(series: Series, verdicts: Verdicts, testimonies: Sequence[Testimony] = ()) -> list[Episode]:
-    """Every episode, by start and then sensor. `testimonies` are by sensor."""
-    episodes = []
-    for sensor, refused in enumerate(verdicts.refused.T):
-        rows = np.flatnonzero(refused)
+def find_episodes(
+    series: Series, verdicts: Verdicts, testimonies: Sequence[Testimony] = (), readings: Mask | None = None
+) -> list[Episode]:
+    """Of these `readings`, or of all suspected ones, by start and sensor. `testimonies` are by sensor."""
+    episodes, witnesses = [], count_witnesses(series, verdicts, testimonies)
+    for sensor, suspected in enumerate((verdicts.suspected if readings is None else readings).T):
+        rows = np.flatnonzero(suspected)
         if not len(rows):
             continue
         seconds = rows * series.step
@@ -79,8 +85,23 @@ def find_episodes(series: Series, verdicts: Verdicts, testimonies: Sequence[Test
         for first, last, _ in _attach_fringes(_bridge_interruptions(runs, times), times, series.step):
             testimony = testimonies[sensor] if testimonies else Testimony()
             for part in _by_shift(series, rows[first : last + 1], testimony):
-                episodes.append(_attributed(_describe(series, verdicts, sensor, part), testimony, verdicts))
+                episode = _describe(series, verdicts, sensor, part, witnesses)
+                episodes.append(_attributed(episode, testimony, verdicts))
     return sorted(_without_twins(episodes), key=lambda episode: (episode.start, episode.sensor))
+
+
+def count_witnesses(series: Series, verdicts: Verdicts, testimonies: Sequence[Testimony]) -> Codes:
+    """For each suspected reading, the sound sensors of its mast; or for a disagreement, its partner.
+
+    Two sensors that both disagree with another station are not partners: they may well agree with each other.
+    """
+    sound = ((verdicts.flag == Flag.GOOD.value) & ~verdicts.questioned).sum(axis=1, keepdims=True)
+    disagrees = verdicts.reason == Reason.DISAGREE.value
+    on_mast = disagrees.copy()
+    for column, testimony in zip(on_mast.T, testimonies, strict=False):
+        column &= ~covered(series.times, (finding[:2] for finding in testimony.findings))
+    has_partner = on_mast & (on_mast.sum(axis=1, keepdims=True) > 1)
+    return np.where(disagrees, has_partner, sound.clip(max=255).astype(np.uint8))
 
 
 def _by_shift(series: Series, rows: NDArray[np.intp], testimony: Testimony) -> list[NDArray[np.intp]]:
@@ -169,24 +190,32 @@ def _is_fringe(minor: _Stretch, major: _Stretch, gap: int, step: int) -> bool:
     )
 
 
-def _describe(series: Series, verdicts: Verdicts, sensor: int, rows: NDArray[np.intp]) -> Episode:
+def _describe(
+    series: Series, verdicts: Verdicts, sensor: int, rows: NDArray[np.intp], witnesses: Codes
+) -> Episode:
     reasons = verdicts.reason[rows, sensor]
     votes = np.bincount(reasons, minlength=len(VOTES)) * VOTES
     reason = Reason(int(votes.argmax())) or Reason.UNKNOWN
-    typical = rows[FAMILY[reasons] == FAMILY[reason]]
-    partner = find_partner(series, verdicts, sensor, typical, reason)
+    typical = rows[FAMILY[reasons] == FAMILY[reason]] if reasons.any() else rows
+    witnessed_by = np.sort(witnesses[typical, sensor])[-1 - int(WITNESSED_SHARE * len(typical))]
+    is_unpaired = reason == Reason.DISAGREE and not witnessed_by
+    partner = None if is_unpaired else find_partner(series, verdicts, sensor, typical, reason)
     is_disagreement = reason == Reason.DISAGREE and partner is not None
     errors = (
         series.values[typical, sensor] - verdicts.estimate[typical, partner if is_disagreement else sensor]
     )
+    witnessed_size = find_size(errors[witnesses[typical, sensor] > 0], reason)
+    probability = find_probability(verdicts.fault_probability[rows, sensor], reason, 1 + is_disagreement)
+    confidence = float(confidence_in(probability, reason, witnessed_by, witnessed_size))
     return Episode(
         sensor=sensor,
         start=series.start + int(rows[0]) * series.step,
         end=series.start + int(rows[-1]) * series.step,
         reason=reason,
         size=find_size(errors, reason),
-        confidence=find_confidence(verdicts.fault_probability[rows, sensor], reason, 1 + is_disagreement),
+        confidence=confidence,
         readings=len(rows),
         partner=partner,
         factor=find_factor(series, verdicts, sensor, typical, reason),
+        is_question=confidence < LIKELY,
     )

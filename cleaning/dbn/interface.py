@@ -64,6 +64,9 @@ class Reason(IntEnum):
     PINNED = 18  # at the end of what the sensor can measure
 
 
+OBVIOUS = (Reason.SENTINEL, Reason.RANGE)  # such a reading is no temperature at all
+
+
 class Known(IntEnum):
     """What an expert has said of a reading."""
 
@@ -103,7 +106,7 @@ class Limits(NamedTuple):
 
 
 class Verdicts(NamedTuple):
-    """A model's answer for each cell of a series. `reason` is NONE unless the flag is 3 or 4."""
+    """A model's answer for each cell of a series. `reason` is NONE unless a fault is suspected."""
 
     flag: Codes
     state: Codes
@@ -116,6 +119,20 @@ class Verdicts(NamedTuple):
     def refused(self) -> Mask:
         # Compared with an enum, the bytes would first be widened to 64 bits.
         return (self.flag == Flag.SUSPECT.value) | (self.flag == Flag.FAIL.value)
+
+    @property
+    def questioned(self) -> Mask:
+        """Published as good, though a fault is suspected: see pipeline/deciding.py."""
+        return (self.flag == Flag.GOOD.value) & (self.reason != Reason.NONE.value)
+
+    @property
+    def suspected(self) -> Mask:
+        return self.refused | self.questioned
+
+    def keeps(self, raw: Floats) -> Mask:
+        """Where a reading stands as its own estimate, since nothing says what it should have been."""
+        with np.errstate(over="ignore"):  # an error code may be too large for single precision
+            return self.estimate == raw.astype(np.float32)
 
     def rows(self, first: int, stop: int | None = None) -> "Verdicts":
         return Verdicts(**{name: array[first:stop] for name, array in self._asdict().items()})

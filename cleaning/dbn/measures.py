@@ -1,11 +1,11 @@
-"""An episode's size, confidence, partner and factor, from the verdicts alone: nothing else is stored."""
+"""An episode's size, probability, partner and factor, from the verdicts alone: nothing else is stored."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cleaning.dbn.interface import Floats, Reason, Series, Verdicts
+from cleaning.dbn.interface import OBVIOUS, Floats, Reason, Series, Verdicts
 from stations.clock import DAY
 
 Rows = NDArray[np.intp]
@@ -13,15 +13,15 @@ Rows = NDArray[np.intp]
 # Which of an episode's errors, ranked by magnitude, stands for its size.
 SIZE_QUANTILES = {Reason.SPIKE: 1.0, Reason.OFFSET: 0.5, Reason.NOISE: 0.68, Reason.DISAGREE: 0.5}
 NEAR_LARGEST = 0.98
-OVERSTATED = 8.0  # times, the odds of a fault at a flagged reading
-SUREST = 0.998
+# Weather does not mimic these, so an episode is as sure as its surest reading, whatever its edges are.
+SIGNATURES = (Reason.SPIKE, Reason.FLAT, Reason.PINNED, Reason.SWAP)
 SAMPLE = 200  # readings that are enough to recognise a shift
 SAME = 1e-3  # °C: estimates are stored in single precision
 
 
 def find_size(errors: Floats, reason: Reason) -> float:
     errors = errors[np.isfinite(errors)]
-    if reason in (Reason.SENTINEL, Reason.RANGE) or not len(errors):
+    if reason in OBVIOUS or not len(errors):
         return math.nan
     rank = round(SIZE_QUANTILES.get(reason, NEAR_LARGEST) * (len(errors) - 1))
     size = float(errors[np.abs(errors).argpartition(rank)[rank]])
@@ -30,16 +30,10 @@ def find_size(errors: Floats, reason: Reason) -> float:
     return abs(size) if reason == Reason.NOISE else size
 
 
-def find_confidence(probabilities: NDArray[np.float32], reason: Reason, sensors: int) -> float:
-    """`sensors` share the fault's probability between them.
-
-    Flags are the most extreme of all the weather, where the model is least right. docs/models.md measures it.
-    """
-    probability = min(sensors * float(probabilities.mean(dtype=np.float64)), 1.0)
-    if reason in (Reason.SENTINEL, Reason.RANGE):
-        return probability
-    probability = min(probability, SUREST)
-    return probability / (probability + OVERSTATED * (1 - probability))
+def find_probability(probabilities: NDArray[np.float32], reason: Reason, sensors: int) -> float:
+    """That the episode is a fault, by the model's own odds. `sensors` share that between them."""
+    probability = probabilities.max() if reason in SIGNATURES else probabilities.mean(dtype=np.float64)
+    return min(sensors * float(probability), 1.0)
 
 
 def find_partner(series: Series, verdicts: Verdicts, sensor: int, rows: Rows, reason: Reason) -> int | None:

@@ -13,7 +13,7 @@ from cleaning.dbn.interface import Codes, Flag, Floats, Known, Mask, Reason, Ser
 from cleaning.dbn.spans import OPEN, runs
 from stations.clock import DAY
 
-PROBABILITY = 0.9
+PROBABILITY = 0.98  # an expert has vouched for the fault, so its sequel is flagged and is no question
 # Between the flags of these the sensor reads well.
 INTERMITTENT = (Reason.SENTINEL, Reason.RANGE, Reason.SPIKE, Reason.PINNED)
 DATED = (Reason.INDOORS,)  # whoever carried the logger out knows when
@@ -60,6 +60,7 @@ def find_sequels(departures: Series, flagged: Mask, known: Codes, reasons: Codes
             later, earlier = np.arange(stop, len(is_bad)), np.arange(first)[::-1]
             count, is_open = _reach(days, good, example[-LIKENESS.edge_days :], later, is_bad | is_vouched)
             is_open &= bool(len(later) or stamps[-1] >= days.ends[-1])
+            is_open &= bool(departures.times[-1] - days.ends[-1] <= LIKENESS.gap)  # its references go on
             if count or is_open:
                 end = OPEN if is_open else int(days.ends[stop + count - 1])
                 yield Sequel(sensor, int(days.starts[stop - 1]), end, reason)
@@ -101,12 +102,13 @@ def _log_density(usual: Usual, features: Floats) -> Floats:
 
 
 def flag_sequels(series: Series, verdicts: Verdicts, sequels: Sequence[Sequel], known: Codes) -> Mask:
-    """Changes `verdicts` where no expert has spoken and the model let a reading pass. Returns those."""
+    """Changes `verdicts` where no expert has spoken. Returns the readings that the model had let pass."""
     added, times = np.zeros(known.shape, bool), series.times
     for sensor, start, end, reason in sequels:
         rows = np.arange(times.searchsorted(start), times.searchsorted(end, "right"))
-        is_free = (verdicts.flag[rows, sensor] == Flag.GOOD) & (known[rows, sensor] == Known.UNREVIEWED)
-        cells = rows[is_free], sensor
+        rows = rows[known[rows, sensor] == Known.UNREVIEWED]
+        verdicts.fault_probability[rows, sensor] = verdicts.fault_probability[rows, sensor].clip(PROBABILITY)
+        cells = rows[verdicts.flag[rows, sensor] == Flag.GOOD], sensor
         verdicts.flag[cells], verdicts.state[cells], verdicts.reason[cells] = Flag.SUSPECT, State.BAD, reason
-        verdicts.fault_probability[cells], added[cells] = PROBABILITY, True
+        added[cells] = True
     return added

@@ -40,7 +40,7 @@ def clean_station(job: Job) -> None:
         if record is None:
             clear(current)
         elif months:
-            publish(current, record, trained, months, is_last=not left)
+            cleaned = publish(current, record, trained, months, is_last=not left)
         if not left:
             current.published_revision = cleaner.revision
         current.keep_stale([*left, *(period for period in current.stale if period[2] > cleaner.revision)])
@@ -109,10 +109,10 @@ def publish(
     months: list[CleanedMonth],
     *,
     is_last: bool = True,
-) -> None:
-    station = cleaner.station
-    runs = consecutive([month.blocks[0].month for month in months])
-    periods = [(run[0], month_of(run[-1], 1)) for run in runs]
+) -> list[int]:
+    """Returns the months whose results changed: these, and any into which a question of theirs reaches."""
+    station, changed = cleaner.station, {month.blocks[0].month for month in months}
+    periods = [(run[0], month_of(run[-1], 1)) for run in consecutive(sorted(changed))]
     outside = ~Q(month__range=(month_of(record.first), month_of(record.last)))
     for start, stop in periods:
         Block.objects.filter(
@@ -129,9 +129,11 @@ def publish(
         begins = record.slot_from(slices.published_months(record)[0])
         cleaner.first = from_seconds(max(record.stamps[0], begins))
     for start, stop in periods:
-        episodes.refresh(station, record, start, stop)
-        rescore_if_reviewed(station, from_seconds(start), from_seconds(stop))
+        changed |= episodes.refresh(station, record, start, stop)
+    for run in consecutive(sorted(changed)):
+        rescore_if_reviewed(station, from_seconds(run[0]), from_seconds(month_of(run[-1], 1)))
     alert_on_faults(station)
+    return sorted(changed)
 
 
 def clear(cleaner: Cleaner) -> None:

@@ -7,6 +7,7 @@ from cleaning.dbn.interface import Known, Model
 from cleaning.jobs.claims import finishing
 from cleaning.labels.lessons import with_sequels
 from cleaning.models import Cleaner, Job, TrainedModel
+from cleaning.pipeline.deciding import decide
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.sensors import history_counts
 from cleaning.pipeline.training_set import prepare
@@ -102,7 +103,9 @@ def compare(
         "candidate": StationModel(model, candidate.sensor_ids, span.sensors),
         "current": StationModel.of(current, span.sensors, survey),
     }
-    flags = {role: contender.smooth(span.series).refused for role, contender in contenders.items()}
+    flags = {
+        role: decide(span.series, one.smooth(span.series))[0].refused for role, one in contenders.items()
+    }
     counts = {role: scoring.count(flagged, truth.faulty, scored) for role, flagged in flags.items()}
     differing = differences(flags["current"], flags["candidate"], truth.faulty, scored)
     return {**counts, "differences": differing._asdict(), "against": str(current)}

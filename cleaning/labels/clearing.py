@@ -58,6 +58,6 @@ def _stray_spikes(episode: Episode, sensor: Sensor) -> list[tuple[datetime, date
     up, down = errors[1:-1] - errors[:-2], errors[1:-1] - errors[2:]
     is_spike = (np.minimum(up, down) > GROSS_JUMP) | (np.maximum(up, down) < -GROSS_JUMP)
     is_spike |= results.verdicts.reason == Reason.SPIKE
-    spikes = results.rows.seconds[results.verdicts.refused & is_spike]
+    spikes = results.rows.seconds[results.verdicts.suspected & is_spike]
     is_stray = episode.kind != "spike" and len(spikes) < (1 - SETTLED_SHARE) * len(results.rows.seconds)
     return [(moment, moment) for moment in map(from_seconds, spikes.tolist()) if is_stray]

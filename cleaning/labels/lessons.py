@@ -89,7 +89,7 @@ def evidence_on(station: Station, sensors: list[Sensor]) -> Evidence:
     judgements = span.on_grid(judgements_of(station.pk))
     masks = label_masks(span.series, sensors, judgements)
     known, reasons = known_from(masks, judgements), reasons_from(masks, judgements)
-    return Evidence(departures_of(sensors), span.verdicts.refused, known, reasons)
+    return Evidence(departures_of(sensors), span.verdicts.suspected, known, reasons)
 
 
 def update_sequels(station: Station) -> None:

@@ -108,6 +108,8 @@ class Block(models.Model):
     data = models.BinaryField()
     departures = models.BinaryField(default=b"", help_text="From what its references predict.")
     originals = models.BinaryField(default=b"", help_text="What was logged at the rows that are corrected.")
+    questions = models.JSONField(default=list, help_text="The periods whose flags are only questions.")
+    climatology = models.JSONField(null=True, help_text="The periods whose estimates rest on no reading.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["sensor", "month"], name="one_block_a_month")]
@@ -159,7 +161,7 @@ class Singles(models.Manager["Episode"]):
 
 
 class Episode(models.Model):
-    """A run of the model's flags with one cause, or a group of them: an outage, or a fault that recurs.
+    """A run of suspected readings with one cause, or a group of them: an outage, or a fault that recurs.
 
     `objects` is for lists, and has each group in place of its parts. `singles` has the parts in place of
     their group, and so says which sensor was flagged when.
@@ -169,6 +171,10 @@ class Episode(models.Model):
         UNDECIDED = "undecided"
         CONFIRMED = "confirmed"
         REJECTED = "rejected"
+
+    class Status(models.TextChoices):
+        FLAGGED = "flagged"
+        QUESTION = "question"
 
     sensor = models.ForeignKey(Sensor, models.CASCADE, db_index=False, related_name="episodes")
     partner = models.ForeignKey(Sensor, models.SET_NULL, null=True, blank=True, related_name="+")
@@ -182,6 +188,7 @@ class Episode(models.Model):
     is_open = models.BooleanField(db_index=True)
     explanation = models.TextField()
     verdict = models.CharField(max_length=10, choices=Verdict, default=Verdict.UNDECIDED)
+    is_question = models.BooleanField(default=False, help_text="Too unsure to flag its readings.")
     runs = models.JSONField(null=True, blank=True, help_text="If it comes and goes, the ends of each run.")
     is_outage = models.BooleanField(default=False, help_text="No sensor gave a temperature meanwhile.")
     is_group = models.BooleanField(default=False)
@@ -199,6 +206,17 @@ class Episode(models.Model):
 
     def __str__(self) -> str:
         return self.explanation
+
+    @property
+    def status(self) -> Status:
+        """Confirming a question flags its readings."""
+        is_unflagged = self.is_question and self.verdict != self.Verdict.CONFIRMED
+        return self.Status.QUESTION if is_unflagged else self.Status.FLAGGED
+
+    @classmethod
+    def has_status(cls, status: str) -> models.Q:
+        is_unflagged = models.Q(is_question=True) & ~models.Q(verdict=cls.Verdict.CONFIRMED)
+        return is_unflagged if status == cls.Status.QUESTION else ~is_unflagged
 
     @property
     def periods(self) -> list[tuple[datetime, datetime]]:

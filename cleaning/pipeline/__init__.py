@@ -2,6 +2,7 @@
 
 training_set.prepare(series, sensors, judgements).train(name)   a model
 judging.AppliedModel(model, …).judge(series, judgements)        its verdicts
-dbn.episodes.find_episodes(series, verdicts)                    the episodes
+deciding.decide(series, verdicts)                               flags, episodes and questions
+overlay.overlay_grid(series, sensors, verdicts, …)              the experts' verdicts over those
 table.cleaned_table(series, verdicts, names)                    the cleaned table
 """

@@ -102,7 +102,7 @@ class AppliedModel:
         run = self.filter if live else self.smooth
         verdicts = run(series, saved.own)
         masks = label_masks(series, self.sensors, judgements)
-        nearly, exactly = (np.isin(verdicts.reason, some) for some in (UNDONE_NEARLY, UNDONE_EXACTLY))
+        nearly, exactly = self._undone(series, verdicts)
         refused = known_from(masks, judgements) == Known.FAULTY
         if isinstance(self.model, Surveying) and not live:
             refused |= self._apply_lessons(series, verdicts, judgements, masks)
@@ -144,17 +144,25 @@ class AppliedModel:
 
     def smooth(self, series: Series, saved: Arrays | None = None) -> Verdicts:
         judged = self.model.smooth(self.arranged(series), self.own_limits, saved) if self.model else None
-        return self._with_young(series, self._by_present_sensor(series, judged), live=False)
+        return self._completed(series, judged, live=False)
 
     def filter(self, series: Series, saved: Arrays | None = None) -> Verdicts:
         judged = self.model.filter(self.arranged(series), self.own_limits, saved)[0] if self.model else None
-        return self._with_young(series, self._by_present_sensor(series, judged), live=True)
+        return self._completed(series, judged, live=True)
 
     def arranged(self, series: Series) -> Series:
         """With the columns that the model had in training."""
         values = np.full((len(series.values), self.width), np.nan)
         values[:, self.ours] = series.values[:, self.theirs]
         return series._replace(values=values)
+
+    def _undone(self, series: Series, verdicts: Verdicts) -> tuple[Mask, Mask]:
+        """Where a fault was nearly and exactly undone. A reading left as its own estimate is neither."""
+        nearly, exactly = (np.isin(verdicts.reason, some) for some in (UNDONE_NEARLY, UNDONE_EXACTLY))
+        # A moved reading often equals the one that it replaces, so only the survey can tell which were left.
+        for regime in self.regimes:
+            exactly[regime.rows(series.times), regime.sensor] &= not regime.is_kept
+        return nearly & ~verdicts.keeps(series.values), exactly
 
     def _apply_lessons(
         self, series: Series, verdicts: Verdicts, judgements: Judgements, masks: LabelMasks
@@ -169,9 +177,14 @@ class AppliedModel:
         lift_flags(series, verdicts, lessons.habits, is_good)
         return flag_sequels(series, verdicts, lessons.sequels, known)
 
-    def _with_young(self, series: Series, verdicts: Verdicts, live: bool) -> Verdicts:
+    def _completed(self, series: Series, judged: Verdicts | None, live: bool) -> Verdicts:
+        """With the sensors that the model does not know, and no estimate that a range check would refuse."""
+        verdicts = self._by_present_sensor(series, judged)
         if self.guides:
             self.guides.check_young(series, verdicts, live)
+        low, high = np.array([limits[:2] for limits in self.limits]).reshape(-1, 2).T
+        outside = (verdicts.estimate < low) | (verdicts.estimate > high)
+        verdicts.estimate[outside] = verdicts.estimate_sd[outside] = np.nan
         return verdicts
 
     def _by_present_sensor(self, series: Series, judged: Verdicts | None) -> Verdicts:

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from cleaning.dbn.episodes import Episode, find_episodes
+from cleaning.dbn.episodes import Episode
 from cleaning.dbn.interface import Model, Series, Verdicts
 from cleaning.dbn.network.places import Place, Reference
 from cleaning.pipeline.cores import map_on_cores
+from cleaning.pipeline.deciding import decide
 from cleaning.pipeline.judging import AppliedModel
 from cleaning.pipeline.label_masks import Judgements, sorted_codes
 from cleaning.pipeline.sensors import AnySensor
@@ -27,7 +28,7 @@ class StationRecord(NamedTuple):
 
 class Cleaned(NamedTuple):
     verdicts: Verdicts
-    episodes: list[Episode]
+    episodes: list[Episode]  # questions included
     references: list[list[Reference]]  # each sensor's, the closest first; stations are known by position
 
 
@@ -39,7 +40,7 @@ def clean_network(
         references = (
             [list(one.standing.references) for one in applied.guides.by_column] if applied.guides else []
         )
-        episodes = find_episodes(station.series, verdicts, applied.testimonies)
+        verdicts, episodes = decide(station.series, verdicts, applied.testimonies, live=live)
         return Cleaned(verdicts, episodes, references or [[] for _ in station.sensors])
 
     models = train_network(stations, model, live, progress)

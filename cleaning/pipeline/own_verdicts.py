@@ -32,13 +32,20 @@ def own_verdicts(rows: OwnRows, series: Series, station: Verdicts, column: int, 
         own = ~is_lasting | (checked.flag[:, 0] != Flag.NOT_EVALUATED)
         for name in ("flag", "state", "reason", "fault_probability"):
             getattr(verdicts, name)[others[own]] = getattr(checked, name)[own, 0]
+        is_kept = (verdicts.refused & verdicts.keeps(series.values[positions, column]))[others] & ~own
+        verdicts.estimate[others[is_kept]] = rows.raw[others[is_kept]]
     return verdicts
+
+
+def own_withheld(rows: OwnRows, verdicts: Verdicts, on_grid: Mask | bool) -> Mask:
+    """Where the estimate was made without the reading. The model never sees one that lost its slot."""
+    return np.where(rows.is_laid, on_grid, ~verdicts.keeps(rows.raw))
 
 
 def on_own_stamps(episode: Episode, rows: OwnRows, verdicts: Verdicts) -> Episode:
     """The model knows only its grid, and an episode's ends must be found in the table."""
     first, stop = rows.slots.searchsorted([episode.start, episode.end + 1]).tolist()
-    stamps = rows.seconds[first:stop][verdicts.rows(first, stop).refused]
+    stamps = rows.seconds[first:stop][verdicts.rows(first, stop).suspected]
     return episode._replace(start=int(stamps[0]), end=int(stamps[-1])) if len(stamps) else episode
 
 

@@ -64,18 +64,19 @@ def table_of_cells(
     by_expert: Mask | None = None,
 ) -> pl.DataFrame:
     """From a time, a sensor, a reading and a verdict for each row."""
+    verdicts = Verdicts._make(array.ravel() for array in verdicts)
     deciders = np.zeros(raw.size, np.uint8) if by_expert is None else by_expert.ravel().astype(np.uint8)
     columns = {
         "time": pl.Series(seconds * 1000).cast(SCHEMA["time"]),
         "sensor": sensors,
         "raw": raw,
         "cleaned": cleaned_values(raw, verdicts),
-        "flag": verdicts.flag.ravel(),
+        "flag": verdicts.flag,
         "state": _named("state", State, verdicts.state),
         "fault_probability": _rounded(verdicts.fault_probability),
         "estimate": _rounded(verdicts.estimate),
         "estimate_sd": _rounded(verdicts.estimate_sd),
-        "reason": _named("reason", Reason, verdicts.reason),
+        "reason": _named("reason", Reason, verdicts.reason * verdicts.refused),
         "decided_by": pl.Series(["model", "expert"], dtype=SCHEMA["decided_by"]).gather(deciders),
         "correction": pl.repeat(None, raw.size, dtype=pl.String, eager=True),
     }
@@ -83,19 +84,22 @@ def table_of_cells(
 
 
 def cleaned_values(raw: Floats, verdicts: Verdicts) -> Floats:
-    """The `cleaned` column. Where two sensors disagree and neither is blamed, each keeps its reading."""
-    replaced = verdicts.refused & (verdicts.reason != Reason.DISAGREE) | (verdicts.flag == Flag.MISSING)
-    return np.where(replaced.ravel(), _rounded(verdicts.estimate), raw)
+    """The value that is published, in every table, chart and summary: the reading, or else its estimate."""
+    verdicts = Verdicts._make(array.reshape(raw.shape) for array in verdicts)
+    replaced = verdicts.refused & ~verdicts.keeps(raw) | (verdicts.flag == Flag.MISSING.value)
+    values = raw.astype(np.float64)
+    values[replaced] = _rounded(verdicts.estimate[replaced])
+    return values
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:
     # Adding zero turns -0.0 into 0.0.
-    return np.round(values.ravel().astype(np.float64), DECIMALS) + 0.0
+    return np.round(values.astype(np.float64), DECIMALS) + 0.0
 
 
 def _named(column: str, kind: type[IntEnum], codes: Codes) -> pl.Series:
     names = [code.name.lower() if code else None for code in kind]
-    return pl.Series(names, dtype=SCHEMA[column]).gather(codes.ravel())
+    return pl.Series(names, dtype=SCHEMA[column]).gather(codes)
 
 
 def note_lines(notes: Iterable[str]) -> str:

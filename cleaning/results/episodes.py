@@ -7,7 +7,7 @@ import numpy as np
 from django.db.models import Max, Min
 
 from cleaning.dbn import episodes as detection
-from cleaning.dbn.interface import Flag, Reason
+from cleaning.dbn.interface import OBVIOUS, Flag, Reason
 from cleaning.dbn.measures import SAME
 from cleaning.dbn.sentences import LULLS_LEFT_OUT, explain
 from cleaning.dbn.spans import runs
@@ -15,6 +15,7 @@ from cleaning.models import Episode
 from cleaning.pipeline.own_verdicts import on_own_stamps
 from cleaning.results.episode_verdicts import update_verdicts
 from cleaning.results.grouping import regroup
+from cleaning.results.questions import mark_questions
 from cleaning.results.reading import own_results
 from cleaning.results.record import Record
 from cleaning.results.span import SensorResults, Span
@@ -31,7 +32,6 @@ REWRITTEN = [
     for field in Episode._meta.fields
     if field.name not in ("id", "sensor", "start", "verdict", "is_group", "group")
 ]
-OBVIOUS = (Reason.SENTINEL, Reason.RANGE)
 # Between the flags of these the sensor reads well. Between a lost shield's, it is still without a shield.
 INTERMITTENT = (*OBVIOUS, Reason.SPIKE, Reason.PINNED)
 
@@ -40,8 +40,11 @@ def joining_gap(step: int) -> timedelta:
     return timedelta(seconds=max(detection.JOINING_GAP, 2 * step))
 
 
-def refresh(station: Station, record: Record, start: int, stop: int) -> None:
-    """Redo the episodes of a recomputed period. Those whose start stands keep their id."""
+def refresh(station: Station, record: Record, start: int, stop: int) -> set[int]:
+    """Redo the episodes of a recomputed period. Those whose start stands keep their id.
+
+    Returns the months whose questions changed, which may lie outside the period.
+    """
     from cleaning.results.borrowing import standings_of  # it loads the compiler, which pages have no use for
 
     since, until = widened(
@@ -74,6 +77,7 @@ def refresh(station: Station, record: Record, start: int, stop: int) -> None:
     )
     regroup(station, REWRITTEN)
     update_verdicts(station, since, until)
+    return mark_questions(record, since, until)
 
 
 def runs_of(episode: detection.Episode, results: SensorResults) -> list[list[int]]:
@@ -81,7 +85,7 @@ def runs_of(episode: detection.Episode, results: SensorResults) -> list[list[int
     first, stop = results.rows.seconds.searchsorted([episode.start, episode.end + 1]).tolist()
     verdicts = results.verdicts.rows(first, stop)
     present = verdicts.flag != Flag.MISSING
-    edges = runs(verdicts.refused[present])
+    edges = runs(verdicts.suspected[present])
     return results.rows.seconds[first:stop][present][edges - [0, 1]].tolist()
 
 
@@ -108,13 +112,14 @@ def widened(record: Record, since: datetime, until: datetime) -> tuple[datetime,
 
 
 def mean_error(episode: detection.Episode, results: SensorResults) -> float:
-    """°C, over its flagged readings. One that was left as its own estimate counts for its doubt."""
+    """°C, over its suspected readings. One that was left as its own estimate counts for its doubt."""
     first, stop = results.rows.seconds.searchsorted([episode.start, episode.end + 1]).tolist()
     verdicts = results.verdicts.rows(first, stop)
     errors = np.abs(results.rows.raw[first:stop] - verdicts.estimate)
     errors = np.where(errors < SAME, verdicts.estimate_sd, errors)
     errors[(verdicts.reason == Reason.SENTINEL) | ~np.isfinite(errors)] = NOMINAL_SIZE
-    return float(np.maximum(errors[verdicts.refused], NOMINAL_SIZE).sum() / max(verdicts.refused.sum(), 1))
+    errors = errors[verdicts.suspected]
+    return float(np.maximum(errors, NOMINAL_SIZE).sum() / max(len(errors), 1))
 
 
 def to_row(episode: detection.Episode, station: Station, record: Record, error: float = 0.0) -> Episode:
@@ -136,5 +141,6 @@ def to_row(episode: detection.Episode, station: Station, record: Record, error: 
         readings=episode.readings,
         consequence=(error or max(abs(size or 0), NOMINAL_SIZE)) * episode.readings * step / HOUR,
         is_open=is_open,
+        is_question=episode.is_question,
         explanation=explain(episode, names, station.zone, is_open),
     )

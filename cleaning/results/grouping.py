@@ -78,7 +78,7 @@ def _recurring(episodes: list[Episode], station: Station) -> list[list[Episode]]
     alike = defaultdict(list)
     for one in episodes:
         if one.kind not in GLITCHES or _is_brief(one):
-            alike[one.sensor_id, one.kind in GLITCHES].append(one)
+            alike[one.sensor_id, one.kind in GLITCHES, one.is_question].append(one)
 
     def year(one: Episode) -> int:
         return one.start.astimezone(station.zone).year
@@ -105,6 +105,7 @@ def _joined(parts: list[Episode], station: Station) -> Episode:
         readings=sum(part.readings for part in parts),
         consequence=sum(part.consequence for part in parts),
         is_open=any(part.is_open for part in parts),
+        is_question=all(part.is_question for part in parts),
         verdict=verdict_on_parts([part.verdict for part in parts]),
     )
     when = to_seconds(group.start), to_seconds(group.end), station.zone, group.is_open

@@ -13,12 +13,14 @@ import numpy as np
 
 from cleaning.dbn.interface import Flag, Mask, Model, Series, Verdicts
 from cleaning.dbn.registry import model_class
+from cleaning.dbn.spans import runs
 from cleaning.models import Block, Checkpoint, TrainedModel
+from cleaning.pipeline.climatology import find_climatology
 from cleaning.pipeline.judging import AFRESH, NO_LESSONS, AppliedModel, Lessons, SavedStates
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.layout import OwnRows
 from cleaning.pipeline.own_labels import on_slots
-from cleaning.pipeline.own_verdicts import drop_early_estimates, own_verdicts
+from cleaning.pipeline.own_verdicts import drop_early_estimates, own_verdicts, own_withheld
 from cleaning.pipeline.sensors import limits_of, usable_counts
 from cleaning.results.departures import pack_departures
 from cleaning.results.months import month_of
@@ -90,11 +92,13 @@ def clean_months(
         drop_early_estimates(window, verdicts, record.first_slots)
         drop_retired_estimates(window, verdicts, record.sensors)
         saved = guided(month, has_lead=False).states_after(series, refused[:length], AFRESH)
+        climatology = find_climatology(model, window, verdicts, refused)[:length].T
         verdicts, refused = verdicts.rows(0, length), refused[:length]
         blocks = to_blocks(record.sensors, month, series, verdicts, refused, trained, rows)
         departures = applied.departures(series, verdicts, refused).T
-        for block, departed, logged in zip(blocks, departures, layouts.originals(month), strict=True):
-            block.departures, block.originals = pack_departures(departed), pack_originals(logged)
+        for column, (block, logged) in enumerate(zip(blocks, layouts.originals(month), strict=True)):
+            block.departures, block.originals = pack_departures(departures[column]), pack_originals(logged)
+            block.climatology = series.times[runs(climatology[column]) - [0, 1]].tolist()
         month = month_of(month, 1)
         states = {"own": pack_arrays(saved.own), "informed": pack_arrays(saved.informed)}
         yield CleanedMonth(blocks, Checkpoint(station_id=checkpoint.station_id, month=month, **states))
@@ -124,7 +128,7 @@ def to_blocks(
         flags = verdicts.flag[:, column]
         if rows and not (own := rows[column]).are_grid(series):
             judged = own_verdicts(own, series, verdicts, column, limits[column])
-            columns += [*own, *judged, withheld[own.positions(series), column] | ~own.is_laid]
+            columns += [*own, *judged, own_withheld(own, judged, withheld[own.positions(series), column])]
             block.rows, flags = len(own.seconds), judged.flag
         block.unevaluated, block.data = int((flags == Flag.NOT_EVALUATED).sum()), pack_block(columns)
         blocks.append(block)

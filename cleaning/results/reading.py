@@ -10,8 +10,10 @@ import numpy as np
 from django.db.models import QuerySet
 
 from cleaning.dbn.interface import Flag, Series, Verdicts
+from cleaning.dbn.spans import covered
 from cleaning.models import Block
 from cleaning.pipeline.corrected_rows import Originals
+from cleaning.pipeline.deciding import unflagged
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.layout import OwnRows
 from cleaning.pipeline.rows import rows_between
@@ -19,7 +21,7 @@ from cleaning.results.judgements import judgements_of
 from cleaning.results.months import month_of
 from cleaning.results.overlay import overlay
 from cleaning.results.packing import BLOCK_COLUMNS, unpack_block, unpack_originals
-from cleaning.results.span import SensorResults, Span
+from cleaning.results.span import Periods, SensorResults, Span
 from stations.clock import DAY, EARLIEST, LATEST, to_seconds
 from stations.grid import DEFAULT_STEP
 from stations.models import Sensor
@@ -61,7 +63,18 @@ def blocks(sensors: Sequence[Sensor], start: datetime, end: datetime) -> QuerySe
     within = Block.objects.filter(
         sensor__in=sensors, month__range=(month_of(since - DAY // 2), until + DAY // 2)
     )
-    fields = ("sensor_id", "month", "start", "step", "length", "rows", "data", "originals")
+    fields = (
+        "sensor_id",
+        "month",
+        "start",
+        "step",
+        "length",
+        "rows",
+        "data",
+        "originals",
+        "questions",
+        "climatology",
+    )
     return within.order_by("month").values_list(*fields, named=True)
 
 
@@ -91,9 +104,25 @@ def assemble(sensors: Sequence[Sensor], stored: list[Any], start: datetime, end:
     rows = rows_between(Series(origin, step, arrays[0]), start, end)
     raw, *verdicts, withheld = (array[rows] for array in arrays)
     series = Series(origin + rows.start * step, step, raw)
-    own = {column: joined(parts, start, end) for column, parts in pieces.items()}
+    questions, climatology = (periods_in(stored, name, columns) for name in ("questions", "climatology"))
+    asked = np.zeros_like(withheld)
+    for column, periods in questions.items():
+        asked[:, column] = covered(series.times, periods)
+    own = {column: joined(parts, start, end, questions.get(column, ())) for column, parts in pieces.items()}
     originals = {columns[pk]: found for pk, found in originals_in(stored).items()}
-    return Span(list(sensors), series, Verdicts(*verdicts), withheld, np.zeros_like(withheld), own, originals)
+    decided = unflagged(Verdicts(*verdicts), asked)
+    return Span(
+        list(sensors), series, decided, withheld, np.zeros_like(withheld), own, originals, climatology
+    )
+
+
+def periods_in(stored: list[Any], field: str, columns: dict[int, int]) -> dict[int, Periods]:
+    """By column."""
+    periods: dict[int, Periods] = {}
+    for block in stored:
+        if own := getattr(block, field):
+            periods.setdefault(columns[block.sensor_id], []).extend(own)
+    return periods
 
 
 def originals_in(stored: list[Any]) -> dict[int, Originals]:
@@ -109,7 +138,10 @@ def grid_as_rows(block: Any, columns: list[np.ndarray]) -> list[np.ndarray]:
     return [*OwnRows.on_grid(Series(block.start, block.step, columns[0][:, None]), 0), *columns[1:]]
 
 
-def joined(pieces: list[list[np.ndarray]], start: datetime, end: datetime) -> SensorResults:
+def joined(
+    pieces: list[list[np.ndarray]], start: datetime, end: datetime, questions: Sequence[Sequence[int]] = ()
+) -> SensorResults:
     columns = [np.concatenate(parts) for parts in zip(*pieces, strict=True)]
     rows = slice(*columns[0].searchsorted([to_seconds(start), to_seconds(end) + 1]))
-    return SensorResults.from_columns([column[rows] for column in columns])
+    own = SensorResults.from_columns([column[rows] for column in columns])
+    return own._replace(verdicts=unflagged(own.verdicts, covered(own.rows.slots, questions)))

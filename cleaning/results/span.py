@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from cleaning.dbn.interface import Flag, Floats, Mask, Series, Verdicts
+from cleaning.dbn.interface import Floats, Mask, Series, Verdicts
+from cleaning.dbn.spans import covered
 from cleaning.pipeline.corrected_rows import UNCORRECTED, Originals
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.layout import OwnRows
 from cleaning.pipeline.own_labels import on_slots
 from cleaning.pipeline.own_verdicts import table_of_rows
-from cleaning.pipeline.table import cleaned_table
+from cleaning.pipeline.table import cleaned_table, cleaned_values
 from stations.models import Sensor
+
+Periods = list[list[int]]  # the first and last second of each
 
 
 class SensorResults(NamedTuple):
@@ -34,7 +37,7 @@ class SensorResults(NamedTuple):
 
     @property
     def cleaned(self) -> Floats:
-        return cleaned_from(self.rows.raw, self.verdicts)
+        return cleaned_values(self.rows.raw, self.verdicts)
 
     @property
     def logged(self) -> Floats:
@@ -70,10 +73,11 @@ class Span(NamedTuple):
     by_expert: Mask  # all False until labels are laid over
     own: Mapping[int, SensorResults] = MappingProxyType({})  # by column, where its rows are not the grid's
     originals: Mapping[int, Originals] = MappingProxyType({})  # by column, where it has corrected rows
+    climatology: Mapping[int, Periods] = MappingProxyType({})  # by column, the slots of such estimates
 
     @property
     def cleaned(self) -> Floats:
-        return cleaned_from(self.series.values, self.verdicts)
+        return cleaned_values(self.series.values, self.verdicts)
 
     @property
     def is_empty(self) -> bool:
@@ -93,6 +97,10 @@ class Span(NamedTuple):
 
     def by_sensor(self) -> list[SensorResults]:
         return [self.of(column) for column in range(len(self.sensors))]
+
+    def is_climatology(self, column: int, rows: OwnRows) -> Mask:
+        """Whether each row's estimate rests on no nearby reading and no reference."""
+        return covered(rows.slots, self.climatology.get(column, ()))
 
     def on_grid(self, judgements: Judgements) -> Judgements:
         return on_slots(judgements, {self.sensors[column].pk: own.rows for column, own in self.own.items()})
@@ -116,7 +124,3 @@ def with_originals(table: pl.DataFrame, results: Sequence[SensorResults]) -> pl.
             np.concatenate([own.corrections for own in results])[order].tolist(), dtype=pl.String
         ),
     )
-
-
-def cleaned_from(raw: Floats, verdicts: Verdicts) -> Floats:
-    return np.where(verdicts.refused | (verdicts.flag == Flag.MISSING.value), verdicts.estimate, raw)

@@ -9,6 +9,7 @@ from cleaning.dbn.interface import Mask, Reason, Verdicts
 from cleaning.dbn.registry import MODEL_NAMES
 from cleaning.dbn.scoring import widen
 from cleaning.models import Scorecard, TrainedModel
+from cleaning.pipeline.deciding import decide
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.rows import rows_between
 from cleaning.pipeline.training_set import prepare
@@ -31,9 +32,10 @@ def make_card(trained: TrainedModel, judgements: Judgements) -> Scorecard:
     rival = bytes(earlier.rival) if earlier else train_rival(rival_name, trained, judgements)
     rival_model = StationModel(unpack_model(rival_name, rival), trained.sensor_ids, span.sensors)
     truth, seen = truth_for(span, judgements), trained_on(trained, span.series)
+    rival_verdicts, _ = decide(span.series, rival_model.smooth(span.series))
     tallies = [
         row | {"model": name}
-        for name, verdicts in ((trained.name, span.verdicts), (rival_name, rival_model.smooth(span.series)))
+        for name, verdicts in ((trained.name, span.verdicts), (rival_name, rival_verdicts))
         for row in tally(span, verdicts, truth, seen)
     ]
     return Scorecard(station=station, model=trained, tallies=tallies, rival=rival)
@@ -67,7 +69,7 @@ def tally(span: Span, verdicts: Verdicts, truth: Truth, seen: Mask) -> list[dict
         keys = {
             "year": years,
             "kind": truth.kind[:, column],
-            "named": verdicts.reason[:, column],
+            "named": verdicts.reason[:, column] * refused[:, column],
             "seen": seen,
         }
         widened = {str(reach): widen(*masks, reach) for reach in REACHES}

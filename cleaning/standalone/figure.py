@@ -26,6 +26,7 @@ PADDING = 0.08  # of the range of temperatures
 # Error codes lie far outside the weather, and must not flatten it.
 FURTHEST_SHOWN = 15.0  # °C beyond the cleaned values
 STYLES: dict[str, dict[str, Any]] = {
+    "questioned": {"name": "Question", "mode": "lines", "line": {"color": "#CDBBEF", "width": 6}},
     "accepted": {"name": "Good", "mode": "lines", "line": {"color": "#0072B2", "width": 1}},
     "raw": {"name": "Bad, as logged", "mode": "lines", "line": {"color": "#B0B7BC", "width": 1}},
     "estimate": {

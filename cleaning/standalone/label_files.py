@@ -26,7 +26,7 @@ def judgements_from(rows: Sequence[LabelRow], sensors: Sequence[str]) -> Judgeme
 
 
 def overruled(series: Series, sensors: Sequence[AnySensor], labels: Judgements, verdicts: Verdicts) -> int:
-    """How many readings that are labelled bad the model let pass."""
+    """How many readings that are labelled bad the model let pass. Release 0.2 warned of them."""
     if not labels.labels:
         return 0
     is_faulty = known_codes(series, sensors, labels) == Known.FAULTY

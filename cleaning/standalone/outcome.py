@@ -10,14 +10,16 @@ import numpy as np
 import polars as pl
 
 from cleaning.dbn.episodes import Episode, find_episodes
-from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Flag, Series, Verdicts
+from cleaning.dbn.interface import MINIMUM_HISTORY_DAYS, Flag, Mask, Series, Verdicts
 from cleaning.dbn.sentences import explain
 from cleaning.pipeline.layout import OwnRows
-from cleaning.pipeline.own_verdicts import on_own_stamps, table_of_rows
+from cleaning.pipeline.own_verdicts import table_of_rows
 from cleaning.pipeline.table import DISCLAIMER, cleaned_table, csv_rows, note_lines
+from cleaning.standalone.publishing import published_episode
 
 CELLS_AT_A_TIME = 250_000  # bounds the memory that writing takes
 LONGEST_EPISODES = 3
+UNFLAGGED = "A question is too unsure to flag, so its readings keep their values."
 ASSUMED_UNIT = "°C was assumed, as no unit is stated, for"
 
 
@@ -28,8 +30,10 @@ class Outcome:
     sensors: list[str]
     series: Series
     verdicts: Verdicts
-    # By column, for the sensors whose rows are not the grid's.
+    # By column, for the sensors whose rows are not the grid's, or that may have labels.
     own: dict[int, tuple[OwnRows, Verdicts]] = field(default_factory=dict)
+    by_expert: dict[int, Mask] = field(default_factory=dict)  # of those rows
+    found: list[Episode] | None = None  # episodes and questions; by default, all that the verdicts suspect
 
     def rows(self, sensor: int) -> tuple[OwnRows, Verdicts]:
         return self.own.get(sensor) or (
@@ -38,9 +42,18 @@ class Outcome:
         )
 
     @cached_property
+    def suspected(self) -> list[Episode]:
+        found = find_episodes(self.series, self.verdicts) if self.found is None else self.found
+        rows = [self.rows(sensor) for sensor in range(len(self.sensors))]
+        return list(filter(None, (published_episode(one, *rows[one.sensor]) for one in found)))
+
+    @property
     def episodes(self) -> list[Episode]:
-        found = find_episodes(self.series, self.verdicts)
-        return [on_own_stamps(one, *self.own[one.sensor]) if one.sensor in self.own else one for one in found]
+        return [one for one in self.suspected if not one.is_question]
+
+    @property
+    def questions(self) -> list[Episode]:
+        return [one for one in self.suspected if one.is_question]
 
     @cached_property
     def flag_counts(self) -> np.ndarray:
@@ -74,15 +87,14 @@ class Outcome:
                 f"{MINIMUM_HISTORY_DAYS} days of a sensor's usable readings and to have seen the season, "
                 "and judges one reading a time step."
             )
-        if not self.episodes:
-            yield "Nothing was flagged."
-            return
-        yield f"{episode_count(self.episodes)}. The longest, in UTC:"
-        for episode in self.longest(LONGEST_EPISODES):
-            yield f"  {self.sentence(episode)}"
+        longest = (*self.longest(LONGEST_EPISODES), *self.longest(LONGEST_EPISODES, questions=True))
+        has_flags = bool(flagged_in(self.flag_counts.sum(axis=0)))
+        yield from findings(self.suspected, [(one, self.sentence(one)) for one in longest], has_flags)
 
-    def longest(self, number: int) -> list[Episode]:
-        return sorted(self.episodes, key=lambda episode: -episode.readings)[:number]
+    def longest(self, number: int, *, questions: bool = False) -> list[Episode]:
+        return sorted(self.questions if questions else self.episodes, key=lambda episode: -episode.readings)[
+            :number
+        ]
 
     def csv(self) -> Iterator[bytes]:
         yield note_lines([DISCLAIMER, *self.notes]).encode()
@@ -96,13 +108,17 @@ class Outcome:
         if not self.own:
             return cleaned_table(series, verdicts, self.sensors)
         ends = [series.start, series.start + len(series.values) * series.step]
-        own = {}
+        own, by_expert = {}, {}
         for sensor, (rows, judged) in self.own.items():
             low, high = rows.slots.searchsorted(ends)
             own[sensor] = rows.take(slice(low, high)), judged.rows(low, high)
+            by_expert[sensor] = self.by_expert.get(sensor, np.zeros(len(rows.raw), bool))[low:high]
         piece = replace(self, series=series, verdicts=verdicts, own=own)
         parts = [piece.rows(sensor) for sensor in range(len(self.sensors))]
-        return table_of_rows(self.sensors, [rows for rows, _ in parts], [judged for _, judged in parts])
+        deciders = [by_expert.get(sensor, np.zeros(len(series.values), bool)) for sensor in range(len(parts))]
+        return table_of_rows(
+            self.sensors, [rows for rows, _ in parts], [judged for _, judged in parts], deciders
+        )
 
 
 def assumptions(notes: list[str]) -> list[str]:
@@ -127,10 +143,20 @@ def tally(flag_counts: np.ndarray) -> str:
     return ", ".join(parts)
 
 
-def episode_count(episodes: list[Episode]) -> str:
+def findings(found: list[Episode], longest: list[tuple[Episode, str]], has_flags: bool) -> Iterator[str]:
+    """A summary's last lines: the episodes and then the questions, with the sentences of the longest."""
+    if all(one.is_question for one in found):
+        yield "No episodes." if has_flags else "Nothing was flagged."
+    for is_question, noun in enumerate(("episode", "question")):
+        if some := [one for one in found if one.is_question == is_question]:
+            yield f"{episode_count(some, noun)}.{f' {UNFLAGGED}' * is_question} The longest, in UTC:"
+            yield from (f"  {sentence}" for one, sentence in longest if one.is_question == is_question)
+
+
+def episode_count(episodes: list[Episode], noun: str = "episode") -> str:
     kinds = Counter(episode.reason.name.lower() for episode in episodes)
     by_kind = ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common())
-    return f"{counted(len(episodes), 'episode')}: {by_kind}"
+    return f"{counted(len(episodes), noun)}: {by_kind}"
 
 
 def counted(number: int, noun: str) -> str:

@@ -6,16 +6,19 @@ from datetime import datetime
 
 import numpy as np
 
+from cleaning.pipeline.deciding import decide
 from cleaning.pipeline.judging import AppliedModel
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.layout import Layout
+from cleaning.pipeline.overlay import overlay_grid
 from cleaning.pipeline.own_labels import on_slots
-from cleaning.pipeline.own_verdicts import drop_early_estimates, own_verdicts
+from cleaning.pipeline.own_verdicts import drop_early_estimates
 from cleaning.pipeline.sensors import FileSensor
 from cleaning.pipeline.training_set import prepare
 from cleaning.standalone.inputs import layout_of, training_rows
-from cleaning.standalone.label_files import judgements_from, overruled, overruled_warnings
+from cleaning.standalone.label_files import judgements_from
 from cleaning.standalone.outcome import Outcome, counted
+from cleaning.standalone.publishing import published_rows
 from cleaning.standalone.sources import Source, labels_in, name_of, reading_warnings, readings_in, unit_notes
 from stations.clock import stamp
 from stations.formats import ReadOptions, UnreadableError
@@ -48,10 +51,12 @@ class Request:
 
 def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     progress(f"Reading {request.file.name}")
-    (series, rows), names, notes = _read(request, warn)
+    layout, names, notes = _read(request, warn)
+    series, rows = layout
     sensors = [FileSensor(column, sentinels=request.sentinels) for column in range(len(names))]
     history = series.rows(0, training_rows(series, request.train_until))
-    judgements = on_slots(_judgements(request, names, warn), dict(enumerate(rows)))
+    given = _judgements(request, names, warn)
+    judgements = on_slots(given, dict(enumerate(rows)))
 
     progress(f"Training the {request.model} model on {counted(len(names), 'sensor')}")
     model = prepare(history, sensors, judgements).train_for(
@@ -59,17 +64,18 @@ def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     )
     progress("Judging the readings")
     applied = AppliedModel(model, [sensor.pk for sensor in sensors], sensors)
-    verdicts, _ = applied.judge(series, judgements, live=request.live)
-    for warning in overruled_warnings(overruled(series, sensors, judgements, verdicts)):
-        warn(warning)
-        notes.append(warning)
+    verdicts, withheld = applied.judge(series, judgements, live=request.live)
+    verdicts, found = decide(series, verdicts, live=request.live)
     drop_early_estimates(series, verdicts)
-    own = {
-        column: (one, own_verdicts(one, series, verdicts, column, applied.limits[column]))
-        for column, one in enumerate(rows)
-        if not one.are_grid(series)
-    }
-    return Outcome(name_of(request.file), notes + settings_notes(request), names, series, verdicts, own)
+    own, by_expert = {}, {}
+    for column, one in enumerate(rows):
+        if given.labels or not one.are_grid(series):
+            judged, by_expert[column] = published_rows(layout, sensors[column], verdicts, given)
+            own[column] = one, judged
+    if given.labels:
+        verdicts, _ = overlay_grid(series, sensors, verdicts, withheld, judgements)
+    notes += settings_notes(request)
+    return Outcome(name_of(request.file), notes, names, series, verdicts, own, by_expert, found)
 
 
 def _read(request: Request, warn: Say) -> tuple[Layout, list[str], list[str]]:
@@ -117,7 +123,7 @@ def settings_notes(request: Request) -> list[str]:
     training = f"up to {stamp(request.train_until)}" if request.train_until else whole
     notes = [f"Cleaned by Lookout's {request.model} model, trained {training}; {verdicts}."]
     if request.labels:
-        notes.append(f"Trained with the labels in {name_of(request.labels)}, whose faults were left out.")
+        notes.append(f"Trained with the labels in {name_of(request.labels)}, which override its verdicts.")
     if request.sentinels:
         notes.append(f"Sentinels: {', '.join(map(str, request.sentinels))}.")
     return notes

@@ -54,6 +54,17 @@ class Result(Generic[Table]):
     @cached_property
     def episodes(self) -> Table:
         """One row for each fault, with both ends included, its size in °C and a sentence on what to check."""
+        return self._listed(questions=False)
+
+    @cached_property
+    def questions(self) -> Table:
+        """Suspected faults that are too unsure to flag, with the same columns. Their readings are kept.
+
+        To flag one, pass its row in `labels=`.
+        """
+        return self._listed(questions=True)
+
+    def _listed(self, *, questions: bool) -> Table:
         outcome = self._outcome
         if isinstance(outcome, NetworkOutcome):
             schema = pl.Schema({**EPISODE_SCHEMA, "station": pl.String()})
@@ -62,7 +73,9 @@ class Result(Generic[Table]):
                     *_episode_row(episode, sensor.name, partner.name if partner else None, sentence),
                     sensor.station,
                 )
-                for episode, sensor, partner, sentence in outcome.episodes
+                for episode, sensor, partner, sentence in (
+                    outcome.questions if questions else outcome.episodes
+                )
             ]
         else:
             schema, names = EPISODE_SCHEMA, outcome.sensors
@@ -70,7 +83,7 @@ class Result(Generic[Table]):
                 _episode_row(
                     e, names[e.sensor], None if e.partner is None else names[e.partner], outcome.sentence(e)
                 )
-                for e in outcome.episodes
+                for e in (outcome.questions if questions else outcome.episodes)
             ]
         return self._convert(pl.DataFrame(rows, schema, orient="row").fill_nan(None))
 

@@ -100,9 +100,9 @@ def retrain_older_formats() -> None:
     """So that a station which gets no new readings still gains by an upgrade."""
     for station in Station.objects.filter(cleaner__last__isnull=False, cleaner__published_sensors={}):
         publish_own_rows(station)
-    lacking = Block.objects.filter(departures=b"").values("sensor__station")
+    lacking = Block.objects.filter(climatology__isnull=True).values("sensor__station")
     for station in Station.objects.filter(pk__in=lacking, cleaner__stale_from=None):
-        mark_stale(station)  # release 0.1 stored no differences from the references
+        mark_stale(station)  # earlier releases marked neither questions nor climatology
     for cleaner in Cleaner.objects.filter(model__format__lt=TrainedModel.FORMAT, model_is_pinned=False):
         train_if_needed(cleaner)
 

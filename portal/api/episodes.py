@@ -1,4 +1,4 @@
-"""Runs of the model's flags, each with one cause."""
+"""Runs of suspected readings, each with one cause."""
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -12,10 +12,13 @@ from portal.api.metadata import MetadataSerializer
 from portal.api.paging import PageQuery, next_address, page_by_start, page_schema
 from portal.api.queries import PeriodQuery, choice, touching
 
+STATUS = "A question is a suspected fault whose readings are not flagged, unless an expert confirms it."
+
 
 class EpisodeQuery(PeriodQuery, PageQuery):
     kind = choice(list(KINDS), required=False)
     verdict = choice(Episode.Verdict.values, required=False, help_text="What an expert has made of it.")
+    status = choice(Episode.Status.values, default=Episode.Status.FLAGGED.value, help_text=STATUS)
 
 
 class PartSerializer(serializers.ModelSerializer):
@@ -33,6 +36,7 @@ class EpisodeSerializer(serializers.ModelSerializer):
     )
     sensor = serializers.CharField(source="sensor.code")
     other_sensor = serializers.CharField(source="partner.code", allow_null=True, help_text="Of a swap.")
+    status = serializers.ChoiceField(Episode.Status.values, help_text=STATUS)
 
     class Meta:
         model = Episode
@@ -40,7 +44,7 @@ class EpisodeSerializer(serializers.ModelSerializer):
             *("start", "end", "kind", "size", "confidence", "readings"),
             *("consequence", "is_open", "explanation", "verdict"),
         )
-        fields = ("sensor", "other_sensor", *read_only_fields, "parts")
+        fields = ("sensor", "other_sensor", *read_only_fields, "status", "parts")
 
 
 class Episodes(StationView):
@@ -54,11 +58,13 @@ class Episodes(StationView):
     )
     @with_etag
     def get(self, request: Request, code: str) -> Response:
-        """The faults that the model found and that overlap the period, the earliest first."""
+        """The faults or the questions that overlap the period, the earliest first."""
         query = self.parameters(EpisodeQuery)
         kind, verdict = ({name: query[name]} if name in query else {} for name in ("kind", "verdict"))
         matching = Episode.objects.matching(touching(query["selection"]), **kind)
-        episodes = matching.filter(**verdict).prefetch_related("parts__sensor")
+        episodes = matching.filter(Episode.has_status(query["status"]), **verdict).prefetch_related(
+            "parts__sensor"
+        )
         found, following = page_by_start(episodes.select_related("sensor", "partner"), "sensor_id", query)
         return Response(
             {

@@ -16,7 +16,7 @@ from stations.models import Sensor, Station
 CELLS = 1000
 GRADES = {"very_bad": "bad", "bad": "bad", "good": "good", "very_good": "good", "unscored": "unscored"}
 # "brief" is an episode under a cell long. Hundreds of them must not look like one long fault.
-NAMES = ("", "brief", "episode", "bad", "good", "unscored")
+NAMES = ("", "question", "brief", "episode", "bad", "good", "unscored")
 
 Stroke = tuple[int | None, datetime, datetime, str]  # a sensor's id, the ends, and one of NAMES
 Lane = dict[str, list[list[int]]]
@@ -27,9 +27,16 @@ def lanes(station: Station, sensors: list[Sensor], start: datetime, end: datetim
     episodes = Episode.singles.filter(**within).exclude(verdict=Episode.Verdict.REJECTED)
     cell = (end - start) / CELLS
     half = timedelta(seconds=station.step / 2)  # so that one reading has a width
-    flagged: list[Stroke] = [
+    ends = {
+        status: episodes.filter(Episode.has_status(status)).values_list("sensor", "start", "end")
+        for status in Episode.Status
+    }
+    suspected: list[Stroke] = [
         (pk, first - half, last + half, "brief" if last - first + 2 * half < cell else "episode")
-        for pk, first, last in episodes.values_list("sensor", "start", "end")
+        for pk, first, last in ends[Episode.Status.FLAGGED]
+    ]
+    suspected += [
+        (pk, first - half, last + half, "question") for pk, first, last in ends[Episode.Status.QUESTION]
     ]
     labelled: list[Stroke] = [
         (pk, one.start - half, one.end + half, GRADES[one.grade])
@@ -39,7 +46,7 @@ def lanes(station: Station, sensors: list[Sensor], start: datetime, end: datetim
     seconds = np.linspace(start.timestamp(), end.timestamp(), CELLS + 1).astype(np.int64)
     edges = wall_seconds(seconds, station).tolist()
     found: dict[int, Lane] = {sensor.pk: {name: [] for name in NAMES[1:]} for sensor in sensors}
-    for strokes in (sorted(flagged, key=lambda stroke: stroke[3] == "episode"), labelled):
+    for strokes in (sorted(suspected, key=lambda stroke: NAMES.index(stroke[3])), labelled):
         cells = cells_under(strokes, start, end)
         for pk, lane in found.items():
             for first, stop in runs(cells[pk]):

@@ -95,7 +95,8 @@ def means_across(width: str) -> int:
 def episodes(station: Station, sensors: list[Sensor], start: datetime, end: datetime) -> list[dict[str, Any]]:
     found = Episode.singles.filter(sensor__in=sensors, end__gte=start, start__lte=end)
     shown = found.exclude(verdict=Episode.Verdict.REJECTED).order_by("-consequence")[:MOST_PERIODS]
-    return [as_period(episode, station, episode.explanation) for episode in shown]
+    prefixes = {Episode.Status.QUESTION: "Question, not flagged: ", Episode.Status.FLAGGED: ""}
+    return [as_period(one, station, prefixes[one.status] + one.explanation) for one in shown]
 
 
 def labels(station: Station, sensors: list[Sensor], start: datetime, end: datetime) -> list[dict[str, Any]]:

@@ -9,7 +9,7 @@ from cleaning.dbn.checks import obvious_faults
 from cleaning.dbn.interface import Flag, Reason
 from cleaning.models import Cleaner
 from cleaning.pipeline.sensors import limits_of
-from cleaning.pipeline.table import DECIMALS, cleaned_values
+from cleaning.pipeline.table import DECIMALS
 from cleaning.results.span import SensorResults, Span
 from portal.exports.columns import SUMMARY_SCHEMA
 from portal.exports.intervals import middles
@@ -40,11 +40,15 @@ def summaries(spans: Iterable[Span], selection: Selection) -> Iterator[pl.DataFr
 
 
 def counted(span: Span, selection: Selection) -> pl.DataFrame:
-    """Each row's value, whether it is an estimate, and the period that it belongs to."""
+    """Each row's value, whether it is an estimate, and the period that it belongs to.
+
+    Climatology is not data, so an estimate that rests on nothing else counts as missing.
+    """
     parts, notes = [], []
     for column, (sensor, own) in enumerate(zip(span.sensors, span.by_sensor(), strict=True)):
         value = chosen(sensor, own, selection.values)
         is_estimated = (own.verdicts.flag > Flag.NOT_EVALUATED) & (selection.values == Values.FILLED)
+        value = np.where(is_estimated & span.is_climatology(column, own.rows), np.nan, value)
         is_measured = ~is_estimated & ~np.isnan(value) & (selection.values != Values.RAW)
         notes.append(corrections(own, is_measured))
         parts.append(
@@ -75,7 +79,7 @@ def corrections(own: SensorResults, is_measured: np.ndarray) -> pl.Series:
 def chosen(sensor: Sensor, own: SensorResults, values: Values) -> np.ndarray:
     raw, verdicts = own.rows.raw, own.verdicts
     if values == Values.FILLED:
-        return cleaned_values(raw, verdicts)
+        return own.cleaned
     if values == Values.ACCEPTED:
         return np.where(verdicts.flag <= Flag.NOT_EVALUATED, raw, np.nan)
     # One -6999 would ruin a month's mean.

@@ -19,6 +19,7 @@ class EpisodeFilter(forms.Form):
     start = MomentField(required=False)
     end = MomentField(required=False, is_end=True)
     verdict = forms.ChoiceField(required=False, choices=[ANY, *Episode.Verdict.choices])
+    status = forms.ChoiceField(required=False, choices=[ANY, *Episode.Status.choices])
     order = forms.ChoiceField(required=False, choices=[("", "Latest first"), ("largest", "Largest first")])
 
     def __init__(self, station: Station, query: QueryDict) -> None:
@@ -43,5 +44,6 @@ class EpisodeFilter(forms.Form):
         chosen = {lookups.get(name, name): value for name, value in self.cleaned_data.items() if value}
         order = ORDERS[chosen.pop("order", "")]
         verdict = {"verdict": chosen.pop("verdict")} if "verdict" in chosen else {}
+        status = [Episode.has_status(chosen.pop("status"))] if "status" in chosen else []
         matching = Episode.objects.matching(sensor__station=self.station, **chosen)
-        return (self.all & matching).filter(**verdict).order_by(*order)
+        return (self.all & matching).filter(*status, **verdict).order_by(*order)

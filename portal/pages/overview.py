@@ -53,8 +53,8 @@ def matching_stations(request: HttpRequest) -> QuerySet[Station]:
 
 def cards_for(stations: list[Station]) -> list[Card]:
     faults = defaultdict(list)
-    still_open = Episode.objects.filter(is_open=True).exclude(verdict=Episode.Verdict.REJECTED)
-    for episode in still_open.select_related("sensor"):
+    still_open = Episode.objects.filter(Episode.has_status(Episode.Status.FLAGGED), is_open=True)
+    for episode in still_open.exclude(verdict=Episode.Verdict.REJECTED).select_related("sensor"):
         faults[episode.sensor.station_id].append(episode)
     working = set(Job.objects.filter(status__in=Job.UNFINISHED).values_list("station", flat=True))
     reviewed = set(Review.objects.filter(removed=False, simulated=False).values_list("station", flat=True))

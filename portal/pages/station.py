@@ -13,7 +13,7 @@ from portal.workbench.forms import LabelForm
 from stations.models import Sensor, Station
 
 EPISODES_A_PAGE = 15
-KEPT_ON_ZOOM = ("sensor", "kind", "verdict", "order")
+KEPT_ON_ZOOM = ("sensor", "kind", "status", "verdict", "order")
 
 
 @cache_control(private=True)

@@ -76,6 +76,7 @@ def _asking(doubt: Doubt, sensor: Sensor) -> Question:
         kind="unknown" if doubt.is_swing else "offset",
         confidence=doubt.probability,
         readings=doubt.readings,
+        is_question=True,
         explanation=f"{sensor} {how}, from {day_at(start, station)} to {day_at(end, station)}. "
         "The model let it pass, so it is published as good.",
     )

@@ -10,7 +10,7 @@ const RECHECK_MS = 2000;
 const NARROW = 500; // pixels
 const MOST_IN_NARROW_LEGEND = 4;
 const VIEW_KEYS = ["sensor", "start", "end", "baseline"];
-const LIST_KEYS = ["kind", "verdict", "order"];
+const LIST_KEYS = ["kind", "status", "verdict", "order"];
 
 const element = (id) => document.getElementById(id);
 const [panel, chart, controls, note, filter] = ["series", "series-chart", "view", "series-note", "episode-filter"].map(element);

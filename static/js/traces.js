@@ -86,13 +86,14 @@ function laneTraces(data) {
   });
   const drawn = (name, shift, marker) => {
     const periods = data.sensors.flatMap((sensor, lane) => sensor.lane[name].map(([start, end]) => ({ start, end, lane })));
-    return bars(name === "brief" || name === "episode" ? name : `${name}_labels`, shift, periods, { marker });
+    return bars(["question", "brief", "episode"].includes(name) ? name : `${name}_labels`, shift, periods, { marker });
   };
   const explained = (name, shift, more) => {
     const periods = data[name].flatMap((period) => data.sensors.flatMap(({ id }, lane) => (period.sensors.includes(id) ? { ...period, lane } : [])));
     return bars(name, shift, periods, { opacity: 0, hoverinfo: "text", hovertext: periods.map(({ text }) => wrapped(text)), hoverlabel: onPaper(), customdata: periods.map(({ address }) => address), ...more });
   };
   return [
+    drawn("question", -0.2, { color: faded(colour("question"), 0.2), line: { color: colour("question"), width: 1.2 } }),
     drawn("brief", -0.2, { color: faded(colour("bad"), 0.6) }),
     drawn("episode", -0.2, { color: colour("bad") }),
     explained("absences", 0.2, { opacity: 1, marker: { color: faded(colour("label"), 0.4) } }),

@@ -27,7 +27,7 @@ LONGEST_STEP = 4 * HOUR  # a longer one hides the gusts that time a clock
 EDGE_DAYS = 3  # on either side of where the path changes lag
 LEAST_SD = 0.1  # °C
 SHIFT_SD = 0.1  # hours
-SHIFTED, LOST = 0.99, 0.9  # the probability of a fault, where a shift stands out and where none does
+SHIFTED, LOST = 0.99, 0.9  # the probability of a fault: in or beside a shift, and where none stands out
 
 
 def find_clocks(
@@ -62,15 +62,15 @@ def find_clocks(
     for place, (spell, (first, stop)) in enumerate(zip(spells, pairwise(rows), strict=True)):
         if spell.lag == 0 or first >= stop:
             continue
-        regime = Regime.over(changes.times, 0, slice(first, stop), Reason.CLOCK, LOST)
+        regime = Regime.over(changes.times, 0, slice(first, stop), Reason.CLOCK, SHIFTED)
         if stop < len(changes.times):
             regime = regime._replace(end=int(changes.times[stop]) - 1)
         if not math.isnan(spell.lag):
             sd = _repair_sd(spell.lag, own.step, changes)
-            regime = regime._replace(probability=SHIFTED, shift=round(spell.lag * HOUR), sd=sd)
+            regime = regime._replace(shift=round(spell.lag * HOUR), sd=sd)
         elif not any(map(_is_far, spells[max(place - 1, 0) : place + 2])):
             regime = regime._replace(
-                reason=Reason.UNKNOWN, sd=float(np.nanstd(changes.daily.own)), is_kept=True
+                reason=Reason.UNKNOWN, probability=LOST, sd=float(np.nanstd(changes.daily.own)), is_kept=True
             )
         findings.append(Finding(regime, path.evidence_against(home.lag, spell.days)))
     return findings

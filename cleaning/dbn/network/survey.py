@@ -20,7 +20,7 @@ from cleaning.dbn.network.members import Member, Network
 from cleaning.dbn.network.places import Reference
 from cleaning.dbn.network.standing import Move, Standing
 from cleaning.dbn.network.tracks import Span, Track, is_mostly_in
-from cleaning.dbn.network.witnessing import Witnesses, has_stood_still
+from cleaning.dbn.network.witnessing import Witnesses, as_far_as_witnessed, has_stood_still
 from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.survey.regime import Regime, Survey
 from stations.clock import DAY
@@ -80,7 +80,12 @@ class NetworkSurvey:
         settled = settle(search, lent, self.chosen, self.mapper, is_mutual)
         lent = [track.without(one.span for one in own) for track, own in zip(lent, settled, strict=True)]
         for sensor, findings in enumerate(settled):
-            found = [self._as_far_as_known(sensor, one.regime, lent, settled) for one in findings]
+            theirs = [self.members[other].track for other in self.chosen[sensor]]
+            found = [
+                self._blamed(sensor, part, lent, settled)
+                for regime, _ in findings
+                for part in as_far_as_witnessed(regime, self.tracks[sensor], theirs)
+            ]
             self.regimes[sensor][:0] = found  # where two overlap, the last in the list names the fault
             self.tracks[sensor] = with_clocks_undone(self.tracks[sensor], found)
 
@@ -136,9 +141,7 @@ class NetworkSurvey:
         moves = tuple(Move.of(regime) for regime in self.regimes[sensor] if not regime.probability)
         return Standing(found, unsound[sensor], references, comparison.expectation, watched, moves)
 
-    def _as_far_as_known(
-        self, sensor: int, regime: Regime, lent: list[Track], settled: list[list[Finding]]
-    ) -> Regime:
+    def _blamed(self, sensor: int, regime: Regime, lent: list[Track], settled: list[list[Finding]]) -> Regime:
         own, others = self.tracks[sensor], self.chosen[sensor]
         if others != self.own_choice[sensor] or not regime.probability:
             return regime._replace(reason=Reason.NONE)

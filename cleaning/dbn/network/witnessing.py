@@ -8,7 +8,8 @@ import numpy as np
 from cleaning.dbn.interface import Reason
 from cleaning.dbn.network.findings import witnesses
 from cleaning.dbn.network.tracks import Span, Track
-from cleaning.dbn.spans import covered
+from cleaning.dbn.spans import OPEN, covered
+from cleaning.dbn.tower.survey.dating import UNWITNESSED
 from cleaning.dbn.tower.survey.regime import Regime
 from cleaning.dbn.tower.tables import Integers
 from stations.clock import DAY, HOUR
@@ -49,6 +50,24 @@ class Witnesses(NamedTuple):
         ]
         heard = np.array(gains)[np.isfinite(gains)]
         return bool(2 * (heard > LEAST_GAIN).sum() > len(heard) or not len(heard))
+
+
+def as_far_as_witnessed(regime: Regime, own: Track, references: Sequence[Track]) -> list[Regime]:
+    """Its parts outside the long spells in which no reference has a reading: nothing is known of those."""
+    if not regime.probability:  # a relocation is no finding, and lasts as long as the field log says
+        return [regime]
+    times = own.between(regime.start, regime.end).times
+    theirs = np.sort(np.concatenate([np.zeros(0, np.int64), *(other.times for other in references)]))
+    edges = np.concatenate([[-OPEN], theirs + regime.shift, [OPEN]])
+    parts, start = [], regime.start
+    for gap in np.flatnonzero(np.diff(edges) > UNWITNESSED).tolist():
+        since, until = edges[gap : gap + 2].tolist()
+        alone = times[(times > since) & (times < until)]
+        if len(alone) and alone[-1] - alone[0] > UNWITNESSED:
+            parts.append(regime.between(start, since))
+            start = until
+    parts.append(regime.between(start, regime.end) if parts else regime)
+    return [part for part in parts if part.start <= part.end and part.start < OPEN]
 
 
 def has_stood_still(own: Track, regime: Regime) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from cleaning.dbn.interface import Flag, Reason, Series, Verdicts
 from cleaning.dbn.tower.grading import grade
+from cleaning.dbn.tower.guard import guard_repairs
 from cleaning.dbn.tower.outlook import ALLOWANCE, Outlook
 from cleaning.dbn.tower.readings import ABSENT, Findings, Readings
 from cleaning.dbn.tower.survey.regime import Survey
@@ -31,8 +32,8 @@ def check_gross(
     """Changes these columns of `verdicts`, which the survey and the outlook are of."""
     unjudged = verdicts.flag.T[columns] == Flag.NOT_EVALUATED
     readings = Readings.of(series._replace(values=series.values[:, columns])).without(~unjudged)
-    repairs = survey.repairs(readings, noon=0.0)
     mean, scale = (outlook.mean, outlook.scale) if outlook else 2 * [np.full_like(readings.values, ABSENT)]
+    repairs, _ = guard_repairs(survey.repairs(readings, noon=0.0), readings.values, mean, scale)
     limit = np.hypot(GROSS.degrees, GROSS.scales * scale)
     odds = np.nan_to_num(np.minimum(np.abs(readings.values - mean) / limit, 10)) ** (2 * GROSS.sharpness)
     findings = repairs.findings.otherwise(Findings.of(odds / (1 + odds), Reason.UNKNOWN))

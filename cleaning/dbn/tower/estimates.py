@@ -36,7 +36,7 @@ class _Neighbours(NamedTuple):
     alone: Mask  # no other sensor has a sound reading
 
 
-def _consult_neighbours(sound: Readings, climate: Climate) -> _Neighbours:
+def consult_neighbours(sound: Readings, climate: Climate) -> _Neighbours:
     anomalies = sound.anomalies
     prediction = predict(anomalies, sound.cells, climate.levels + climate.weather[..., None, None] ** 2)
     alone, scale = prediction.present == np.isfinite(anomalies), np.sqrt(prediction.variance)
@@ -46,7 +46,7 @@ def _consult_neighbours(sound: Readings, climate: Climate) -> _Neighbours:
 
 
 def fit_persistence(sound: Readings, climate: Climate) -> Persistence:
-    residuals = _consult_neighbours(sound, climate).residuals
+    residuals = consult_neighbours(sound, climate).residuals
     weather = look_up(climate.weather, sound.cells)
     anomalies = sound.anomalies / weather
     fits = [
@@ -76,7 +76,7 @@ def estimate(
 ) -> tuple[Singles, Singles]:
     """Mean and standard deviation: from the other sensors and this one's residual before and after,
     or with no other sensor, from its own anomaly before and after."""
-    near, anomalies = _consult_neighbours(sound, climate), sound.anomalies
+    near, anomalies = consult_neighbours(sound, climate), sound.anomalies
     correlation, width = persistence.correlation, persistence.width.astype(np.float32)[..., None]
     weather = look_up(climate.weather, sound.cells)
     residual, doubt = bridge(

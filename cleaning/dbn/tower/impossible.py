@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cleaning.dbn.interface import Arrays, Reason
+from cleaning.dbn.interface import Arrays, Mask, Reason
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.readings import Findings, Readings
 from cleaning.dbn.tower.tables import look_up
@@ -27,9 +27,13 @@ def start_impossible(sensors: int) -> Arrays:
     return {"last": np.full(sensors, np.nan)}
 
 
-def find_impossible(readings: Readings, climate: Climate, state: Arrays, hindsight: bool) -> Findings:
+def is_impossible(readings: Readings, climate: Climate) -> Mask:
     limit = np.maximum(IMPOSSIBLE.sds * look_up(climate.weather, readings.cells), IMPOSSIBLE.degrees)
-    impossible = np.abs(readings.anomalies) > limit
+    return np.abs(readings.anomalies) > limit
+
+
+def find_impossible(readings: Readings, climate: Climate, state: Arrays, hindsight: bool) -> Findings:
+    impossible = is_impossible(readings, climate)
     findings = Findings.of(impossible.astype(np.float32), Reason.RANGE)
     for i in np.flatnonzero(impossible.any(axis=1)):
         rows = np.flatnonzero(impossible[i])

@@ -5,10 +5,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cleaning.dbn.interface import Codes, Floats, Mask, Reason, Verdicts
+from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.detection import Detector, Memory
 from cleaning.dbn.tower.disagreement import SurveyContext
-from cleaning.dbn.tower.estimates import LEAST_SD, Persistence, estimate
+from cleaning.dbn.tower.estimates import LEAST_SD, Persistence, consult_neighbours, estimate
 from cleaning.dbn.tower.grading import grade
+from cleaning.dbn.tower.guard import guard_repairs
+from cleaning.dbn.tower.impossible import is_impossible
 from cleaning.dbn.tower.outlook import Outlook
 from cleaning.dbn.tower.readings import ABSENT, Readings
 from cleaning.dbn.tower.saturation import judge_saturated, saturated
@@ -67,20 +70,40 @@ def judge(
     surveyed: Surveyed, detector: Detector, persistence: Persistence, memory: Memory, hindsight: bool
 ) -> Verdicts:
     quick, sound = detector.detect(surveyed.readings, surveyed.context, memory, hindsight)
+    repairs, outlook = surveyed.repairs, surveyed.context.outlook
+    if not np.isnan(repairs.air).all():
+        expected, scale = _expected_without(sound, detector.climate, outlook)
+        repairs, is_refuted = guard_repairs(repairs, surveyed.raw, expected + surveyed.moved, scale)
+        # The quick scale saw the repaired values, so what it found in those is no fault of the readings.
+        quick = quick.without(is_refuted)
+        sound = sound.without(repairs.findings.faulty & np.isnan(repairs.air))
     mean, sd = estimate(sound, detector.climate, persistence, memory["estimates"], hindsight)
-    if outlook := surveyed.context.outlook:
+    if outlook:
         mean, sd = outlook.estimate(sound, mean, sd, memory["outlook"], hindsight)
     swapped = quick.faulty & ~np.isnan(sound.values)
     mean[swapped], sd[swapped] = sound.values[swapped], LEAST_SD
     mean += surveyed.moved
-    _use_repairs(surveyed.repairs, ~quick.faulty, mean, sd)
-    lasting = surveyed.repairs.findings
+    _use_repairs(repairs, ~quick.faulty, mean, sd)
+    lasting = repairs.findings
     # A fault that the quick scale can name, or pin on one of two sensors that disagree, is still that one's.
     lasting = lasting.without(np.isin(lasting.reason, (Reason.DISAGREE, Reason.UNKNOWN)) & quick.faulty)
     findings = judge_saturated(surveyed.raw, detector.reach, mean, sd).otherwise(lasting).otherwise(quick)
-    undecided = (findings.reason == Reason.DISAGREE) | surveyed.repairs.kept & ~quick.faulty
+    undecided = (findings.reason == Reason.DISAGREE) | repairs.kept & ~quick.faulty
+    # What would be refused as a reading is not offered as an estimate.
+    unusable = is_impossible(sound._replace(values=mean), detector.climate)
+    mean[unusable] = sd[unusable] = ABSENT
     _leave_as_they_are(surveyed.raw, undecided & ~np.isnan(surveyed.raw), mean, sd)
     return grade(surveyed.raw, surveyed.obvious, findings, mean, sd)
+
+
+def _expected_without(sound: Readings, climate: Climate, outlook: Outlook | None) -> tuple[Singles, Singles]:
+    """Mean and scale at each sensor: from the rest of its mast, or other stations, or else its climate."""
+    mast = consult_neighbours(sound, climate)
+    expected, scale = sound.baseline + mast.mean, mast.scale
+    if not outlook:
+        return expected, scale
+    is_guided = mast.alone & ~np.isnan(outlook.mean)
+    return np.where(is_guided, outlook.mean, expected), np.where(is_guided, outlook.scale, scale)
 
 
 def _use_repairs(repairs: Repairs, believed: Mask, mean: Singles, sd: Singles) -> None:

@@ -72,7 +72,12 @@ class Command(BaseCommand):
         add("--report", type=Path, metavar="FILE.html", help="also write a page with charts and episodes")
         add("--model", choices=MODEL_NAMES, default=DEFAULT_MODEL, help="default: %(default)s")
         add("--live", action="store_true", help="verdicts use no later reading, as when they arrive")
-        add("--labels", type=Path, metavar="FILE", help="sensor,start,end intervals to leave out of training")
+        add(
+            "--labels",
+            type=Path,
+            metavar="FILE",
+            help="sensor,start,end intervals to flag, and to leave out of training",
+        )
         add(
             "--train-until", type=last_moment, metavar="DATE", help="the last day or time to train on, in UTC"
         )

@@ -18,11 +18,12 @@ class Condition(NamedTuple):
 
 
 # Kinds that call for the same remedy share a colour: colour-blind readers can tell no more than
-# these eight apart (Okabe and Ito's). The greys are no fault.
+# these eight apart (Okabe and Ito's). The pale ones are not flagged.
 CONDITIONS = (
     Condition("Good", "#D3DCE0"),
     Condition("Gap", "#FFFFFF"),
     Condition("Not evaluated", "#97A1A8"),
+    Condition("Question, not flagged", "#CDBBEF"),
     Condition("Wrong clock", "#0072B2", (Reason.CLOCK,)),
     Condition("Indoors", "#CC79A7", (Reason.INDOORS,)),
     Condition("Buried or stuck", "#56B4E9", (Reason.SNOW, Reason.FLAT, Reason.PINNED)),
@@ -34,7 +35,7 @@ CONDITIONS = (
     Condition("Swap, copy or disagreement", "#009E73", (Reason.SWAP, Reason.COPY, Reason.DISAGREE)),
     Condition("Other fault", "#F0E442", (Reason.UNKNOWN,)),
 )
-SOUND, GAP, NOT_EVALUATED, FIRST_FAULT = range(4)
+SOUND, GAP, NOT_EVALUATED, QUESTION, FIRST_FAULT = range(5)
 OUTSIDE = -1  # before its station's first reading, or after the last
 
 
@@ -62,11 +63,16 @@ def runs_of(sensor: CleanedSensor, period: tuple[int, int]) -> list[Run]:
 
 
 def conditions(sensor: CleanedSensor, period: tuple[int, int]) -> NDArray[np.intp]:
-    """For each span: its commonest fault, so that a lone spike shows; failing that, its commonest state."""
+    """For each span: its commonest fault, so that a lone spike shows; or a question; or its usual state."""
     flag = sensor.verdicts.flag
     by_row = np.select(
-        [sensor.verdicts.refused, flag == Flag.MISSING, flag == Flag.NOT_EVALUATED],
-        [BY_REASON[sensor.verdicts.reason], GAP, NOT_EVALUATED],
+        [
+            sensor.verdicts.refused,
+            sensor.verdicts.questioned,
+            flag == Flag.MISSING,
+            flag == Flag.NOT_EVALUATED,
+        ],
+        [BY_REASON[sensor.verdicts.reason], QUESTION, GAP, NOT_EVALUATED],
         SOUND,
     )
     spans = (sensor.seconds - period[0]) * SPANS // (period[1] - period[0] + 1)
@@ -74,7 +80,8 @@ def conditions(sensor: CleanedSensor, period: tuple[int, int]) -> NDArray[np.int
         SPANS, -1
     )
     faults = counts[:, FIRST_FAULT:]
-    found = np.where(faults.any(axis=1), FIRST_FAULT + faults.argmax(axis=1), counts.argmax(axis=1))
+    found = np.where(counts[:, QUESTION], QUESTION, counts.argmax(axis=1))
+    found = np.where(faults.any(axis=1), FIRST_FAULT + faults.argmax(axis=1), found)
     # In a short record a span may fall between two rows, and takes the earlier.
     found = found[np.maximum.accumulate(np.where(counts.any(axis=1), np.arange(SPANS), 0))]
     found[: spans[0]] = OUTSIDE

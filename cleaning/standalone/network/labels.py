@@ -50,8 +50,8 @@ class SensorFinder:
         return f"could be {listing([self.stations[at].sensors[column].name for at, column in found])}."
 
 
-def network_judgements(
-    rows: Sequence[LabelRow], stations: Sequence[NetworkStation], layouts: Sequence[Layout]
+def judgements_by_station(
+    rows: Sequence[LabelRow], stations: Sequence[NetworkStation]
 ) -> tuple[list[Judgements], list[tuple[LabelRow, str]]]:
     """Each station's; and the rows that name a sensor which is not there, each with that name."""
     finder = SensorFinder(stations)
@@ -67,8 +67,13 @@ def network_judgements(
         if named := [at for at in (found, other) if at]:
             sensor, partner, *_ = [*(names[position][column] for position, column in named), ""]
             own[named[0][0]].append(row._replace(sensor=sensor, other_sensor=partner))
-    judgements = [
-        on_slots(Judgements(judgements_from(labels, sensors).labels, []), dict(enumerate(layout.rows)))
-        for labels, sensors, layout in zip(own, names, layouts, strict=True)
-    ]
-    return judgements, strangers
+    return list(map(judgements_from, own, names)), strangers
+
+
+def network_judgements(
+    rows: Sequence[LabelRow], stations: Sequence[NetworkStation], layouts: Sequence[Layout]
+) -> tuple[list[Judgements], list[tuple[LabelRow, str]]]:
+    """The same on each station's grid, as release 0.2 offered it."""
+    judgements, strangers = judgements_by_station(rows, stations)
+    pairs = zip(judgements, layouts, strict=True)
+    return [on_slots(own, dict(enumerate(layout.rows))) for own, layout in pairs], strangers

@@ -1,7 +1,7 @@
 """A cleaned network, and the ways of telling what was found in it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from cleaning.standalone.outcome import (
     LONGEST_EPISODES,
     assumptions,
     counted,
-    episode_count,
+    findings,
     flagged_in,
     tally,
 )
@@ -45,6 +45,7 @@ class NetworkOutcome:
     stations: list[list[CleanedSensor]]
     episodes: list[NetworkEpisode]  # by start
     references: dict[CleanedSensor, list[NetworkReference]]  # the closest first
+    questions: list[NetworkEpisode] = field(default_factory=list)
 
     @cached_property
     def sensors(self) -> list[CleanedSensor]:
@@ -64,8 +65,9 @@ class NetworkOutcome:
     def size(self) -> str:
         return f"{counted(len(self.sensors), 'sensor')} at {counted(len(self.stations), 'station')}"
 
-    def longest(self, number: int) -> list[NetworkEpisode]:
-        return sorted(self.episodes, key=lambda found: found.episode.start - found.episode.end)[:number]
+    def longest(self, number: int, *, questions: bool = False) -> list[NetworkEpisode]:
+        among = self.questions if questions else self.episodes
+        return sorted(among, key=lambda found: found.episode.start - found.episode.end)[:number]
 
     def summary(self) -> Iterator[str]:
         yield f"{self.size}: {tally(self.flag_counts.sum(axis=0))}."
@@ -85,12 +87,9 @@ class NetworkOutcome:
                 f" {MINIMUM_HISTORY_DAYS} days of a sensor's usable readings, and judges one reading"
                 " a time step."
             )
-        if not self.episodes:
-            yield "No episodes." if flagged else "Nothing was flagged."
-            return
-        yield f"{episode_count([found.episode for found in self.episodes])}. The longest, in UTC:"
-        for found in self.longest(LONGEST_EPISODES):
-            yield f"  {found.sentence}"
+        found = [one.episode for one in (*self.episodes, *self.questions)]
+        longest = (*self.longest(LONGEST_EPISODES), *self.longest(LONGEST_EPISODES, questions=True))
+        yield from findings(found, [(one.episode, one.sentence) for one in longest], bool(flagged))
 
     def table(self) -> pl.DataFrame:
         """By station, then time, then sensor."""
@@ -124,4 +123,7 @@ def _table(stations: list[list[CleanedSensor]]) -> pl.DataFrame:
     raw = np.concatenate([sensor.raw for sensor in sensors])[order]
     parts = zip(*(sensor.verdicts for sensor in sensors), strict=True)
     verdicts = Verdicts._make(np.concatenate(arrays)[order] for arrays in parts)
-    return table_of_cells(seconds[order], names["sensor"], raw, verdicts).with_columns(names["station"])
+    by_expert = np.concatenate([np.broadcast_to(one.by_expert, len(one.raw)) for one in sensors])[order]
+    return table_of_cells(seconds[order], names["sensor"], raw, verdicts, by_expert).with_columns(
+        names["station"]
+    )

@@ -1,25 +1,25 @@
 """Taking a network through the pipeline: read, lay out, clean together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
-from cleaning.dbn.episodes import Episode
 from cleaning.dbn.network.places import Place
 from cleaning.dbn.sentences import explain
 from cleaning.pipeline.label_masks import Judgements
 from cleaning.pipeline.layout import Layout
 from cleaning.pipeline.network import Cleaned, StationRecord, clean_network
-from cleaning.pipeline.own_verdicts import drop_early_estimates, on_own_stamps, own_verdicts
-from cleaning.pipeline.sensors import FileSensor, limits_of
+from cleaning.pipeline.own_labels import on_slots
+from cleaning.pipeline.own_verdicts import drop_early_estimates
+from cleaning.pipeline.sensors import FileSensor
 from cleaning.standalone.inputs import rows_until, training_rows
-from cleaning.standalone.label_files import overruled, overruled_warnings
-from cleaning.standalone.network.labels import network_judgements
+from cleaning.standalone.network.labels import judgements_by_station
 from cleaning.standalone.network.layout import lay_station
 from cleaning.standalone.network.outcome import NetworkEpisode, NetworkOutcome, NetworkReference
 from cleaning.standalone.network.reading import read_network, source_name
 from cleaning.standalone.network.sensor import CleanedSensor
 from cleaning.standalone.network.titles import titles_of
 from cleaning.standalone.outcome import counted
+from cleaning.standalone.publishing import published_episode, published_rows
 from cleaning.standalone.request import Request, Say, settings_notes
 from cleaning.standalone.sources import labels_in
 from stations.formats import UnreadableError
@@ -33,7 +33,7 @@ def clean_files(request: Request, progress: Say, warn: Say) -> NetworkOutcome:
     warnings: list[str] = []
     stations, notes = read_network(request, progress, warnings.append)
     layouts = [lay_station(station, warnings.append) for station in stations]
-    judgements = _judgements(request, stations, layouts, warnings.append)
+    judgements = _judgements(request, stations, warnings.append)
     for warning in warnings[:WARNINGS_SHOWN]:
         warn(warning)
     if hidden := warnings[WARNINGS_SHOWN:]:
@@ -42,7 +42,7 @@ def clean_files(request: Request, progress: Say, warn: Say) -> NetworkOutcome:
         StationRecord(
             layout.series,
             [FileSensor(column, sentinels=request.sentinels) for column in range(len(layout.rows))],
-            labels,
+            on_slots(labels, dict(enumerate(layout.rows))),
             Place(*station.coordinates),
             rows,
         )
@@ -51,22 +51,16 @@ def clean_files(request: Request, progress: Say, warn: Say) -> NetworkOutcome:
         )
     ]
     results = clean_network(records, request.model, request.live, progress)
-    passed = sum(
-        overruled(record.series, record.sensors, record.judgements, result.verdicts)
-        for record, result in zip(records, results, strict=True)
-    )
-    for warning in overruled_warnings(passed):
-        warn(warning)
-        warnings.append(warning)
     sensors = [
         _cleaned_sensors(*parts)
-        for parts in zip(stations, titles_of(stations), layouts, records, results, strict=True)
+        for parts in zip(stations, titles_of(stations), layouts, records, results, judgements, strict=True)
     ]
     episodes = [
-        _episode(episode, own, layout)
+        episode
         for own, layout, result in zip(sensors, layouts, results, strict=True)
-        for episode in result.episodes
+        for episode in _episodes(result, own, layout)
     ]
+    episodes.sort(key=lambda found: found.episode.start)
     references = {
         sensor: [NetworkReference(sensors[r.station][r.sensor], r.agreement, r.scatter) for r in chosen]
         for own, result in zip(sensors, results, strict=True)
@@ -76,8 +70,9 @@ def clean_files(request: Request, progress: Say, warn: Say) -> NetworkOutcome:
         source_name(request.files),
         [*notes, *warnings, *settings_notes(request)],
         sensors,
-        sorted(episodes, key=lambda found: found.episode.start),
+        [found for found in episodes if not found.episode.is_question],
         references,
+        [found for found in episodes if found.episode.is_question],
     )
 
 
@@ -87,14 +82,12 @@ def _training_rows(layouts: Sequence[Layout], until: datetime | None) -> list[in
     return [rows_until(layout.series, until) for layout in layouts]
 
 
-def _judgements(
-    request: Request, stations: Sequence[NetworkStation], layouts: Sequence[Layout], warn: Say
-) -> list[Judgements]:
+def _judgements(request: Request, stations: Sequence[NetworkStation], warn: Say) -> list[Judgements]:
     if request.labels is None:
         return [Judgements([], []) for _ in stations]
     try:
         rows = labels_in(request.labels, request.label_reading or request.reading)
-        judgements, strangers = network_judgements(rows, stations, layouts)
+        judgements, strangers = judgements_by_station(rows, stations)
     except UnreadableError as error:
         raise error.about(f"In the labels, {request.labels.name}") from error
     if strangers:
@@ -110,9 +103,13 @@ def _judgements(
 
 
 def _cleaned_sensors(
-    station: NetworkStation, titles: list[str], layout: Layout, record: StationRecord, result: Cleaned
+    station: NetworkStation,
+    titles: list[str],
+    layout: Layout,
+    record: StationRecord,
+    result: Cleaned,
+    judgements: Judgements,
 ) -> list[CleanedSensor]:
-    limits = limits_of(record.sensors)
     drop_early_estimates(layout.series, result.verdicts)
     return [
         CleanedSensor(
@@ -122,16 +119,16 @@ def _cleaned_sensors(
             len(station.sensors[column].downloads),
             rows.seconds,
             rows.raw,
-            own_verdicts(rows, layout.series, result.verdicts, column, limits[column]),
+            *published_rows(layout, record.sensors[column], result.verdicts, judgements),
         )
         for column, rows in enumerate(layout.rows)
     ]
 
 
-def _episode(episode: Episode, sensors: list[CleanedSensor], layout: Layout) -> NetworkEpisode:
-    sensor, rows = sensors[episode.sensor], layout.rows[episode.sensor]
-    episode = on_own_stamps(episode, rows, sensor.verdicts)
-    sentence = explain(episode, [own.title for own in sensors], UTC, episode.end >= rows.seconds[-1])
-    return NetworkEpisode(
-        episode, sensor, None if episode.partner is None else sensors[episode.partner], sentence
-    )
+def _episodes(result: Cleaned, sensors: list[CleanedSensor], layout: Layout) -> Iterator[NetworkEpisode]:
+    for found in result.episodes:
+        sensor, rows = sensors[found.sensor], layout.rows[found.sensor]
+        if episode := published_episode(found, rows, sensor.verdicts):
+            sentence = explain(episode, [own.title for own in sensors], UTC, episode.end >= rows.seconds[-1])
+            partner = None if episode.partner is None else sensors[episode.partner]
+            yield NetworkEpisode(episode, sensor, partner, sentence)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cleaning.dbn.interface import Flag, Floats, Verdicts
+from cleaning.dbn.interface import Flag, Floats, Mask, Verdicts
 from stations.schedule import Seconds
 
 
@@ -18,6 +18,7 @@ class CleanedSensor:
     seconds: Seconds
     raw: Floats
     verdicts: Verdicts  # one-dimensional
+    by_expert: Mask | bool = False
 
     @cached_property
     def flag_counts(self) -> np.ndarray:

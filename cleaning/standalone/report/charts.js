@@ -81,6 +81,7 @@ function traces(sensor, period, [bottom, top]) {
       cliponaxis: false,
     });
   return [
+    { ...line("Question", sensor.questioned), line: { color: "#cdbbef", width: 7 }, hovertemplate: null, hoverinfo: "skip" },
     line("Raw", sensor.raw, "#9aa3a9", onScale),
     line("Good", sensor.accepted, sensor.colour),
     line("Estimate", sensor.estimate, "#1d2a33"),

@@ -6,7 +6,7 @@ const chart = dialog.querySelector(".chart");
 const episodes = [...document.querySelectorAll("#episodes tbody tr")];
 
 const BLANK = -(2 ** 29); // as in network_records.py
-const [SUSPECT, FAIL] = [3, 4];
+const [QUESTIONED, SUSPECT, FAIL] = [0, 3, 4];
 const FURTHEST_ON_SCALE = 30; // °C beyond the sound values; a refused reading further off is pinned
 const LARGEST_TEMPERATURE = 99; // anything larger is an error code
 const BUCKETS = 900;
@@ -14,7 +14,7 @@ const MARGIN = 0.07;
 const DAY = 86400;
 const ONSET = 3 * DAY; // as in network_records.py
 const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false };
-const COLOURS = { accepted: "#0072B2", refused: "#D55E00", estimate: "#000000" };
+const COLOURS = { accepted: "#0072B2", refused: "#D55E00", estimate: "#000000", questioned: "#cdbbef" };
 const REFERENCE_COLOURS = ["#009E73", "#CC79A7", "#97A1A8", "#E69F00"];
 
 // Plotly's date strings have no zone, and JavaScript would take them for local time.
@@ -40,6 +40,7 @@ async function unpack(packed) {
     times: time.map((seconds) => network.period[0] + seconds),
     accepted: readings(false),
     refused: readings(true),
+    questioned: raw.map((value, i) => (flag[i] === QUESTIONED ? degrees(value) : null)),
     estimate: estimate.map(degrees),
   };
 }
@@ -130,6 +131,7 @@ async function linesOf(position, partner) {
     line("Estimate", "estimate"),
     line("Good", "accepted"),
     ...(await Promise.all(references)),
+    ...(own.questioned.some((value) => value !== null) ? [{ ...line("Question, not flagged", "questioned"), width: 6 }] : []),
   ];
 }
 

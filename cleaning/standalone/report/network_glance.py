@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from html import escape
 
-from cleaning.standalone.network.glance import CONDITIONS, FIRST_FAULT, SPANS, Run, runs_of
+from cleaning.standalone.network.glance import CONDITIONS, QUESTION, SPANS, Run, runs_of
 from cleaning.standalone.network.outcome import NetworkOutcome
 from cleaning.standalone.network.sensor import CleanedSensor
 from cleaning.standalone.outcome import flagged_in, readings_of, tally
@@ -21,7 +21,7 @@ def glance(outcome: NetworkOutcome) -> tuple[str, str]:
     legend = "".join(
         f'<li><i class="swatch c{at}"></i>{condition.name}</li>'
         for at, condition in enumerate(CONDITIONS)
-        if at in seen or at < FIRST_FAULT
+        if at in seen or at < QUESTION
     )
     stations = []
     for sensors in outcome.stations:

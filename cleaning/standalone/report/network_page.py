@@ -16,6 +16,7 @@ from cleaning.standalone.report.parts import (
     figures,
     moment,
     plotly_script,
+    questions_note,
     template,
 )
 
@@ -25,7 +26,8 @@ Positions = dict[CleanedSensor, int]
 
 
 def render_network(outcome: NetworkOutcome) -> str:
-    listed = outcome.longest(MOST_EPISODES)
+    episodes, questions = outcome.longest(MOST_EPISODES), outcome.longest(MOST_EPISODES, questions=True)
+    listed = episodes + questions
     positions = {sensor: position for position, sensor in enumerate(outcome.sensors)}
     legend, strips = glance(outcome)
     beside = drawn_beside(outcome)
@@ -42,10 +44,11 @@ def render_network(outcome: NetworkOutcome) -> str:
         title=escape(outcome.source),
         period=f"{outcome.size}, {' to '.join(map(moment, outcome.period))} UTC",
         disclaimer=escape(DISCLAIMER),
-        figures=figures(outcome.flag_counts.sum(axis=0), len(outcome.episodes)),
+        figures=figures(outcome.flag_counts.sum(axis=0), len(outcome.episodes), len(outcome.questions)),
         legend=legend,
         strips=strips,
-        episodes_note=episodes_note(len(listed), len(outcome.episodes)),
+        episodes_note=episodes_note(len(episodes), len(outcome.episodes))
+        + questions_note(len(questions), len(outcome.questions)),
         episodes_hidden="" if listed else "hidden",
         episodes="".join(_episode_row(found, positions) for found in listed),
         references_hidden="" if has_references else "hidden",

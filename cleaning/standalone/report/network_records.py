@@ -18,6 +18,7 @@ EPISODE_BUCKETS = 100
 MOST_BESIDE = 3
 ONSET = 3 * DAY  # as in network.js
 BLANK = -(2**29)  # as in network.js
+QUESTIONED = 0  # in place of the flag, as in network.js
 LARGEST = 2**28  # hundredths of a degree: an error code may be any number
 
 Window = tuple[int, int]
@@ -77,7 +78,7 @@ def _packed(sensor: CleanedSensor, rows: Rows, start: int) -> str:
         sensor.seconds[rows] - start,
         _hundredths(sensor.raw[rows]),
         _hundredths(estimate[rows]),
-        verdicts.flag[rows],
+        np.where(verdicts.questioned, QUESTIONED, verdicts.flag)[rows],
     ]
     steps = np.diff(np.array(columns, np.int64), prepend=0).ravel().astype(np.int64)
     unsigned = ((steps << 1) ^ (steps >> 63)).astype("<u4")  # 0, -1, 1, -2 as 0, 1, 2, 3

@@ -16,6 +16,7 @@ from cleaning.standalone.report.parts import (
     figures,
     moment,
     plotly_script,
+    questions_note,
     template,
 )
 from cleaning.standalone.report.traces import sensor_traces, surroundings
@@ -29,7 +30,8 @@ def render_report(outcome: Outcome | NetworkOutcome) -> str:
     if isinstance(outcome, NetworkOutcome):
         return render_network(outcome)
     series = outcome.series
-    listed = outcome.longest(MOST_EPISODES)
+    episodes, questions = outcome.longest(MOST_EPISODES), outcome.longest(MOST_EPISODES, questions=True)
+    listed = episodes + questions
     colours = [colour for _, colour in zip(outcome.sensors, cycle(SENSOR_COLOURS))]
     sensors = [
         {"colour": colour, **sensor_traces(series, outcome.verdicts, sensor, listed, outcome.rows(sensor)[0])}
@@ -40,9 +42,10 @@ def render_report(outcome: Outcome | NetworkOutcome) -> str:
         title=escape(outcome.source),
         period=f"{moment(series.start)} to {moment(int(series.times[-1]))} UTC",
         disclaimer=escape(DISCLAIMER),
-        figures=figures(outcome.flag_counts.sum(axis=0), len(outcome.episodes)),
+        figures=figures(outcome.flag_counts.sum(axis=0), len(outcome.episodes), len(outcome.questions)),
         panels="".join(_panel(outcome, sensor, colour) for sensor, colour in enumerate(colours)),
-        episodes_note=episodes_note(len(listed), len(outcome.episodes)),
+        episodes_note=episodes_note(len(episodes), len(outcome.episodes))
+        + questions_note(len(questions), len(outcome.questions)),
         episodes_hidden="" if listed else "hidden",
         episodes="".join(_episode_row(outcome, episode) for episode in listed),
         notes="".join(f"<li>{escape(note)}</li>" for note in outcome.notes),

@@ -11,7 +11,7 @@ import numpy as np
 
 from cleaning.dbn.episodes import Episode
 from cleaning.dbn.interface import Flag
-from cleaning.standalone.outcome import counted, flagged_in, readings_of
+from cleaning.standalone.outcome import UNFLAGGED, counted, flagged_in, readings_of
 from stations.clock import from_seconds
 
 
@@ -35,7 +35,7 @@ def moment(seconds: int) -> str:
     return f"{from_seconds(seconds):%Y-%m-%d %H:%M}"
 
 
-def figures(flag_counts: np.ndarray, episodes: int) -> str:
+def figures(flag_counts: np.ndarray, episodes: int, questions: int = 0) -> str:
     readings, flagged = readings_of(flag_counts), flagged_in(flag_counts)
     numbers = {
         "Readings": readings,
@@ -43,6 +43,7 @@ def figures(flag_counts: np.ndarray, episodes: int) -> str:
         "Missing": flag_counts[Flag.MISSING],
         "Not evaluated": flag_counts[Flag.NOT_EVALUATED],
         "Episodes": episodes,
+        "Questions": questions,
     }
     return "".join(f"<div><dt>{name}</dt><dd>{number:,}</dd></div>" for name, number in numbers.items())
 
@@ -55,10 +56,16 @@ def episodes_note(listed: int, found: int) -> str:
     return f"{counted(found, 'episode')}, the longest first."
 
 
+def questions_note(listed: int, found: int) -> str:
+    some = f"the {listed:,} longest of " if listed < found else ""
+    return f" Listed last: {some}{counted(found, 'question')}. {UNFLAGGED}" if found else ""
+
+
 def episode_cells(episode: Episode, sentence: str) -> str:
     size = "" if math.isnan(episode.size) else f"{episode.size:+.1f}"
+    tag = '<span class="kind question">question</span> ' if episode.is_question else ""
     return (
-        f"<td>{escape(sentence)}</td>"
+        f"<td>{tag}{escape(sentence)}</td>"
         f'<td class="number">{moment(episode.start)}</td>'
         f'<td class="number">{episode.readings:,}</td>'
         f'<td class="number">{size}</td>'

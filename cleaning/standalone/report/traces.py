@@ -36,7 +36,7 @@ def sensor_traces(
     """
     slots = np.unique(own.positions(series)) if own else np.arange(len(series.values))
     raw, flag = series.values[slots, sensor], verdicts.flag[slots, sensor]
-    refused = verdicts.refused[slots, sensor]
+    refused, questioned = verdicts.refused[slots, sensor], verdicts.questioned[slots, sensor]
     replaced = refused | (flag == Flag.MISSING)
     estimate = verdicts.estimate[slots, sensor].astype(np.float64)
     windows = [slots.searchsorted(surroundings(one, series)) for one in episodes if one.sensor == sensor]
@@ -57,6 +57,7 @@ def sensor_traces(
 
     return {
         "accepted": line(np.where(replaced, np.nan, raw)),
+        "questioned": line(np.where(_with_neighbours(questioned) & ~replaced, raw, np.nan)),
         "estimate": line(np.where(_with_neighbours(replaced), np.where(replaced, estimate, raw), np.nan)),
         "raw": line(np.where(_with_neighbours(refused), raw, np.nan)),
         "bad": markers(Flag.SUSPECT),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cleaning.dbn.interface import Reason
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.readings import Readings
 from cleaning.dbn.tower.survey.comparison import Comparison, Fit
@@ -56,14 +57,14 @@ def date_spell(
 
 
 def unwitnessed_end(regime: Regime, sensor: Comparison, readings: Readings) -> list[Regime]:
-    """Once its references have gone, nothing says that a fault goes on, so no more is repaired.
+    """Once its references have gone, nothing says that a fault goes on, so the finding ends.
 
-    It stays flagged, until the readings jump back by its size.
+    The rest is a disagreement with no partner, and so a question, until the readings jump back by its size.
     """
     last = int(sensor.times[~np.isnan(sensor.error)][-1]) + sensor.step
     if min(regime.end, readings.times[-1]) - last <= UNWITNESSED:
         return [regime]
-    later = regime.since(last + 1)._replace(is_kept=True)
+    later = regime.since(last + 1)._replace(reason=Reason.DISAGREE, probability=regime.probability / 2)
     rows = later.rows(readings.times)
     values = readings.anomalies[regime.sensor, rows]
     steps = values - previous_reading(values)[0]

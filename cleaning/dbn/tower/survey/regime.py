@@ -50,6 +50,11 @@ class Regime(NamedTuple):
         """With its latest offset. A shift is not undone, as the air of now may be stamped later."""
         return self._replace(start=time, offsets=self.offsets[-1:], sd=math.inf if self.shift else self.sd)
 
+    def between(self, start: int, end: int) -> "Regime":
+        knots = KNOT_SPACING * np.arange(len(self.offsets))
+        offsets = np.interp(start - self.start + knots, knots, self.offsets)
+        return self._replace(start=start, end=end, offsets=tuple(offsets.tolist()))
+
     def repair(self, readings: Readings, noon: Floats | float) -> tuple[Singles, Singles]:
         """The air at its rows, and its standard deviation. NaN where no reading holds that air."""
         rows, raw = self.rows(readings.times), readings.values[self.sensor]

@@ -7,6 +7,7 @@ from cleaning.dbn.tower.survey.regime import Regime, Survey
 from stations.clock import DAY
 
 SLIGHT = 0.25  # °C of change in a repair that is not worth cleaning years again for
+SLIGHTLY_SURER = 0.01  # more can turn a question into a flagged episode
 USUAL_AIR = 20.0  # °C from zero, at which a change of gain is judged
 WORTH_TRAINING = 7 * DAY  # of a sensor's time that has changed sides
 
@@ -30,7 +31,8 @@ def is_same(was: Regime, now: Regime) -> bool:
     knots = np.arange(max(len(was.offsets), len(now.offsets)))
     offsets = np.take(was.offsets, knots, mode="clip") - np.take(now.offsets, knots, mode="clip")
     apart = np.abs(offsets).max() + abs(was.sun - now.sun) + USUAL_AIR * abs(was.gain - now.gain)
-    return bool(apart < SLIGHT and np.isfinite(was.sd) == np.isfinite(now.sd))
+    is_as_likely = abs(was.probability - now.probability) < SLIGHTLY_SURER
+    return bool(apart < SLIGHT and is_as_likely and np.isfinite(was.sd) == np.isfinite(now.sd))
 
 
 def _moved(old: Survey, new: Survey, sensor: int, until: int) -> int:
