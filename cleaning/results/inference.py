@@ -92,7 +92,7 @@ def clean_months(
         drop_early_estimates(window, verdicts, record.first_slots)
         drop_retired_estimates(window, verdicts, record.sensors)
         saved = guided(month, has_lead=False).states_after(series, refused[:length], AFRESH)
-        climatology = find_climatology(model, window, verdicts, refused)[:length].T
+        climatology = find_climatology(model, applied, window, verdicts, refused)[:length].T
         verdicts, refused = verdicts.rows(0, length), refused[:length]
         blocks = to_blocks(record.sensors, month, series, verdicts, refused, trained, rows)
         departures = applied.departures(series, verdicts, refused).T

@@ -16,6 +16,7 @@ from stations.clock import DAY, HOUR
 
 # Against a single other station, each of these looks the same whichever of the two has it.
 MUTUAL = (Reason.CLOCK, Reason.OFFSET, Reason.DRIFT, Reason.GAIN, Reason.UNKNOWN)
+LONGEST_BRIDGED = 30 * DAY  # without references, when the fault is seen both before and after
 NEARLY_A_DAY = 18 * HOUR
 LEAST_GAIN = 0.2  # in a witness's agreement, from undoing a shift of days
 SEASON = 21 * DAY  # on either side of a shift's start, over which the daily cycle is timed
@@ -63,7 +64,8 @@ def as_far_as_witnessed(regime: Regime, own: Track, references: Sequence[Track])
     for gap in np.flatnonzero(np.diff(edges) > UNWITNESSED).tolist():
         since, until = edges[gap : gap + 2].tolist()
         alone = times[(times > since) & (times < until)]
-        if len(alone) and alone[-1] - alone[0] > UNWITNESSED:
+        is_seen_again = regime.start <= since and until < regime.end
+        if len(alone) and alone[-1] - alone[0] > (LONGEST_BRIDGED if is_seen_again else UNWITNESSED):
             parts.append(regime.between(start, since))
             start = until
     parts.append(regime.between(start, regime.end) if parts else regime)
