@@ -159,6 +159,7 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 1_000_000  # kB; a large import's memory is given back afterwards
 
 JOB_LEASE = timedelta(seconds=env.number("LOOKOUT_JOB_LEASE", 30, least=0.1))
+WORKER_TIMEOUT = round(env.number("LOOKOUT_WORKER_TIMEOUT", 60, least=5))  # seconds
 RETRAIN_EVERY = timedelta(days=env.number("LOOKOUT_RETRAIN_DAYS", 30, least=0))
 WATCH_DIR = env.text("LOOKOUT_WATCH_DIR")
 

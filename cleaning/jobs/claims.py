@@ -11,7 +11,7 @@ from uuid import uuid4
 
 from django.conf import settings
 from django.db import DatabaseError, IntegrityError, connection, transaction
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from cleaning.models import Job
@@ -51,6 +51,12 @@ def gives_way(job_id: int) -> bool:
     live = pending.filter(station=OuterRef("station"), lane=OuterRef("lane"), queue=Job.Queue.LIVE)
     slow = Job.objects.filter(pk=job_id, kind=Job.Kind.CLEAN, queue=Job.Queue.SLOW)
     return slow.filter(Exists(live), due_at__gt=timezone.now() - LONGEST_GIVING_WAY).exists()
+
+
+def in_free_lanes(jobs: QuerySet[Job]) -> QuerySet[Job]:
+    """Those that no running job holds up, by the unique constraints on `Job`."""
+    running = Job.objects.filter(status=Job.Status.RUNNING, lane=OuterRef("lane"))
+    return jobs.exclude(Exists(running.filter(Q(station=OuterRef("station")) | Q(kind=Job.Kind.COMPARE))))
 
 
 def held(job: Job) -> QuerySet[Job]:

@@ -53,13 +53,17 @@ PAUSE_GROWTH = 4
 PAUSE_FOR_ROOM = timedelta(seconds=10)
 
 
-def run(job_id: int) -> bool:
-    """False if the job could not be claimed."""
+def run(job_id: int, prepare: Callable[[], None] = lambda: None) -> bool:
+    """False if the job could not be claimed.
+
+    `prepare` runs under the claim, so a worker that compiles for minutes is seen to be busy and not hung.
+    """
     job = claims.claim(job_id)
     if job is None:
         return False
     try:
         with claims.heartbeat(job):
+            prepare()
             HANDLERS[job.kind](job)
     except claims.ClaimLostError:
         logger.warning("Job %s went to another worker, so this attempt was dropped.", job.pk)

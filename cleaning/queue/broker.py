@@ -50,6 +50,10 @@ def is_drained(queue: str) -> bool:
     return ask("LLEN", queue) == 0
 
 
+def has_messages(queue: str) -> bool:
+    return bool(ask("LLEN", queue))
+
+
 def note_alive(role: str, seconds: int = WORKER_SILENCE) -> None:
     """`role` is a queue, for its workers, or "scheduler"."""
     ask("SET", f"lookout:alive:{role}", 1, "EX", seconds)
@@ -57,3 +61,12 @@ def note_alive(role: str, seconds: int = WORKER_SILENCE) -> None:
 
 def is_alive(role: str) -> bool:
     return bool(ask("EXISTS", f"lookout:alive:{role}"))
+
+
+def note_progress(queue: str) -> None:
+    """One of its workers is getting on with its jobs, or has none to do."""
+    ask("SET", f"lookout:progress:{queue}", 1, "EX", settings.WORKER_TIMEOUT)
+
+
+def has_progress(queue: str) -> bool:
+    return bool(ask("EXISTS", f"lookout:progress:{queue}"))

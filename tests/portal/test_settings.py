@@ -41,6 +41,7 @@ def celery_reads(address):
         ("LOOKOUT_HTTPS", "off", "HTTPS", False),
         ("LOOKOUT_JOB_LEASE", "1e3", "JOB_LEASE", timedelta(seconds=1000)),
         ("LOOKOUT_JOB_LEASE", "", "JOB_LEASE", timedelta(seconds=30)),
+        ("LOOKOUT_WORKER_TIMEOUT", "90.4", "WORKER_TIMEOUT", 90),
         ("ALLOWED_HOSTS", "", "ALLOWED_HOSTS", ["localhost", "127.0.0.1", "[::1]"]),
         ("ALLOWED_HOSTS", "a.org, https://B.org/,.c.org:80", "ALLOWED_HOSTS", ["a.org", "b.org", ".c.org"]),
         ("ALLOWED_HOSTS", "*", "ALLOWED_HOSTS", ["*"]),
