@@ -35,17 +35,21 @@ def log(site):
     return (site.folder / "log").read_text()
 
 
-def start_long_job(site):
+def is_importing(site):
+    return site.query("SELECT 1 FROM cleaning_job WHERE kind = 'import' AND status = 'running'")
+
+
+def start_long_job(site, day=0):
     """Returns the file whose removal ends it."""
     (pause := site.folder / "data" / "paused").touch()
-    site.upload("ridge", days(0, 1))
-    wait_for(lambda: site.query("SELECT 1 FROM cleaning_job WHERE status = 'running'"), "the job")
+    site.upload("ridge", days(day, day + 1))
+    wait_for(lambda: is_importing(site), "the job")
     return pause
 
 
-def assert_all_is_done(site):
+def assert_all_is_done(site, ridge_days=1):
     site.settle()
-    assert site.table("ridge").height == site.table("valley").height == 24 * 3
+    assert (site.table("ridge").height, site.table("valley").height) == (ridge_days * 24 * 3, 24 * 3)
     wait_for(lambda: site.health()["ok"], "good health")
 
 
@@ -53,13 +57,19 @@ def test_cleaning_goes_on_after_a_job_ends_while_the_broker_is_down(site):
     """Celery cannot ack the job's message, and so never asks for another."""
     start(site)
     wait_for(lambda: site.health()["ok"], "good health")
-    pause = start_long_job(site)
-    site.stop(site.broker, signal.SIGKILL)
-    pause.unlink()
-    wait_for(lambda: "Couldn't ack" in log(site), "the failed ack")
-    site.start_broker()
+    # Celery escapes the hang if its heartbeat comes before the job's end, so the outage may need repeating.
+    for day in range(10):
+        pause = start_long_job(site, day)
+        site.stop(site.broker, signal.SIGKILL)
+        pause.unlink()
+        wait_for(lambda: not is_importing(site), "the job's end")
+        time.sleep(1)
+        site.start_broker()
+        if "Couldn't ack" in log(site):
+            break
+    assert "Couldn't ack" in log(site)
     site.upload("valley", days(0, 1))
-    assert_all_is_done(site)
+    assert_all_is_done(site, ridge_days=day + 1)
 
 
 def test_a_separate_worker_is_left_to_a_long_job_but_stops_when_its_process_freezes(site):
