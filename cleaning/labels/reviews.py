@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
 
@@ -19,7 +19,7 @@ from cleaning.results.corrected_readings import stamps_within
 from cleaning.results.judgements import judgements_of
 from cleaning.results.moved_readings import arrivals, ever_moved_to
 from cleaning.results.record import record_of
-from stations.clock import EARLIEST, LATEST, from_seconds, to_seconds
+from stations.clock import EARLIEST, LATEST, end_of_day, from_seconds, start_of_day, to_seconds
 from stations.models import Sensor, Station
 from stations.storing import Added
 
@@ -49,8 +49,7 @@ class Coverage(NamedTuple):
 
 
 def year_at(station: Station, year: int) -> Period:
-    first, following = (datetime(one, 1, 1, tzinfo=station.zone) for one in (year, year + 1))
-    return Period(first, following - SECOND)
+    return Period(start_of_day(date(year, 1, 1), station.zone), end_of_day(date(year, 12, 31), station.zone))
 
 
 def within_record(station: Station, period: Period) -> Period | None:

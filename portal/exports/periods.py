@@ -1,6 +1,6 @@
 """Hours, days and months on a station's own clock, as epoch seconds."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, timedelta
 from enum import StrEnum
 from itertools import pairwise
 from zoneinfo import ZoneInfo
@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from stations.clock import HOUR, from_seconds, to_seconds
+from stations.clock import HOUR, from_seconds, start_of_day, to_seconds
 
 
 class Resolution(StrEnum):
@@ -25,17 +25,12 @@ def edges(first: int, last: int, resolution: Resolution, zone: ZoneInfo) -> NDAr
     opening, closing = np.array([since, until], unit)
     # One to spare at each end: where clocks go back over midnight, a date comes round twice.
     days = np.arange(opening - 1, closing + 3).astype("datetime64[D]")
-    starts = [midnight(day, zone) for day in days.tolist()]
+    starts = [to_seconds(start_of_day(day, zone)) for day in days.tolist()]
     if resolution == Resolution.HOUR:
         starts = [hour for day, following in pairwise(starts) for hour in range(day, following, HOUR)]
     distinct = np.unique(starts)
     low, high = np.searchsorted(distinct, [first, last], side="right")
     return distinct[low - 1 : high + 1]
-
-
-def midnight(day: date, zone: ZoneInfo) -> int:
-    """Where daylight saving skips midnight, this is the day's first second."""
-    return to_seconds(datetime.combine(day, time.min, zone))
 
 
 def whole_periods(

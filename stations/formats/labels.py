@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
 
 import polars as pl
 
+from stations.clock import end_of_day, start_of_day
 from stations.formats.answers import checked
 from stations.formats.boundaries import LONGEST_PREAMBLE
 from stations.formats.cells import as_typed
@@ -20,11 +21,10 @@ from stations.formats.table import quoted
 from stations.formats.types import NO_OPTIONS, ReadOptions, UnreadableError
 from stations.formats.unpacking import Part, unpack
 from stations.formats.vocabulary import BRACKETED, words
-from stations.formats.zones import given_zone, to_utc, zone_in, zone_in_preamble
+from stations.formats.zones import clock_of, given_zone, to_utc, zone_in, zone_in_preamble
 
 REQUIRED = ("sensor", "start", "end")
 MOST_LABELS = 200_000
-REST_OF_DAY = timedelta(hours=23, minutes=59, seconds=59)
 
 
 class LabelRow(NamedTuple):
@@ -162,18 +162,22 @@ def moments(
     stamps = parse_stamps([ends.select("line", text=texts)], options.date_order, order_in(titles))
     is_serial = texts.str.contains(r"^\d{5}([.,]\d+)?$")
     serials = counted_times(texts.set(~is_serial, ""), COUNTS[0]).cast(STAMPS["local"])
-    whole_day = pl.col("is_end") & texts.str.contains(rf"^(?:{DATE}|\d{{5}})$")
-    local = pl.col("local").fill_null(serials)
     stamps = ends.hstack(stamps).with_columns(
-        local=pl.when(whole_day).then(local + REST_OF_DAY).otherwise(local)
+        pl.col("local").fill_null(serials), is_date=texts.str.contains(rf"^(?:{DATE}|\d{{5}})$")
     )
     refuse_first(stamps.filter(pl.col("local").is_null()), "is not a date or a date and time")
     given, stated = given_zone(options), zone_in(titles) or zone_in_preamble(preamble)
     if own_zone_first:
         given, stated = "", stated or given
     times, zone = to_utc(stamps, given, stated, pl.col("is_end"))
-    refuse_first(stamps.filter(times.is_null()), f"does not exist in {zone}, whose clocks skip that hour")
-    return times.to_list()
+    skipped = stamps.filter(times.is_null(), ~pl.col("is_date"))
+    refuse_first(skipped, f"does not exist in {zone}, whose clocks skip that hour")
+    return [
+        (end_of_day if is_end else start_of_day)(local.date(), clock_of(zone)) if is_date else time
+        for time, (local, is_date, is_end) in zip(
+            times, stamps["local", "is_date", "is_end"].rows(), strict=True
+        )
+    ]
 
 
 def refuse_first(ends: pl.DataFrame, fault: str) -> None:

@@ -1,7 +1,7 @@
 """Which clock a file keeps, and the one conversion to UTC."""
 
 import re
-from datetime import datetime, time, timedelta
+from datetime import datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from importlib.resources import files
 from zoneinfo import ZoneInfo
@@ -86,6 +86,12 @@ def rules_of(place: str) -> ZoneInfo:
     """From the tzdata package, as the portal's are: the system's copy and Polars' own may be years older."""
     with files("tzdata.zoneinfo").joinpath(place).open("rb") as stream:
         return ZoneInfo.from_file(stream, place)
+
+
+def clock_of(zone: str) -> tzinfo:
+    """`zone` is an IANA name, or as `offset_name` gives it."""
+    minutes = offset_minutes(zone) if zone.startswith("UTC") else None
+    return rules_of(zone) if minutes is None else timezone(timedelta(minutes=minutes))
 
 
 def both_offsets(local: datetime, rules: ZoneInfo) -> tuple[timedelta | None, timedelta | None]:
