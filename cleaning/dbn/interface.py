@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol, Self, runtime_
 import numpy as np
 from numpy.typing import NDArray
 
+from stations.limits import HIGHEST, LOWEST
+
 if TYPE_CHECKING:
     from cleaning.dbn.tower.outlook import Neighbours
     from cleaning.dbn.tower.survey.regime import Regime
@@ -95,10 +97,10 @@ class Series(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """What one sensor can report. The loggers' usual error codes lie outside the default range."""
+    """What one sensor can report. The loggers' usual error codes need not be among its `sentinels`."""
 
-    low: float = -80.0
-    high: float = 60.0
+    low: float = LOWEST
+    high: float = HIGHEST
     sentinels: tuple[float, ...] = ()
 
 

@@ -14,11 +14,13 @@ from cleaning.dbn.interface import Floats, Limits, Mask
 from cleaning.pipeline.corrections import Kind, Mend, net_shifts
 from cleaning.pipeline.table import DECIMALS
 from stations.clock import DAY
+from stations.formats.numbers import SMALL_SENTINELS
+from stations.limits import LOWEST
 from stations.schedule import Seconds
 
 # Outside these, a number as large as an error code is one.
-PLAUSIBLE = {"F": (-SMALLEST_ERROR_CODE, 140.0), "K": (150.0, 350.0)}
-CODES_LIKE_FAHRENHEIT = (99.0, 99.9, 99.99)
+PLAUSIBLE = {"F": (1.8 * LOWEST + 32, 140.0), "K": (150.0, 350.0)}
+CODES_LIKE_FAHRENHEIT = (99.0, 99.9, 99.99, *SMALL_SENTINELS)
 OF_VALUE = (Kind.OFFSET, Kind.DRIFT, Kind.GAIN)
 LONGEST_HOLD, GAP_ENDING_A_HOLD = 7 * DAY, DAY // 4
 

@@ -10,6 +10,7 @@ from cleaning.dbn.spans import runs
 from cleaning.pipeline.thinning import Rows, thin
 from cleaning.results.span import Span
 from portal.charts.clock import numbers, wall_seconds
+from stations.limits import LOWEST
 from stations.models import Station
 
 BUCKETS = 700
@@ -18,7 +19,7 @@ Z_95 = 1.96
 # A refused reading stretches the axis this far, in °C, beyond the cleaned values, and no further.
 STRETCH = 12
 LEAST_RANGE = 2
-POSSIBLE = (-90, 70)
+POSSIBLE = (LOWEST, 70)
 EVERY_ROW = slice(None)
 
 

@@ -12,13 +12,14 @@ from portal.charts.clock import wall_seconds
 from stations import saved_options, uploads
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.formats.types import Column
+from stations.limits import LOWEST
 from stations.models import Sensor, Upload
 from stations.streams import feeding
 from stations.streams.probing import CLOCK_OPTIONS
 
 CHART_POINTS = 600
 CHARTED_SENSORS = 12
-PLAUSIBLE = (-90, 70)
+PLAUSIBLE = (LOWEST, 70)
 FIELD_FOR = {
     "--utc-offset": "the UTC offset",
     "--timezone": "the time zone",

@@ -11,9 +11,10 @@ from stations.formats.table import Table, quoted
 from stations.formats.types import ReadOptions, UnreadableError
 from stations.formats.values import ChannelValues, to_celsius
 from stations.formats.vocabulary import heading_unit, names_imperial_unit
+from stations.limits import LOWEST
 
 UNITS = {"C": "°C", "F": "°F", "K": "kelvin"}
-COLDEST, HOTTEST = -90, 57  # the records for air, in °C
+COLDEST, HOTTEST = LOWEST, 57  # the records for air, in °C
 HOTTEST_MEDIAN = 45
 SELDOM_ABOVE, SELDOM_SHARE = 40, 0.05
 LEAST_PLAUSIBLE_SHARE = 0.75

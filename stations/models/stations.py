@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from stations import grid
 from stations.clock import from_seconds
+from stations.limits import HIGHEST, LOWEST
 
 
 @cache
@@ -104,8 +105,8 @@ class Sensor(models.Model):
     station = models.ForeignKey(Station, models.CASCADE, related_name="sensors")
     code = models.CharField(max_length=LONGEST_CODE)
     height = models.FloatField(null=True, blank=True, help_text="Metres above the ground.")
-    low = models.FloatField("lowest possible, °C", default=-80)
-    high = models.FloatField("highest possible, °C", default=60)
+    low = models.FloatField("lowest possible, °C", default=LOWEST)
+    high = models.FloatField("highest possible, °C", default=HIGHEST)
     sentinels = models.JSONField(
         default=list,
         blank=True,
