@@ -74,7 +74,7 @@ def clean(
         for each sensor, or long, with `time`, `sensor` and `value`. pandas gives pandas back; the rest
         give Polars.
     sensors: a path or a table of `sensor` (a column's name or a file's) and `station`, and optionally
-        `latitude`, `longitude`, `elevation` and `height`. Without it, each file is one station.
+        `latitude`, `longitude`, `elevation`, `height` and `variable`. Without it, each file is one station.
     labels: a path or a table of `sensor`, `start` and `end`, and optionally `kind`, `grade`,
         `other_sensor` and `station`. Training leaves out their faults and learns from those graded good.
     model: "tower" or "paper".

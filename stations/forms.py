@@ -85,6 +85,13 @@ class StationForm(forms.ModelForm):
 
 
 class SensorForm(forms.ModelForm):
+    # Unlike a checkbox, this leaves the sensor as it is when a form is sent without it.
+    is_air = forms.NullBooleanField(
+        label="Measures",
+        initial=True,
+        widget=forms.Select(choices=[(True, "Air temperature"), (False, "Something else")]),
+        help_text=Sensor._meta.get_field("is_air").help_text,
+    )
     sentinels = NumbersField(
         label="Error codes",
         required=False,
@@ -93,9 +100,13 @@ class SensorForm(forms.ModelForm):
 
     class Meta:
         model = Sensor
-        fields = ["code", "height", "low", "high", "sentinels", "statistic", "interval"]
+        fields = ["code", "height", "is_air", "low", "high", "sentinels", "statistic", "interval"]
         labels = {"code": "Name"}
         help_texts = {"code": "After a change, files that use the old name still reach this sensor."}
+
+    def clean_is_air(self) -> bool:
+        chosen = self.cleaned_data["is_air"]
+        return self.instance.is_air if chosen is None else chosen
 
     def clean_code(self) -> str:
         code, sensor = self.cleaned_data["code"], self.instance

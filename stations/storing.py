@@ -116,9 +116,13 @@ def sensors_for(
     upload: Upload, readings: pl.DataFrame, file: LoggerFile, report: ImportReport
 ) -> list[Sensor]:
     refuse_disagreeing(upload, readings)
-    heights = {upload.columns[c.name]: c.height for c in file.columns if c.chosen}
+    columns = {upload.columns[c.name]: c for c in file.columns if c.chosen}
     codes = set(readings["sensor"].unique().replace(upload.columns))
-    return [sensor_for(upload.station, code, heights[code], report) for code in heights if code in codes]
+    return [
+        sensor_for(upload.station, code, column.height, report, column.is_air)
+        for code, column in columns.items()
+        if code in codes
+    ]
 
 
 def shares_of(
@@ -160,10 +164,12 @@ def added_by(shares: list[Share]) -> Added:
     return added
 
 
-def sensor_for(station: Station, code: str, height: float | None, report: ImportReport) -> Sensor:
+def sensor_for(
+    station: Station, code: str, height: float | None, report: ImportReport, is_air: bool = True
+) -> Sensor:
     if len(code) > Sensor.LONGEST_CODE or "\0" in code:
         raise UnreadableError(f"“{code[:40]}…” cannot name a sensor: match the column to a shorter name.")
-    sensor, is_new = station.sensors.get_or_create(code=code, defaults={"height": height})
+    sensor, is_new = station.sensors.get_or_create(code=code, defaults={"height": height, "is_air": is_air})
     if is_new:
         report.new_sensors.append(code)
         if station.sensors.count() > MOST_SENSORS:

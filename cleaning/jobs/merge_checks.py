@@ -88,6 +88,8 @@ def signs_of_two(source: Sensor, target: Sensor) -> Iterator[str]:
     own, theirs = (set(one.feeds.values_list("stream", flat=True)) for one in (source, target))
     if own and theirs and own.isdisjoint(theirs):
         yield "They come from different loggers or tables. Merge them only if one replaced the other."
+    if source.is_air != target.is_air:
+        yield "Only one of them measures air temperature."
     if (source.low, source.high) != (target.low, target.high):
         yield f"Their limits differ. {target.low:g} to {target.high:g} °C will hold for all the readings."
 

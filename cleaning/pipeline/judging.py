@@ -29,7 +29,7 @@ from cleaning.pipeline.label_masks import (
     label_masks,
     reasons_from,
 )
-from cleaning.pipeline.sensors import AnySensor, FileSensor, limits_of
+from cleaning.pipeline.sensors import AnySensor, FileSensor, air_only, limits_of
 
 if TYPE_CHECKING:  # they load the compiler
     from cleaning.dbn.network.guides import Guides
@@ -66,7 +66,9 @@ class AppliedModel:
     def __init__(self, model: Model | None, sensor_ids: list[int], sensors: Sequence[AnySensor]) -> None:
         self.model, self.width, self.sensors = model, len(sensor_ids), sensors
         self.limits = limits_of(sensors)
-        self.theirs = [column for column, sensor in enumerate(sensors) if sensor.pk in sensor_ids]
+        self.theirs = [
+            column for column, sensor in enumerate(sensors) if sensor.pk in sensor_ids and sensor.is_air
+        ]
         self.ours = [sensor_ids.index(sensors[column].pk) for column in self.theirs]
         by_id = {sensor.pk: sensor for sensor in sensors}
         self.own_sensors = [by_id.get(pk) or FileSensor(pk) for pk in sensor_ids]
@@ -115,7 +117,8 @@ class AppliedModel:
             undone &= labelled_as != Reason.INDOORS  # a room holds none of it
             replace_estimates(verdicts, informed, refused & ~undone | np.isnan(series.values))
             discredited = refused & np.isin(labelled_as, EXPLAINING_A_LEVEL)
-            is_cleared = outvoted_by_refused(series, verdicts, discredited) & ~refused & ~informed.refused
+            air = air_only(series, self.sensors)
+            is_cleared = outvoted_by_refused(air, verdicts, discredited) & ~refused & ~informed.refused
             for name in Verdicts._fields:
                 np.copyto(getattr(verdicts, name), getattr(informed, name), where=is_cleared)
         return verdicts, refused

@@ -13,14 +13,15 @@ from cleaning.dbn.network.tracks import Labels, Span, Track
 from cleaning.dbn.spans import runs
 from cleaning.dbn.tower.survey.field_log import changes_in
 from cleaning.dbn.tower.survey.regime import Regime
-from cleaning.pipeline.sensors import AnySensor, limits_of
+from cleaning.pipeline.sensors import AnySensor, air_only, limits_of
 from stations.clock import HOUR
 
 FINEST = HOUR // 2  # the survey compares hours, so closer readings would only take memory
 
 
 def tracks_of(series: Series, sensors: Sequence[AnySensor]) -> list[Track]:
-    checked = np.where(obvious_faults(series.values, limits_of(sensors)), np.nan, series.values)
+    air = air_only(series, sensors).values
+    checked = np.where(obvious_faults(air, limits_of(sensors)), np.nan, air)
     return [Track.of(series.times, values) for values in checked.T]
 
 
@@ -33,7 +34,8 @@ def members_of(
     regimes: Sequence[Regime],
 ) -> list[Member]:
     """`regimes` are the station's own."""
-    sure = [one for one in regimes if not is_weak(one, len(sensors) == 1) and one.reason != Reason.DISAGREE]
+    is_alone = sum(sensor.is_air for sensor in sensors) == 1
+    sure = [one for one in regimes if not is_weak(one, is_alone) and one.reason != Reason.DISAGREE]
     return [
         Member(
             station,

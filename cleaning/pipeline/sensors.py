@@ -8,6 +8,10 @@ import numpy as np
 from cleaning.dbn.checks import obvious_faults
 from cleaning.dbn.history import has_history
 from cleaning.dbn.interface import Limits, Series
+from stations.formats.numbers import SMALL_SENTINELS, USUAL_SENTINELS
+
+# Air's limits do not hold for other variables, and 999 may be a pressure in hPa.
+CODES_OF_ANY_VARIABLE = tuple(code for code in (*SMALL_SENTINELS, *USUAL_SENTINELS) if not 0 < code < 1000)
 
 
 class AnySensor(Protocol):
@@ -21,6 +25,8 @@ class AnySensor(Protocol):
     def high(self) -> float: ...
     @property
     def sentinels(self) -> Sequence[float]: ...
+    @property
+    def is_air(self) -> bool: ...
 
 
 class FileSensor(NamedTuple):
@@ -28,15 +34,27 @@ class FileSensor(NamedTuple):
     low: float = Limits().low
     high: float = Limits().high
     sentinels: tuple[float, ...] = ()
+    is_air: bool = True
 
 
 def limits_of(sensors: Sequence[AnySensor]) -> list[Limits]:
-    return [Limits(sensor.low, sensor.high, tuple(sensor.sentinels)) for sensor in sensors]
+    return [
+        Limits(sensor.low, sensor.high, tuple(sensor.sentinels))
+        if sensor.is_air
+        else Limits(-np.inf, np.inf, (*sensor.sentinels, *CODES_OF_ANY_VARIABLE))
+        for sensor in sensors
+    ]
+
+
+def air_only(series: Series, sensors: Sequence[AnySensor]) -> Series:
+    """With other variables' columns blank, so that no model learns them or takes them as evidence."""
+    is_air = [sensor.is_air for sensor in sensors]
+    return series if all(is_air) else series._replace(values=np.where(is_air, series.values, np.nan))
 
 
 def usable_counts(series: Series, sensors: Sequence[AnySensor]) -> list[int]:
     passed = obvious_faults(series.values, limits_of(sensors)) == 0
-    return (passed & ~np.isnan(series.values)).sum(axis=0).tolist()
+    return (passed & ~np.isnan(air_only(series, sensors).values)).sum(axis=0).tolist()
 
 
 def history_counts(series: Series, sensors: Sequence[AnySensor]) -> list[int]:

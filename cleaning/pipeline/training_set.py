@@ -11,7 +11,7 @@ from cleaning.dbn.registry import model_class
 from cleaning.pipeline.judging import without
 from cleaning.pipeline.label_masks import Judgements, known_from, label_masks, sorted_codes
 from cleaning.pipeline.rows import within
-from cleaning.pipeline.sensors import AnySensor, history_counts, limits_of
+from cleaning.pipeline.sensors import AnySensor, air_only, history_counts, limits_of
 from stations.clock import DAY
 
 WEEK = 7 * DAY
@@ -44,7 +44,7 @@ class TrainingSet(NamedTuple):
         if not isinstance(model, Surveying) or (len(whole.values) == len(self.known) and not self.held_out):
             return model
         known = prepare(whole, self.sensors, judgements, self.held_out).sorted_codes
-        return model.surveying(whole, limits_of(self.sensors), known)
+        return model.surveying(air_only(whole, self.sensors), limits_of(self.sensors), known)
 
     def teach(self, name: str) -> Model:
         """The name that `train` had in release 0.1."""
@@ -60,7 +60,7 @@ def prepare(
     hidden = within(series, held_out)
     known, sorts = known_from(masks, judgements), sorted_codes(series, sensors, judgements)
     known[hidden] = sorts[hidden[:, None] & (sorts < Known.REPLACED)] = Known.UNREVIEWED
-    return TrainingSet(sensors, blanked(series, hidden), known, held_out, sorts)
+    return TrainingSet(sensors, blanked(air_only(series, sensors), hidden), known, held_out, sorts)
 
 
 def choose_held_out(series: Series, sensors: Sequence[AnySensor], reviewed: Mask) -> Periods:

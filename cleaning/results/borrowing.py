@@ -41,7 +41,7 @@ def _unpacked(data: bytes) -> Standing:
 
 def still_lending(wanted: set[int], borrowers: list[Sensor]) -> list[Sensor]:
     """An embargo holds at once, and does not wait for the comparison that chooses other references."""
-    lenders = list(Sensor.objects.filter(pk__in=wanted).select_related("station"))
+    lenders = list(Sensor.objects.filter(pk__in=wanted, is_air=True).select_related("station"))
     if all(one.station.public for one in lenders):
         return lenders
     audience = audience_of(Station.objects.get(pk=borrowers[0].station_id))
@@ -52,7 +52,9 @@ class Borrowing:
     """For months taken in order."""
 
     def __init__(self, sensors: list[Sensor]) -> None:
-        self.standings = list(standings_of(sensor.pk for sensor in sensors).values())
+        stored = standings_of(sensor.pk for sensor in sensors)
+        # A standing may date from when its sensor was taken for air.
+        self.standings = [stored[sensor.pk] if sensor.is_air else Standing() for sensor in sensors]
         wanted = {reference.sensor for standing in self.standings for reference in standing.references}
         self.lenders, self.lenders_standings = still_lending(wanted, sensors), standings_of(wanted)
         stations = {lender.station_id for lender in self.lenders}

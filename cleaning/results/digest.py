@@ -39,11 +39,14 @@ def refresh_digest(station: Station) -> None:
 
 
 def digest(span: Span, away: Mapping[Sensor, str] = NONE_AWAY) -> dict[str, Any]:
-    """`temperature` and `sparkline` are the lowest sensor's that has a latest value; a measured one first."""
+    """`temperature` and `sparkline` are the lowest air sensor's with a latest value; a measured one first."""
     results = span.by_sensor()
     shown = [(sensor, own) for sensor, own in zip(span.sensors, results, strict=True) if len(own.rows.raw)]
-    sensor, lead = min(shown, key=lambda pair: 2 * np.isnan(pair[1].cleaned[-1]) + is_estimated(pair[1]))
-    cleaned = lead.cleaned
+    air = [(sensor, own) for sensor, own in shown if sensor.is_air]
+    sensor, lead = min(
+        air or shown, key=lambda pair: 2 * np.isnan(pair[1].cleaned[-1]) + is_estimated(pair[1])
+    )
+    cleaned = lead.cleaned if air else np.full(1, np.nan)
     stride = max(1, len(cleaned) // SPARKLINE_POINTS)
     return {
         "sensor": sensor.code,

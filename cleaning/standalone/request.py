@@ -16,7 +16,15 @@ from cleaning.pipeline.training_set import prepare
 from cleaning.standalone.inputs import layout_of, training_rows
 from cleaning.standalone.label_files import judgements_from, overruled, overruled_warnings
 from cleaning.standalone.outcome import Outcome, counted
-from cleaning.standalone.sources import Source, labels_in, name_of, reading_warnings, readings_in, unit_notes
+from cleaning.standalone.sources import (
+    Source,
+    labels_in,
+    name_of,
+    not_air_warnings,
+    reading_warnings,
+    readings_in,
+    unit_notes,
+)
 from stations.clock import stamp
 from stations.formats import ReadOptions, UnreadableError
 
@@ -48,8 +56,7 @@ class Request:
 
 def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     progress(f"Reading {request.file.name}")
-    (series, rows), names, notes = _read(request, warn)
-    sensors = [FileSensor(column, sentinels=request.sentinels) for column in range(len(names))]
+    (series, rows), names, sensors, notes = _read(request, warn)
     history = series.rows(0, training_rows(series, request.train_until))
     judgements = on_slots(_judgements(request, names, warn), dict(enumerate(rows)))
 
@@ -72,10 +79,15 @@ def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     return Outcome(name_of(request.file), notes + settings_notes(request), names, series, verdicts, own)
 
 
-def _read(request: Request, warn: Say) -> tuple[Layout, list[str], list[str]]:
+def _read(request: Request, warn: Say) -> tuple[Layout, list[str], list[FileSensor], list[str]]:
     file = readings_in(request.file, request.reading)
     layout, names = layout_of(file)
-    warnings = reading_warnings(file)
+    not_air = [column.name for column in file.columns if column.chosen and not column.is_air]
+    sensors = [
+        FileSensor(column, sentinels=request.sentinels, is_air=name not in not_air)
+        for column, name in enumerate(names)
+    ]
+    warnings = reading_warnings(file) + not_air_warnings(not_air)
     if repeated := len(file.readings) - sum(int(np.isfinite(own.raw).sum()) for own in layout.rows):
         warnings.append(
             f"The table leaves out {counted(repeated, 'reading')} that shared a stamp with another: "
@@ -86,7 +98,7 @@ def _read(request: Request, warn: Say) -> tuple[Layout, list[str], list[str]]:
     source = (
         f"{name_of(request.file)} ({file.format}), clock {file.zone}, step {layout.series.step // 60} min"
     )
-    return layout, names, [f"Source: {source}.", *unit_notes([file], request.reading), *warnings]
+    return layout, names, sensors, [f"Source: {source}.", *unit_notes([file], request.reading), *warnings]
 
 
 def _judgements(request: Request, names: list[str], warn: Say) -> Judgements:

@@ -57,6 +57,14 @@ def unit_notes(files: list[LoggerFile], options: ReadOptions) -> list[str]:
     return [f"{ASSUMED_UNIT} {listing(list(dict.fromkeys(names)))}."] if names and not options.unit else []
 
 
+def not_air_warnings(names: list[str]) -> list[str]:
+    warning = (
+        f"Not air temperature, and so kept but not evaluated (flag 2): {listing(list(dict.fromkeys(names)))}."
+        " For one that is air, write air_temperature in a column `variable` of the --sensors list."
+    )
+    return [warning] if names else []
+
+
 def reading_warnings(file: LoggerFile) -> list[str]:
     warnings = list(file.warnings)
     if others := [column.name for column in file.columns if not column.chosen]:

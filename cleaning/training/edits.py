@@ -9,7 +9,7 @@ from stations.models import Sensor, Station
 from stations.saved_options import follow_renaming
 
 SHAPING_RESULTS = {"step", "timezone", "model_name"}
-CHECKS = {"low", "high", "sentinels"}
+CHECKS = {"low", "high", "sentinels", "is_air"}
 
 
 def station_edited(station: Station, fields: Collection[str]) -> None:

@@ -68,6 +68,7 @@ def needs_training(cleaner: Cleaner) -> bool:
         model.last - model.first < ALL_SEASONS and (cleaner.last or model.last) - model.last >= NEW_SEASON
     )
     is_outdated = cleaner.is_contradicted or (model.name == "tower" and not model.has_survey)
+    is_outdated |= any(one.pk in learned and not one.is_air for one in sensors)
     return (has_grown or has_new_season or is_outdated) and not cleaner.model_is_pinned
 
 

@@ -10,7 +10,7 @@ from cleaning.results.reading import published
 from portal.charts.clock import numbers
 from portal.charts.network_calendar import EPOCH
 from stations.clock import DAY, HOUR
-from stations.models import Station
+from stations.models import Sensor, Station
 
 LONGEST_BY_HOUR = timedelta(days=31)
 
@@ -26,21 +26,22 @@ class Row(NamedTuple):
 class Comparison:
     def __init__(self, stations: list[Station], start: date, end: date) -> None:
         self.stations, self.start = stations, start
-        steps = {sensor.step or one.step for one in stations for sensor in one.sensors.all()}
+        steps = {sensor.step or one.step for one in stations for sensor in one.sensors.all() if sensor.is_air}
         self.is_hourly = end - start < LONGEST_BY_HOUR and max(steps, default=HOUR) <= HOUR
         self.records = [(self._hours if self.is_hourly else self._days)(one, end) for one in stations]
         self.means = [_mean(records["mean"]) for records in self.records]
 
     def _days(self, station: Station, end: date) -> np.ndarray:
         first, stop = (self.start - EPOCH).days, (end - EPOCH).days + 1
-        return np.array([days.between(first, stop) for days in days_of([station]).values()])
+        return _of_air({sensor: days.between(first, stop) for sensor, days in days_of([station]).items()})
 
     def _hours(self, station: Station, end: date) -> np.ndarray:
         """All on the first station's clock, so that a difference is between simultaneous readings."""
         first, stop = ((day - EPOCH).days * DAY // HOUR for day in (self.start, end + timedelta(days=1)))
         since, until = (datetime.combine(day, time(), UTC) for day in (self.start, end))
         span = published(list(station.sensors.all()), since - MARGIN, until + MARGIN)
-        return np.array([summarise(own, self.stations[0], first, stop, HOUR) for own in span.by_sensor()])
+        hours = (summarise(own, self.stations[0], first, stop, HOUR) for own in span.by_sensor())
+        return _of_air(dict(zip(span.sensors, hours, strict=True)))
 
     def rows(self) -> list[Row]:
         return [
@@ -63,6 +64,11 @@ class Comparison:
             "step": HOUR if self.is_hourly else DAY,
             "stations": [{"name": station.name, "means": numbers(means)} for station, means in lines],
         }
+
+
+def _of_air(records: dict[Sensor, np.ndarray]) -> np.ndarray:
+    """By sensor and period, without the sensors that measure something else."""
+    return np.array(list(records.values()))[[sensor.is_air for sensor in records]]
 
 
 def _mean(values: np.ndarray) -> np.ndarray:

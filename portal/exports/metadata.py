@@ -76,7 +76,7 @@ class Metadata:
 
     @property
     def warnings(self) -> list[str]:
-        return [*wording.simulated(self.stations), notices.disclaimer()]
+        return [*wording.simulated(self.stations), *wording.not_air(self.selections), notices.disclaimer()]
 
     @property
     def provisional_text(self) -> str:

@@ -52,6 +52,11 @@ def contents(selections: Sequence[Selection]) -> str:
     return f"{text} A logged mean counts at the middle of its interval." if has_means else text
 
 
+def not_air(selections: Sequence[Selection]) -> list[str]:
+    codes = dict.fromkeys(one.code for selection in selections for one in selection.sensors if not one.is_air)
+    return [f"Not air temperature, whatever this file's headings say: {', '.join(codes)}."] if codes else []
+
+
 def zones(selections: Sequence[Selection]) -> str:
     return grouped({selection.station.code: selection.station.timezone for selection in selections})
 

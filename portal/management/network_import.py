@@ -33,6 +33,7 @@ class Destination:
     is_new: bool
     codes: dict[int, dict[str, str]] = field(default_factory=dict)  # by file's position, then column
     heights: dict[str, float] = field(default_factory=dict)  # by code
+    is_air: dict[str, bool] = field(default_factory=dict)  # by code
 
 
 @dataclass
@@ -112,6 +113,7 @@ class NetworkImport:
                 if len(logger.downloads) > 1:
                     names = listing([download.file_name for download in logger.downloads])
                     self.say(f"Joined as {code} at {to.station}: {names}.")
+                to.is_air[code] = logger.is_air
                 if logger.height is not None:
                     to.heights[code] = logger.height
             fill_heights(to.station, to.heights, self.warn)
@@ -139,7 +141,7 @@ class NetworkImport:
                 else:
                     upload = first = uploads.keep(to.station, name, data, options, **fields)
                 job = importing.start_import(upload, send=False)
-            share = with_heights(share, to.codes[position], to.heights)
+            share = as_listed(share, to.codes[position], to)
             see_through(job, partial(importing.run_with_file, share))
             upload.refresh_from_db()
             self.say(f"{name}, {to.station}: {job.message}")
@@ -178,7 +180,11 @@ class NetworkImport:
         }
 
 
-def with_heights(share: LoggerFile, codes: dict[str, str], heights: dict[str, float]) -> LoggerFile:
-    """The list's word comes before a height in a column's name."""
-    columns = [c._replace(height=heights.get(codes.get(c.name, ""), c.height)) for c in share.columns]
+def as_listed(share: LoggerFile, codes: dict[str, str], to: Destination) -> LoggerFile:
+    """The list's word comes before what a column's name says of its height and variable."""
+    columns = [
+        column._replace(height=to.heights.get(code, column.height), is_air=to.is_air.get(code, column.is_air))
+        for column in share.columns
+        for code in [codes.get(column.name, "")]
+    ]
     return replace(share, columns=columns)

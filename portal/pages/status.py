@@ -20,6 +20,7 @@ class Status(NamedTuple):
     failed: Job | None
     days: int  # of usable history, while there is no model
     minutes: list[int]  # the sensors' steps
+    has_air: bool
     days_needed: int = MINIMUM_HISTORY_DAYS
 
 
@@ -38,4 +39,5 @@ def status_of(station: Station, is_expert: bool) -> Status:
         failed=jobs.filter(~Exists(made_good), status=Job.Status.FAILED).first(),
         days=max(seconds, default=0) // DAY,
         minutes=sorted({(sensor.step or station.step) // 60 for sensor in sensors}),
+        has_air=any(sensor.is_air for sensor in sensors),
     )

@@ -12,7 +12,14 @@ from stations.formats.numbers import NO_VALUE, UNIT_SUFFIX, is_number
 from stations.formats.stamps import is_stamp
 from stations.formats.table import Field, Table, quoted
 from stations.formats.types import UnreadableError
-from stations.formats.vocabulary import Quantity, heading_unit, height_in, quantity, words
+from stations.formats.vocabulary import (
+    Quantity,
+    heading_unit,
+    height_in,
+    is_plainly_no_temperature,
+    quantity,
+    words,
+)
 
 MOST_SENSORS = 2000
 NAMES_LISTED = 30
@@ -35,10 +42,15 @@ class Channel:
     statistic: str = ""
     interval: int | None = None
     key_is_place: bool = False  # so only the column's name says what is measured
+    is_air: bool = True
 
     @property
     def title(self) -> str:
         return self.field.name if self.key_is_place else self.name
+
+    @property
+    def is_temperature(self) -> bool:
+        return self.is_air or not is_plainly_no_temperature(self.title, self.notes)
 
 
 def find_channels(table: Table, time_fields: list[Field]) -> list[Channel]:

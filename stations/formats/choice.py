@@ -6,11 +6,12 @@ another quantity. Otherwise it is listed and left. The user's own choice comes b
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
 
 from stations.formats.channels import Channel, listing
 from stations.formats.depths import may_be_soil
-from stations.formats.sensor_list import SensorList
+from stations.formats.sensor_list import SensorList, SensorRow
 from stations.formats.statistics import EXTREMES, INSTANT, MAXIMUM, MEAN, MINIMUM, probe_name, statistic_in
 from stations.formats.table import Table, quoted
 from stations.formats.types import UnreadableError
@@ -20,7 +21,9 @@ from stations.formats.vocabulary import (
     is_just_temperature,
     is_plain_temperature,
     is_plainly_not_air,
+    may_name_place,
     names_air,
+    quantity,
 )
 
 # Among this many bare names for each, a word such as `Rain` or `Snow` is more likely a place.
@@ -51,14 +54,17 @@ def choose(
         raise UnreadableError(
             "The file has no readings: each row needs a date, and a number in a column of its own."
         )
+    rows = listed.rows_of_columns(channel.name for channel in channels) if listed else {}
+    for channel in channels:
+        channel.is_air = holds_air(table, channel, rows.get(channel.name))
     choice = by_headings(channels)
     choice |= by_depths(table, choice, warn=not (wanted or listed))
     choice |= by_known_sensors(table, choice)
     choice |= one_for_each_probe(table, choice)
     if wanted:
         choice |= by_user(choice, wanted)
-    elif listed:
-        choice |= by_list(table, choice, listed)
+    else:
+        choice |= by_list(choice, rows)
     if not any(verdict.read for verdict in choice.values()):
         raise nothing_to_read(choice, wanted)
     if not wanted:
@@ -191,23 +197,26 @@ def matching(choice: Choice, wanted: str) -> list[Channel]:
     return next(filter(None, ([channel for channel in choice if test(channel)] for test in tests)), [])
 
 
-def by_list(table: Table, choice: Choice, listed: SensorList) -> Choice:
+def by_list(choice: Choice, listed: Collection[str]) -> Choice:
     """A network's listed columns are read too: a logger may be named after its plot, as `WS 2` is."""
-    rows = listed.rows_of_columns(channel.name for channel in choice)
-    changes, refusals = {}, []
-    for channel in (channel for channel in choice if channel.name in rows and not channel.blank):
-        if is_plainly_not_air(channel.name, channel.notes):
-            changes[channel] = Verdict(False, "its heading says that it is not air temperature")
-            refusals.append(
-                f"{quoted(channel.name)} is among the sensors, but {changes[channel].reason}."
-                " It is read only if chosen with --column."
-            )
-        elif not choice[channel].read:
-            changes[channel] = Verdict(True, "it is in the list of sensors", on_trust=True)
-    if refusals and not any(verdict.read for verdict in (choice | changes).values()):
-        raise UnreadableError(refusals[0], "columns")
-    table.warnings += refusals
-    return changes
+    return {
+        channel: Verdict(True, "it is in the list of sensors", on_trust=channel.is_air)
+        for channel, verdict in choice.items()
+        if channel.name in listed and not (channel.blank or verdict.read)
+    }
+
+
+def holds_air(table: Table, channel: Channel, row: SensorRow | None) -> bool:
+    """False for what its heading, or its `row` in the list of sensors, says is something else."""
+    if row and row.is_air is not None:
+        return row.is_air
+    if channel.field.wanted and not table.ours:
+        return True
+    # A format that picks its own columns has passed over their headings.
+    kind = channel.quantity if channel.field.wanted is None else quantity(channel.title, channel.notes)
+    if kind not in (Quantity.NOT_AIR, Quantity.OTHER):
+        return not is_plainly_not_air(channel.title, channel.notes)
+    return bool(row or table.ours) and may_name_place(channel.name, channel.notes)
 
 
 def doubts(choice: Choice) -> list[str]:

@@ -69,17 +69,18 @@ def without_impossible(table: Table, series: list[ChannelValues], choice: Choice
 
 def column_of(channel: Channel, verdict: Verdict, values: ChannelValues | None) -> Column:
     if values is None:
-        return Column(channel.name, "", False, channel.height, reason=verdict.reason)
+        return Column(channel.name, "", False, channel.height, reason=verdict.reason, is_air=channel.is_air)
     is_stated = bool(values.stated)
     return Column(
         channel.name,
-        values.unit,
+        values.unit if channel.is_temperature else "",
         True,
         channel.height,
         is_stated,
         channel.statistic,
         channel.interval,
         verdict.reason,
+        channel.is_air,
     )
 
 

@@ -10,7 +10,7 @@ from stations.formats.numbers import USUAL_SENTINELS, is_sentinel
 from stations.formats.table import Table, quoted
 from stations.formats.types import ReadOptions, UnreadableError
 from stations.formats.values import ChannelValues, to_celsius
-from stations.formats.vocabulary import heading_unit, names_imperial_unit
+from stations.formats.vocabulary import Quantity, heading_unit, names_imperial_unit
 from stations.limits import LOWEST
 
 UNITS = {"C": "°C", "F": "°F", "K": "kelvin"}
@@ -63,6 +63,7 @@ def is_plausible(celsius: pl.Series) -> bool:
 
 def question_units(table: Table, series: list[ChannelValues], options: ReadOptions) -> None:
     """One odd column is a broken sensor. If all are odd and another unit or scale suits them, it is asked."""
+    series = [one for one in series if one.channel.is_air or one.channel.quantity is Quantity.NOT_AIR]
     table.warnings += [
         f"The file gives {quoted(one.channel.name)} in {UNITS[one.stated]},"
         f" but it was read in {UNITS[options.unit]}."

@@ -14,7 +14,7 @@ from stations.formats.splitting import DELIMITERS, numbered_lines, split_line
 from stations.formats.table import quoted
 from stations.formats.types import UnreadableError
 from stations.formats.unpacking import unpack
-from stations.formats.vocabulary import BRACKETED, words
+from stations.formats.vocabulary import BRACKETED, Quantity, quantity, words
 
 REQUIRED = ("sensor", "station")
 HEADINGS = {
@@ -24,7 +24,9 @@ HEADINGS = {
     "longitude": r"(lon(g(itude)?)?|lng)( (deg(rees)?|dd|e))?",
     "elevation": r"(elev(ation)?|alt(itude)?)( (m|ft|feet))?( ?(asl|a s l))?",
     "height": r"(sensor )?height( (c?m|ft|feet))?",
+    "variable": r"variable",
 }
+IS_AIR = {Quantity.TEMPERATURE: True, Quantity.NOT_AIR: False, Quantity.OTHER: False}
 DAMAGED = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffd]")
 LONGEST_NAME = 200
 MOST_ROWS = 20_000
@@ -35,6 +37,7 @@ class SensorRow(NamedTuple):
     sensor: str  # a column's name or a file's
     station: str
     height: float | None  # metres
+    is_air: bool | None = None  # None unless its `variable` says
 
 
 def loosely(name: str) -> str:
@@ -166,7 +169,8 @@ def rows_in(headings: Record, records: dict[int, Record]) -> tuple[list[SensorRo
                 " List each sensor once; where loggers share a column's name, list their files' names."
             )
         *place, height = (measure_in(record.get(k, ""), k, headings.get(k, ""), line) for k in MEASURES)
-        rows[record["sensor"]] = SensorRow(line, record["sensor"], record["station"], height)
+        is_air = IS_AIR.get(quantity(record.get("variable", ""), []))
+        rows[record["sensor"]] = SensorRow(line, record["sensor"], record["station"], height, is_air)
         stated.setdefault(record["station"], {})[line] = Coordinates(*place)
     if not rows:
         raise UnreadableError("The file lists no sensors.")

@@ -50,13 +50,14 @@ class Column(NamedTuple):
     """A numeric column, or in a long table one sensor's rows."""
 
     name: str  # as in the readings' `sensor`, and accepted by ReadOptions.columns
-    unit: str  # C, F or K; empty if it is not read
+    unit: str  # C, F or K; empty if it is not read, or is no temperature
     chosen: bool
     height: float | None = None  # metres
     unit_is_stated: bool = False  # by the file itself
     statistic: str = ""  # instant, mean, minimum or maximum, where the file says
     interval: int | None = None  # seconds that a mean covers, where the file says
     reason: str = ""  # why it is read or left, as a clause: "it is named as air temperature"
+    is_air: bool = True  # false if it is known to measure something else, so that it must not be judged
 
 
 class Origin(NamedTuple):

@@ -29,6 +29,9 @@ def settle_units(table: Table, series: list[ChannelValues], options: ReadOptions
     in_preamble = stated_unit([line for line in table.preamble if ABOUT_THE_UNIT.search(line)])
     for one in series:
         apply_scale(table, one, options.scale)
+    # Humidity and the like are never converted, whatever the unit of the temperatures beside them.
+    temperatures = [one for one in series if one.channel.is_temperature]
+    for one in temperatures:
         own = one.rows.get_column("unit", default=None)
         first = None if own is None else own.drop_nulls().first()
         one.stated = str(first or unit_of(table, one.channel, in_preamble))
@@ -37,7 +40,7 @@ def settle_units(table: Table, series: list[ChannelValues], options: ReadOptions
             one.units = own.fill_null(one.stated)
         one.rows = one.rows.drop("unit", strict=False)
     if not options.unit:
-        follow_neighbours(table, series)
+        follow_neighbours(table, temperatures)
 
 
 def unit_of(table: Table, channel: Channel, in_preamble: str) -> str:

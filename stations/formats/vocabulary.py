@@ -96,11 +96,12 @@ BOOKKEEPING = any_word(
 # Words that, unlike `ws`, `snow` or `road`, nobody would name a plot or a logger by.
 PLAINLY_NOT_AIR = any_word(
     r"""
-    rh relh\w* \w*humidity \w*feuchte?(igkeit)? batt(ery|v)? vbat\w* volt(s|age)? pressure dewpoint
+    rh relh\w* \w*humidity humi?d? \w*feuchte?(igkeit)? batt(ery|v)? vbat\w* volt(s|age)? pressure dewpoint
     dew(?=\s+p) precip(itation)? rainfall wind(?=\s+(speed|dir)) radiation moisture ptemp\w* record
     (soil|water|panel)(?=\s+t(c|emp\w*)?\b) (soil|water|boden)temp\w* tsoil flags?
     """
 )
+MEDIUM = any_word(r"\w*soil\w* \w*boden\w* water panel")
 # Rows under the names also describe the site, so fewer words count there.
 DERIVED_UNDER_NAME = any_word(
     r"dew(?=\s+p) dewpoint taup\w* dauwp\w* wet(?=\s+bulb) chill heat(?=\s+index) std"
@@ -190,6 +191,22 @@ def is_plainly_not_air(name: str, notes: list[str]) -> bool:
     has_other_unit = "%" in name or any(map(OTHER_UNIT.fullmatch, units_in(name, notes)))
     is_named_so = bool(PLAINLY_NOT_AIR.search(words(BRACKETED.sub(" ", name))))
     return is_named_so or (has_other_unit and not heading_unit(name, notes))
+
+
+def is_plainly_no_temperature(name: str, notes: list[str]) -> bool:
+    """As humidity is, whereas the soil's temperature and the dew point are temperatures."""
+    text = naming_words(name)
+    in_degrees = heading_unit(name, notes) or TEMPERATURE.search(text) or DERIVED.search(text)
+    return (
+        not in_degrees and quantity(name, notes) is not Quantity.NOT_AIR and is_plainly_not_air(name, notes)
+    )
+
+
+def may_name_place(name: str, notes: list[str]) -> bool:
+    """Whether a heading that suggests another quantity could be a plot's name, as `WS 2` or `Snow` could."""
+    text = PLACE.sub("", naming_words(name))
+    names_measurement = heading_unit(name, notes) or TEMPERATURE.search(text) or MEDIUM.search(text)
+    return not (names_measurement or is_plainly_not_air(name, notes))
 
 
 def names_imperial_unit(name: str, notes: list[str]) -> bool:

@@ -105,6 +105,10 @@ class Sensor(models.Model):
     station = models.ForeignKey(Station, models.CASCADE, related_name="sensors")
     code = models.CharField(max_length=LONGEST_CODE)
     height = models.FloatField(null=True, blank=True, help_text="Metres above the ground.")
+    is_air = models.BooleanField(
+        default=True,
+        help_text="Anything but air temperature is checked only for error codes, and is no reference.",
+    )
     low = models.FloatField("lowest possible, °C", default=LOWEST)
     high = models.FloatField("highest possible, °C", default=HIGHEST)
     sentinels = models.JSONField(

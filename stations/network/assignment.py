@@ -50,8 +50,11 @@ def own_downloads(files: Sequence[NetworkFile]) -> Iterator[Download]:
     paths = [file.path for file in files]
     names = zip(distinct_names(paths, bare=False), distinct_names(paths, bare=True), strict=True)
     for position, (name, station) in enumerate(names):
-        for column, readings in columns_of(files[position].content).items():
-            yield Download(position, name, column, SensorRow(0, name, station, None), True, readings)
+        content = files[position].content
+        described = {column.name: column for column in content.columns}
+        for column, readings in columns_of(content).items():
+            row = SensorRow(0, name, station, None)
+            yield Download(position, name, column, row, True, readings, is_air=described[column].is_air)
 
 
 def listed_downloads(files: Sequence[NetworkFile], listed: SensorList, warn: Warn) -> list[Download]:
@@ -68,10 +71,14 @@ def listed_downloads(files: Sequence[NetworkFile], listed: SensorList, warn: War
             rows = {}
         elif of_file:
             of_file = of_file._replace(height=None)  # one height cannot be that of several sensors
+        by_heading = {column.name: column.is_air for column in content.columns}
         for column, readings in columns.items():
             if row := rows.get(column, of_file):
+                is_air = by_heading[column] if row.is_air is None else row.is_air
                 downloads.append(
-                    Download(position, name, column, row, column not in rows, readings, content.origin)
+                    Download(
+                        position, name, column, row, column not in rows, readings, content.origin, is_air
+                    )
                 )
         if left := [column for column in columns if column not in rows and not of_file]:
             unlisted.append(f"{listing(left)} in {name}")

@@ -26,6 +26,7 @@ class Download(NamedTuple):
     is_listed_by_file: bool
     readings: Readings
     origin: Origin = Origin()
+    is_air: bool = True
 
 
 @dataclass(eq=False)
@@ -41,6 +42,10 @@ class NetworkSensor:
     @property
     def height(self) -> float | None:
         return next((d.row.height for d in self.downloads if d.row.height is not None), None)
+
+    @property
+    def is_air(self) -> bool:
+        return all(download.is_air for download in self.downloads)
 
     @property
     def file_based_name(self) -> str:

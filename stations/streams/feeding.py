@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from stations.formats import LoggerFile
+from stations.formats.channels import listing
 from stations.formats.table import quoted
 from stations.formats.types import Origin
 from stations.models import Feed, Sensor, Station, Stream, Upload
@@ -51,6 +52,28 @@ def own_name(column: str, origin: Origin, rival: Origin) -> str:
 
 def remarks(station: Station, file: LoggerFile, codes: Mapping[str, str]) -> list[str]:
     """What a person should know before, or after, these columns go to these sensors."""
+    return [*remarks_on_logger(station, file, codes), *remarks_on_variables(station, file, codes)]
+
+
+def remarks_on_variables(station: Station, file: LoggerFile, codes: Mapping[str, str]) -> list[str]:
+    """The file decides whether a new sensor is air. After that only a person changes it."""
+    stored = dict(Sensor.objects.filter(station=station.pk).values_list("code", "is_air"))
+    in_file = {codes[column.name]: column.is_air for column in file.columns if column.name in codes}
+    said = []
+    if kept := [code for code, is_air in in_file.items() if not stored.get(code, is_air)]:
+        said.append(
+            f"Not air temperature, and so kept but not evaluated (flag 2): {listing(kept)}."
+            " For one that is air, say so on the station's Settings page."
+        )
+    if judged := [code for code, is_air in in_file.items() if stored.get(code) and not is_air]:
+        said.append(
+            f"Judged as air temperature, though named as something else: {listing(judged)}."
+            " For one that is not air, say so on the station's Settings page."
+        )
+    return said
+
+
+def remarks_on_logger(station: Station, file: LoggerFile, codes: Mapping[str, str]) -> list[str]:
     if not any(file.origin):
         feeders = fed_by_others(station, None) if file.format != BY_CODE else {}
         return [

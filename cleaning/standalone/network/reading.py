@@ -6,7 +6,15 @@ from pathlib import Path, PurePath
 from cleaning.standalone.outcome import counted
 from cleaning.standalone.output import same_file
 from cleaning.standalone.request import Request
-from cleaning.standalone.sources import Source, name_of, reading_warnings, readings_in, sensors_in, unit_notes
+from cleaning.standalone.sources import (
+    Source,
+    name_of,
+    not_air_warnings,
+    reading_warnings,
+    readings_in,
+    sensors_in,
+    unit_notes,
+)
 from stations.network.assignment import NetworkFile, NetworkStation, stations_in
 from stations.network.file_names import distinct_names
 
@@ -35,6 +43,8 @@ def read_network(request: Request, progress: Say, warn: Say) -> tuple[list[Netwo
     for warning, where in warnings.items():
         warn(f"{_first_few(where)}: {warning}" if len(files) > 1 else warning)
     stations = stations_in(files, listed, warn)
+    for warning in not_air_warnings([one.name for own in stations for one in own.sensors if not one.is_air]):
+        warn(warning)
     notes = [f"Source: {_first_few(where)} {kind}." for kind, where in kinds.items()]
     notes += unit_notes([file for _, file in files], request.reading)
     notes.append(f"Stations: as in {listed.name}." if listed else "Stations: one for each file.")

@@ -41,7 +41,10 @@ def clean_files(request: Request, progress: Say, warn: Say) -> NetworkOutcome:
     records = [
         StationRecord(
             layout.series,
-            [FileSensor(column, sentinels=request.sentinels) for column in range(len(layout.rows))],
+            [
+                FileSensor(column, sentinels=request.sentinels, is_air=sensor.is_air)
+                for column, sensor in enumerate(station.sensors)
+            ],
             labels,
             Place(*station.coordinates),
             rows,

@@ -18,5 +18,8 @@ def recognise(table: Table) -> bool:
     table.name_fields(NAMES)
     # On a TMS, T1 is in the soil and T2 at its surface. A Thermologger has only T1.
     upper = (cell for name in ("T2", "T3") for cell in table.sample(table.fields[NAMES.index(name)]))
-    table.want_only("T1" if all(cell.startswith("-200") for cell in upper) else "T3", "C")
+    is_tms = not all(cell.startswith("-200") for cell in upper)
+    table.want_only("T3" if is_tms else "T1", "C")
+    for name, medium in (("T1", "soil"), ("T2", "surface")) if is_tms else ():
+        table.fields[NAMES.index(name)].notes = [f"{medium} temperature"]
     return True

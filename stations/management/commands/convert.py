@@ -54,6 +54,8 @@ class Command(BaseCommand):
     def describe(self, file: LoggerFile, unit: str | None) -> None:
         read = ", ".join(
             f"{column.name} ({column.unit}{'' if column.unit_is_stated or unit else ', assumed'})"
+            if column.unit
+            else f"{column.name} (as logged)"
             for column in file.columns
             if column.chosen
         )

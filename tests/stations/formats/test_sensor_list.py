@@ -28,7 +28,7 @@ def read(text, encoding="utf-8"):
 )
 def test_it_is_read_as_people_save_it(text, encoding):
     listed = read(text, encoding)
-    assert [row[1:] for row in listed.rows] == [("a", "Süd 1", 2), ("b", "Süd 1", None)]
+    assert [row[1:4] for row in listed.rows] == [("a", "Süd 1", 2), ("b", "Süd 1", None)]
     assert listed.coordinates == {"Süd 1": (46.5, -10.25, 1250)}
 
 
@@ -57,15 +57,15 @@ def test_a_file_with_no_such_heading_is_refused():
         read("logger,plot\na,x\n")
 
 
-def test_listed_columns_are_read_unless_their_headings_say_that_they_are_not_air():
+def test_listed_columns_are_read_and_are_air_unless_their_headings_say_otherwise():
     data = (
         b"time,WS 2,Snow-1,plot_id_a,RH,x (hPa),Soil temp,3\n2024-05-01T00:00Z,1.5,2.5,3.5,40,5.5,6.5,7.5\n"
     )
     names = ["ws 2", "Snow-1", "plot_id_a", "RH", "x", "Soil temp", "3"]
     listed = read("sensor,station\n" + "".join(f"{name},s\n" for name in names))
     file = read_file(data, listed=listed)
-    assert file.readings["sensor"].to_list() == ["WS 2", "Snow-1", "plot_id_a", "3"]
-    assert [warning.split("”")[0] for warning in file.warnings] == ["“RH", "“x (hPa)", "“Soil temp"]
+    assert file.readings.height == len(names)
+    assert [column.name for column in file.columns if not column.is_air] == ["RH", "x (hPa)", "Soil temp"]
     assert read_file(data, ReadOptions(("Soil temp",)), listed=listed).readings["value"].to_list() == [6.5]
 
 
