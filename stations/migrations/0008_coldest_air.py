@@ -1,13 +1,14 @@
 """Lowers the default limit to the coldest air, and has the readings that this admits judged again."""
 
 from django.db import migrations, models
+from django.db.migrations.state import StateApps
 
 from stations.clock import EARLIEST, LATEST, to_seconds
 
 OLD_LOW, NEW_LOW = -80.0, -90.0
 
 
-def lower_default_limits(apps, schema_editor):
+def lower_default_limits(apps: StateApps, schema_editor: object) -> None:
     Cleaner, Job = apps.get_model("cleaning", "Cleaner"), apps.get_model("cleaning", "Job")
     sensors = apps.get_model("stations", "Sensor").objects.filter(low=OLD_LOW)
     admitted = apps.get_model("stations", "Reading").objects.filter(

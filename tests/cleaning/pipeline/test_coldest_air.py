@@ -9,7 +9,9 @@ from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
 import lookout
+from cleaning.dbn.interface import Limits
 from cleaning.models import Job
+from cleaning.pipeline.correcting import _is_code_in
 from stations.models import Sensor, Station
 from tests.network import as_csv, results, send, weather, work
 
@@ -51,6 +53,11 @@ def test_error_codes_fail_at_a_temperate_station(tmp_path, days, model):
 @pytest.mark.parametrize("code", [-99, -99.9, -88.88, -88.8])
 def test_a_sensor_that_gives_only_a_usual_code_fails(tmp_path, code):
     assert set(cleaned(tmp_path, np.full((24, 1), code), unit="C")["reason"]) == {"sentinel"}
+
+
+def test_a_unit_correction_converts_the_coldest_air_and_leaves_the_codes():
+    logged = np.array([-120.0, -100.3, -99.0, -99.9, -88.88, -196.6])
+    assert _is_code_in("F", logged, Limits()).tolist() == [False, False, True, True, True, True]
 
 
 def test_the_portal_keeps_the_air_and_fails_the_codes(empty_station):
