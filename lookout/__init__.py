@@ -9,8 +9,8 @@ import polars as pl
 
 from cleaning.standalone import arguments, frames, sources
 from cleaning.standalone.keywords import InputError, ReadingKeywords, library_messages, read_options
-from cleaning.standalone.network.request import clean_files
-from cleaning.standalone.request import Request, clean_file
+from cleaning.standalone.network.request import clean_request
+from cleaning.standalone.request import Request
 from cleaning.standalone.result import Result
 
 if TYPE_CHECKING:
@@ -74,7 +74,8 @@ def clean(
         for each sensor, or long, with `time`, `sensor` and `value`. pandas gives pandas back; the rest
         give Polars.
     sensors: a path or a table of `sensor` (a column's name or a file's) and `station`, and optionally
-        `latitude`, `longitude`, `elevation`, `height` and `variable`. Without it, each file is one station.
+        `latitude`, `longitude`, `elevation`, `height` and `variable`. Without it, each file is one
+        station, unless it is a long table with a column such as `station` or `site`.
     labels: a path or a table of `sensor`, `start` and `end`, and optionally `kind`, `grade`,
         `other_sensor` and `station`. Training leaves out their faults and learns from those graded good.
     model: "tower" or "paper".
@@ -105,6 +106,5 @@ def clean(
             train_until=arguments.last_moment(train_until),
             sentinels=arguments.sentinels_in(sentinel),
         )
-        run = clean_files if request.is_network else clean_file
-        outcome = run(request, lambda _: None, warnings.append)
+        outcome = clean_request(request, lambda _: None, warnings.append)
     return Result(outcome, pl.DataFrame.to_pandas if frames.is_pandas(data) else pl.DataFrame.clone)

@@ -11,6 +11,7 @@ from stations import averaging, rows, steps
 from stations.clock import EARLIEST, from_seconds, stamp
 from stations.doubled_columns import refuse_disagreeing
 from stations.formats import LoggerFile, UnreadableError
+from stations.mixed_stations import mixing_refusal
 from stations.models import Conflict, Reading, Sensor, Station, Upload
 from stations.report import EXAMPLES, ImportReport, line_ranges
 from stations.turns import Turn
@@ -116,6 +117,8 @@ def sensors_for(
     upload: Upload, readings: pl.DataFrame, file: LoggerFile, report: ImportReport
 ) -> list[Sensor]:
     refuse_disagreeing(upload, readings)
+    if refusal := mixing_refusal(upload.station, file, upload.columns):
+        raise UnreadableError(refusal, "columns")
     columns = {upload.columns[c.name]: c for c in file.columns if c.chosen}
     codes = set(readings["sensor"].unique().replace(upload.columns))
     return [

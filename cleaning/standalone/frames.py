@@ -9,13 +9,14 @@ import polars as pl
 from cleaning.standalone.outcome import counted
 from cleaning.standalone.sources import InMemory
 from stations.formats import UnreadableError
+from stations.formats.long_tables import names_station
 from stations.formats.stamps import is_stamp
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LOCAL_TIME = "%Y-%m-%dT%H:%M:%S%.f"
-NAME_COLUMNS = ("sensor", "other_sensor", "partner", "station")
+NAME_COLUMNS = ("sensor", "other_sensor", "partner")
 
 
 def is_pandas(data: object) -> bool:
@@ -89,8 +90,8 @@ def _as_cells(column: pl.Series) -> pl.Series:
     if column.dtype.is_float():
         column = column.fill_nan(None)
         # pandas makes floats of whole numbers that have a blank among them, and 102.0 names no sensor.
-        is_name = column.name in NAME_COLUMNS and (column == column.round()).all()
-        return column.cast(pl.Int64, strict=False) if is_name else column
+        is_name = column.name in NAME_COLUMNS or names_station(column.name)
+        return column.cast(pl.Int64, strict=False) if is_name and (column == column.round()).all() else column
     if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
         return pl.Series(column.name, [None] * len(column), pl.String)  # neither a time nor a temperature
     # The reader takes a row to be one line.

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from cleaning.standalone.sources import (
     unit_notes,
 )
 from stations.clock import stamp
-from stations.formats import ReadOptions, UnreadableError
+from stations.formats import LoggerFile, ReadOptions, UnreadableError
 
 Say = Callable[[str], None]
 
@@ -50,13 +51,29 @@ class Request:
 
     @property
     def is_network(self) -> bool:
-        """If so it is for `network.request.clean_files`, and otherwise for `clean_file`."""
+        """Whether it is known to be one before any file is read."""
         return bool(self.other_files or self.sensors)
 
 
+class Mast(NamedTuple):
+    """One station's file, laid out for the model."""
+
+    layout: Layout
+    names: list[str]
+    sensors: list[FileSensor]
+    notes: list[str]
+
+
 def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
+    """As the sensors of one station."""
     progress(f"Reading {request.file.name}")
-    (series, rows), names, sensors, notes = _read(request, warn)
+    return clean_mast(
+        request, lay_mast(request, readings_in(request.file, request.reading), warn), progress, warn
+    )
+
+
+def clean_mast(request: Request, mast: Mast, progress: Say, warn: Say) -> Outcome:
+    (series, rows), names, sensors, notes = mast
     history = series.rows(0, training_rows(series, request.train_until))
     judgements = on_slots(_judgements(request, names, warn), dict(enumerate(rows)))
 
@@ -79,8 +96,7 @@ def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     return Outcome(name_of(request.file), notes + settings_notes(request), names, series, verdicts, own)
 
 
-def _read(request: Request, warn: Say) -> tuple[Layout, list[str], list[FileSensor], list[str]]:
-    file = readings_in(request.file, request.reading)
+def lay_mast(request: Request, file: LoggerFile, warn: Say) -> Mast:
     layout, names = layout_of(file)
     not_air = [column.name for column in file.columns if column.chosen and not column.is_air]
     sensors = [
@@ -98,7 +114,9 @@ def _read(request: Request, warn: Say) -> tuple[Layout, list[str], list[FileSens
     source = (
         f"{name_of(request.file)} ({file.format}), clock {file.zone}, step {layout.series.step // 60} min"
     )
-    return layout, names, sensors, [f"Source: {source}.", *unit_notes([file], request.reading), *warnings]
+    return Mast(
+        layout, names, sensors, [f"Source: {source}.", *unit_notes([file], request.reading), *warnings]
+    )
 
 
 def _judgements(request: Request, names: list[str], warn: Say) -> Judgements:

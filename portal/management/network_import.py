@@ -181,9 +181,11 @@ class NetworkImport:
 
 
 def as_listed(share: LoggerFile, codes: dict[str, str], to: Destination) -> LoggerFile:
-    """The list's word comes before what a column's name says of its height and variable."""
+    """The list's word comes before what the file says of a column's height, variable and station."""
     columns = [
-        column._replace(height=to.heights.get(code, column.height), is_air=to.is_air.get(code, column.is_air))
+        column._replace(
+            height=to.heights.get(code, column.height), is_air=to.is_air.get(code, column.is_air), station=""
+        )
         for column in share.columns
         for code in [codes.get(column.name, "")]
     ]

@@ -15,6 +15,7 @@ from portal.workbench.preview import as_question, in_form_words, sensor_code
 from stations.formats import ReadOptions
 from stations.formats.table import quoted
 from stations.formats.types import Origin
+from stations.mixed_stations import mixing_refusal
 from stations.models import Campaign, CampaignFile, Sensor, Station
 from stations.network.origins import identity, is_housekeeping
 from stations.streams import feeding, matching, nameless
@@ -139,6 +140,8 @@ class Table:
                 row.match.upload.left_out.append(column)
         if not codes:
             row.match.errors.append("Give one of its columns a sensor, or untick the file.")
+        if mixing := mixing_refusal(row.station, file, codes):
+            row.match.errors.append(mixing.replace("with --column", "by emptying the others"))
         said = feeding.remarks(row.station, file, codes) + nameless.remarks(row.match.upload, file)
         home = matching.station_knowing(file.origin, self.stations, row.station if row.station.pk else None)
         if home and home.pk != row.station.pk:

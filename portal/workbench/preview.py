@@ -13,6 +13,7 @@ from stations import saved_options, uploads
 from stations.formats import LoggerFile, ReadOptions, UnreadableError
 from stations.formats.types import Column
 from stations.limits import LOWEST
+from stations.mixed_stations import mixing_refusal
 from stations.models import Sensor, Upload
 from stations.streams import feeding
 from stations.streams.probing import CLOCK_OPTIONS
@@ -127,7 +128,8 @@ def preview(upload: Upload) -> Preview:
     remarks = feeding.remarks(upload.station, file, upload.columns)
     file.warnings[:] = map(in_form_words, [*remarks, *file.warnings])
     times = file.readings["time"]
-    return Preview(file, "", columns, sketch(upload, file), times.min(), times.max())
+    mixing = in_form_words(mixing_refusal(upload.station, file, upload.columns))
+    return Preview(file, mixing, columns, sketch(upload, file), times.min(), times.max())
 
 
 def as_question(refusal: UnreadableError, name: str) -> str:

@@ -128,7 +128,7 @@ def answer(request: ExpertRequest, upload: Upload) -> HttpResponse:
     if request.method == "POST" and form.is_valid():
         form.apply(upload, request.POST)
     shown = preview(upload)
-    if "import" in request.POST and shown.file and not form.errors:
+    if "import" in request.POST and not shown.refusal and not form.errors:
         with transaction.atomic():
             # Only one of two clicks finds it still open.
             if Upload.objects.filter(pk=upload.pk, status__in=OPEN_TO_ANSWERS).update(status="waiting"):

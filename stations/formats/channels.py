@@ -7,7 +7,15 @@ from itertools import combinations
 import polars as pl
 
 from stations.formats.cells import as_typed
-from stations.formats.long_tables import SENSOR_NAME, add_keys, key_fields, may_be_key, names_unit
+from stations.formats.long_tables import (
+    SENSOR_NAME,
+    add_keys,
+    key_fields,
+    may_be_key,
+    names_station,
+    names_unit,
+    stations_of,
+)
 from stations.formats.numbers import NO_VALUE, UNIT_SUFFIX, is_number
 from stations.formats.stamps import is_stamp
 from stations.formats.table import Field, Table, quoted
@@ -43,6 +51,7 @@ class Channel:
     interval: int | None = None
     key_is_place: bool = False  # so only the column's name says what is measured
     is_air: bool = True
+    station: str = ""
 
     @property
     def title(self) -> str:
@@ -160,16 +169,25 @@ def by_sensor(table: Table, columns: list[Channel]) -> list[Channel]:
     firsts = table.rows["key"].arg_unique()
     if len(firsts) > MOST_SENSORS:
         raise UnreadableError(f"The table names more than {MOST_SENSORS:,} sensors: split it.")
-    sensors = replace(table, rows=table.rows[firsts]).select("key", unit=unit, height=height)
+    first_rows = replace(table, rows=table.rows[firsts])
+    # A station's name, such as Snow Pit, says nothing of what is measured there.
+    probe = pl.concat_str(
+        pl.lit(""), *(f.cells for f in table.keys if not names_station(f.name)), separator=" "
+    )
+    sensors = first_rows.select("key", probe=probe.str.strip_chars(), unit=unit, height=height)
+    measured = [column.field for column in columns if column.quantity is not Quantity.BOOKKEEPING]
+    places = [f for f in table.fields if names_station(f.name) and f not in measured]
+    stations = stations_of(first_rows, places)
     columns = [column for column in columns if column.quantity is not Quantity.BOOKKEEPING or not table.ours]
     channels = []
-    for key, unit_text, metres in sensors.rows():
+    for (key, probe_name, unit_text, metres), station in zip(sensors.rows(), stations, strict=True):
         for column in columns:
             name = keyed_name(key, column, main)
             notes = [*filter(None, [unit_text if column in main else ""]), *column.notes]
             keyed = replace(column, name=name, notes=notes, key=key, height=metres or height_in(name))
-            keyed.quantity = keyed_kind(table, column, key, notes)
+            keyed.quantity = keyed_kind(table, column, probe_name, notes)
             keyed.key_is_place = column.quantity is not Quantity.UNKNOWN and not table.ours
+            keyed.station = station
             channels.append(keyed)
     return channels
 

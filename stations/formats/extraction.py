@@ -68,19 +68,23 @@ def without_impossible(table: Table, series: list[ChannelValues], choice: Choice
 
 
 def column_of(channel: Channel, verdict: Verdict, values: ChannelValues | None) -> Column:
-    if values is None:
-        return Column(channel.name, "", False, channel.height, reason=verdict.reason, is_air=channel.is_air)
-    is_stated = bool(values.stated)
-    return Column(
+    column = Column(
         channel.name,
-        values.unit if channel.is_temperature else "",
-        True,
+        "",
+        False,
         channel.height,
-        is_stated,
-        channel.statistic,
-        channel.interval,
-        verdict.reason,
-        channel.is_air,
+        reason=verdict.reason,
+        is_air=channel.is_air,
+        station=channel.station,
+    )
+    if values is None:
+        return column
+    return column._replace(
+        unit=values.unit if channel.is_temperature else "",
+        chosen=True,
+        unit_is_stated=bool(values.stated),
+        statistic=channel.statistic,
+        interval=channel.interval,
     )
 
 

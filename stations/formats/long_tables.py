@@ -5,6 +5,7 @@ import re
 import numpy as np
 import polars as pl
 
+from stations.formats.cells import as_typed
 from stations.formats.table import Field, Table
 from stations.formats.vocabulary import BRACKETED, words
 
@@ -14,6 +15,11 @@ SENSOR_NAME = re.compile(
 PLACE_NAME = re.compile(
     r"(stations?|site|logger|device|location|plot|node|serial|entity|stn)"
     r"( ?(id|code|name|no|nr|number))?|id|name|height|level"
+)
+# A logger, a device or a height may be one of several on a mast, so none of these names a station.
+STATION_NAME = re.compile(
+    r"(weather )?(stations?|stn|site|plot|location|place|city|standort|estacion|stazione)"
+    r"( ?(id|code|name|no|nr|num|number|abbr))?"
 )
 # Only these name sensors whose rows follow one another with no time in common.
 IN_TURN = re.compile(r"sensor|probe|variable|parameter|channel|station|site|logger|device|serial|location")
@@ -28,6 +34,21 @@ MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 def may_be_key(field: Field) -> bool:
     return bool(SENSOR_NAME.fullmatch(words(field.name)) or PLACE_NAME.fullmatch(words(field.name)))
+
+
+def names_station(heading: str) -> bool:
+    return bool(STATION_NAME.fullmatch(words(heading)))
+
+
+def stations_of(sensors: Table, fields: list[Field]) -> list[str]:
+    """Each row's station, from those of the `fields` that tell more stations apart. Empty if there is one."""
+    names = [""] * sensors.rows.height
+    for field in fields:
+        cells = map(as_typed, sensors.column(field))
+        longer = [" ".join(f"{name} {cell}".split()) for name, cell in zip(names, cells, strict=True)]
+        if len(set(longer)) > len(set(names)):
+            names = longer
+    return names
 
 
 def key_fields(table: Table, fields: list[Field], numeric: list[Field]) -> list[Field]:

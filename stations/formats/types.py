@@ -58,6 +58,7 @@ class Column(NamedTuple):
     interval: int | None = None  # seconds that a mean covers, where the file says
     reason: str = ""  # why it is read or left, as a clause: "it is named as air temperature"
     is_air: bool = True  # false if it is known to measure something else, so that it must not be judged
+    station: str = ""  # as a long table of several stations names it
 
 
 class Origin(NamedTuple):
@@ -83,3 +84,7 @@ class LoggerFile:
     warnings: list[str] = field(default_factory=list)
     date_order: str = ""  # the one applied, if it made a difference
     origin: Origin = field(default_factory=Origin)
+
+    @property
+    def has_several_stations(self) -> bool:
+        return len({column.station for column in self.columns if column.chosen}) > 1

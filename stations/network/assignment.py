@@ -30,7 +30,7 @@ class NetworkStation(NamedTuple):
 
 
 def stations_in(files: Sequence[NetworkFile], listed: SensorList | None, warn: Warn) -> list[NetworkStation]:
-    """Those that have readings, in the list's order. With no list, each file is a station."""
+    """Those with readings, in the list's order. With no list, a file is a station unless it names several."""
     downloads = list(listed_downloads(files, listed, warn) if listed else own_downloads(files))
     by_station: dict[str, list[Download]] = {name: [] for name in (listed.coordinates if listed else ())}
     for download in downloads:
@@ -53,7 +53,7 @@ def own_downloads(files: Sequence[NetworkFile]) -> Iterator[Download]:
         content = files[position].content
         described = {column.name: column for column in content.columns}
         for column, readings in columns_of(content).items():
-            row = SensorRow(0, name, station, None)
+            row = SensorRow(0, name, described[column].station or station, None)
             yield Download(position, name, column, row, True, readings, is_air=described[column].is_air)
 
 

@@ -6,6 +6,7 @@ from stations.formats import LoggerFile
 from stations.formats.channels import listing
 from stations.formats.table import quoted
 from stations.formats.types import Origin
+from stations.mixed_stations import mixing_warnings
 from stations.models import Feed, Sensor, Station, Stream, Upload
 from stations.network.file_names import unused
 from stations.streams import headerless
@@ -52,7 +53,11 @@ def own_name(column: str, origin: Origin, rival: Origin) -> str:
 
 def remarks(station: Station, file: LoggerFile, codes: Mapping[str, str]) -> list[str]:
     """What a person should know before, or after, these columns go to these sensors."""
-    return [*remarks_on_logger(station, file, codes), *remarks_on_variables(station, file, codes)]
+    return [
+        *remarks_on_logger(station, file, codes),
+        *remarks_on_variables(station, file, codes),
+        *mixing_warnings(station, file, codes),
+    ]
 
 
 def remarks_on_variables(station: Station, file: LoggerFile, codes: Mapping[str, str]) -> list[str]:

@@ -34,6 +34,8 @@ def batch(heading, hour, *rows):
     ],
 )
 def test_a_long_tables_batch_of_one_site_goes_to_that_sites_sensors(empty_station, heading, rest, names):
+    for code in (f"{site}1234{name}" for site in "AB" for name in names):
+        Sensor.objects.create(station=empty_station, code=code)
     for hour, sites in enumerate(["AB", "A", "B", "B"]):
         send(empty_station, batch(heading, hour, *(f"{site}1234,{rest}" for site in sites)))
     assert counts() == {f"{site}1234{name}": n for site, n in (("A", 2), ("B", 3)) for name in names}

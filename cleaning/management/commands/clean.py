@@ -17,10 +17,10 @@ from django.core.management.base import BaseCommand, CommandError
 
 from cleaning.dbn.registry import DEFAULT_MODEL, MODEL_NAMES
 from cleaning.standalone.network.outcome import NetworkOutcome
-from cleaning.standalone.network.request import clean_files
+from cleaning.standalone.network.request import clean_request
 from cleaning.standalone.outcome import Outcome
 from cleaning.standalone.output import same_file, written_whole
-from cleaning.standalone.request import Request, clean_file
+from cleaning.standalone.request import Request
 from stations.clock import parse_moment
 from stations.formats import UnreadableError
 from stations.management.options import add_reading_options, reading_options
@@ -59,7 +59,7 @@ class Command(BaseCommand):
             nargs="+",
             type=Path,
             metavar="FILE",
-            help="a logger file, or any table of times and temperatures; without --sensors, a station",
+            help="a logger file, or any table of times and temperatures; a station, unless it names several",
         )
         add(
             "--sensors",
@@ -115,8 +115,7 @@ class Command(BaseCommand):
             table = stack.enter_context(written_whole(out)) if out else sys.stdout.buffer
             page = stack.enter_context(written_whole(report)) if report else None
             with self._progress() as progress:
-                clean = clean_files if request.is_network else clean_file
-                outcome = clean(request, progress, lambda warning: self._say(f"Warning: {warning}"))
+                outcome = clean_request(request, progress, lambda warning: self._say(f"Warning: {warning}"))
                 if page:
                     from cleaning.standalone.report import render_report
 

@@ -15,6 +15,7 @@ from cleaning.standalone.sources import (
     sensors_in,
     unit_notes,
 )
+from stations.formats import LoggerFile
 from stations.network.assignment import NetworkFile, NetworkStation, stations_in
 from stations.network.file_names import distinct_names
 
@@ -23,14 +24,19 @@ Say = Callable[[str], None]
 FILES_NAMED = 3
 
 
-def read_network(request: Request, progress: Say, warn: Say) -> tuple[list[NetworkStation], list[str]]:
-    """The stations, and notes on where they came from."""
+def read_network(
+    request: Request, progress: Say, warn: Say, read: LoggerFile | None = None
+) -> tuple[list[NetworkStation], list[str]]:
+    """The stations, and notes on where they came from. `read` is the only file, if it is read already."""
     listed = sensors_in(request.sensors) if request.sensors else None
     # `*.csv` takes in the list of sensors too.
     files_given = [file for file in request.files if not _is_same(file, request.sensors)]
     sources = _each_once(files_given or request.files, warn)
-    progress(f"Reading {source_name(sources)}")
-    files = [NetworkFile(_path(source), readings_in(source, request.reading, listed)) for source in sources]
+    if not read:
+        progress(f"Reading {source_name(sources)}")
+    files = [
+        NetworkFile(_path(source), read or readings_in(source, request.reading, listed)) for source in sources
+    ]
     names = distinct_names([file.path for file in files], bare=False)
     warnings: dict[str, list[str]] = {}
     kinds: dict[str, list[str]] = {}
@@ -47,7 +53,9 @@ def read_network(request: Request, progress: Say, warn: Say) -> tuple[list[Netwo
         warn(warning)
     notes = [f"Source: {_first_few(where)} {kind}." for kind, where in kinds.items()]
     notes += unit_notes([file for _, file in files], request.reading)
-    notes.append(f"Stations: as in {listed.name}." if listed else "Stations: one for each file.")
+    are_named = any(file.has_several_stations for _, file in files)
+    unlisted = "as the table names them" if are_named else "one for each file"
+    notes.append(f"Stations: as in {listed.name}." if listed else f"Stations: {unlisted}.")
     notes += [
         f"Joined as {sensor.name} at {station.name}: {_first_few([d.file_name for d in sensor.downloads])}."
         for station in stations

@@ -19,19 +19,32 @@ from cleaning.standalone.network.outcome import NetworkEpisode, NetworkOutcome, 
 from cleaning.standalone.network.reading import read_network, source_name
 from cleaning.standalone.network.sensor import CleanedSensor
 from cleaning.standalone.network.titles import titles_of
-from cleaning.standalone.outcome import counted
-from cleaning.standalone.request import Request, Say, settings_notes
-from cleaning.standalone.sources import labels_in
-from stations.formats import UnreadableError
+from cleaning.standalone.outcome import Outcome, counted
+from cleaning.standalone.request import Request, Say, clean_mast, lay_mast, settings_notes
+from cleaning.standalone.sources import labels_in, readings_in
+from stations.formats import LoggerFile, UnreadableError
 from stations.formats.table import quoted
 from stations.network.assignment import NetworkStation
 
 WARNINGS_SHOWN = 20
 
 
-def clean_files(request: Request, progress: Say, warn: Say) -> NetworkOutcome:
+def clean_request(request: Request, progress: Say, warn: Say) -> Outcome | NetworkOutcome:
+    """As a network or as one station. A single file must be read before it is known which it holds."""
+    if request.is_network:
+        return clean_files(request, progress, warn)
+    progress(f"Reading {request.file.name}")
+    file = readings_in(request.file, request.reading)
+    if file.has_several_stations:
+        return clean_files(request, progress, warn, file)
+    mast = lay_mast(request, file, warn)
+    del file  # so that its readings do not hold memory during the cleaning
+    return clean_mast(request, mast, progress, warn)
+
+
+def clean_files(request: Request, progress: Say, warn: Say, read: LoggerFile | None = None) -> NetworkOutcome:
     warnings: list[str] = []
-    stations, notes = read_network(request, progress, warnings.append)
+    stations, notes = read_network(request, progress, warnings.append, read)
     layouts = [lay_station(station, warnings.append) for station in stations]
     judgements = _judgements(request, stations, layouts, warnings.append)
     for warning in warnings[:WARNINGS_SHOWN]:
