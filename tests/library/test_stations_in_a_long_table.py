@@ -1,9 +1,9 @@
 """A long table's stations are cleaned as a network, and its sensors as one mast."""
 
-import numpy as np
 import polars as pl
 import pytest
 from django.core.management import call_command
+from polars.testing import assert_frame_equal
 
 import lookout
 from tests.logger_files import at as stamp
@@ -69,12 +69,11 @@ def test_a_cleaned_network_reads_back_as_a_network(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_colder_station_is_not_flagged():
-    air = weather(60)[:, 2]
-    noise = np.random.default_rng(2).normal(0, 0.3, (3, len(air)))
-    times = [at(row) for row in range(len(air))]
-    frame = pl.concat(
-        pl.DataFrame({"time": times, "station": name, "temp": (air - colder + own).round(2)})
-        for name, colder, own in zip(("valley", "slope", "peak"), (0, 2, 7), noise, strict=True)
+def test_the_verdicts_are_those_of_the_same_network_with_a_list():
+    names = ["valley", "slope", "peak"]
+    wide = pl.DataFrame(weather(60) - [0, 4, 10], names).with_columns(
+        time=pl.Series([at(hour) for hour in range(60 * 24)])
     )
-    assert set(lookout.clean(frame).table["flag"]) == {1}
+    listed = lookout.clean(wide, sensors=pl.DataFrame({"sensor": names, "station": names}))
+    long = wide.unpivot(index="time", variable_name="station", value_name="temp")
+    assert_frame_equal(lookout.clean(long).table, listed.table)
