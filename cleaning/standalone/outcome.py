@@ -85,7 +85,7 @@ class Outcome:
             yield (
                 "Readings that were not evaluated had only the sentinel and range checks: the model needs "
                 f"{MINIMUM_HISTORY_DAYS} days of a sensor's usable readings and to have seen the season, "
-                "and judges one reading a time step."
+                "and judges only air temperature, one reading a time step."
             )
         longest = (*self.longest(LONGEST_EPISODES), *self.longest(LONGEST_EPISODES, questions=True))
         has_flags = bool(flagged_in(self.flag_counts.sum(axis=0)))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +20,17 @@ from cleaning.standalone.inputs import layout_of, training_rows
 from cleaning.standalone.label_files import judgements_from
 from cleaning.standalone.outcome import Outcome, counted
 from cleaning.standalone.publishing import published_rows
-from cleaning.standalone.sources import Source, labels_in, name_of, reading_warnings, readings_in, unit_notes
+from cleaning.standalone.sources import (
+    Source,
+    labels_in,
+    name_of,
+    not_air_warnings,
+    reading_warnings,
+    readings_in,
+    unit_notes,
+)
 from stations.clock import stamp
-from stations.formats import ReadOptions, UnreadableError
+from stations.formats import LoggerFile, ReadOptions, UnreadableError
 
 Say = Callable[[str], None]
 
@@ -45,15 +54,30 @@ class Request:
 
     @property
     def is_network(self) -> bool:
-        """If so it is for `network.request.clean_files`, and otherwise for `clean_file`."""
+        """Whether it is known to be one before any file is read."""
         return bool(self.other_files or self.sensors)
 
 
+class Mast(NamedTuple):
+    """One station's file, laid out for the model."""
+
+    layout: Layout
+    names: list[str]
+    sensors: list[FileSensor]
+    notes: list[str]
+
+
 def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
+    """As the sensors of one station."""
     progress(f"Reading {request.file.name}")
-    layout, names, notes = _read(request, warn)
+    return clean_mast(
+        request, lay_mast(request, readings_in(request.file, request.reading), warn), progress, warn
+    )
+
+
+def clean_mast(request: Request, mast: Mast, progress: Say, warn: Say) -> Outcome:
+    layout, names, sensors, notes = mast
     series, rows = layout
-    sensors = [FileSensor(column, sentinels=request.sentinels) for column in range(len(names))]
     history = series.rows(0, training_rows(series, request.train_until))
     given = _judgements(request, names, warn)
     judgements = on_slots(given, dict(enumerate(rows)))
@@ -78,10 +102,14 @@ def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
     return Outcome(name_of(request.file), notes, names, series, verdicts, own, by_expert, found)
 
 
-def _read(request: Request, warn: Say) -> tuple[Layout, list[str], list[str]]:
-    file = readings_in(request.file, request.reading)
+def lay_mast(request: Request, file: LoggerFile, warn: Say) -> Mast:
     layout, names = layout_of(file)
-    warnings = reading_warnings(file)
+    not_air = [column.name for column in file.columns if column.chosen and not column.is_air]
+    sensors = [
+        FileSensor(column, sentinels=request.sentinels, is_air=name not in not_air)
+        for column, name in enumerate(names)
+    ]
+    warnings = reading_warnings(file) + not_air_warnings(not_air)
     if repeated := len(file.readings) - sum(int(np.isfinite(own.raw).sum()) for own in layout.rows):
         warnings.append(
             f"The table leaves out {counted(repeated, 'reading')} that shared a stamp with another: "
@@ -92,7 +120,9 @@ def _read(request: Request, warn: Say) -> tuple[Layout, list[str], list[str]]:
     source = (
         f"{name_of(request.file)} ({file.format}), clock {file.zone}, step {layout.series.step // 60} min"
     )
-    return layout, names, [f"Source: {source}.", *unit_notes([file], request.reading), *warnings]
+    return Mast(
+        layout, names, sensors, [f"Source: {source}.", *unit_notes([file], request.reading), *warnings]
+    )
 
 
 def _judgements(request: Request, names: list[str], warn: Say) -> Judgements:

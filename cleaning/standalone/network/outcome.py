@@ -84,8 +84,8 @@ class NetworkOutcome:
             yield (
                 f"Readings that were not evaluated, of {counted(int(unjudged), 'sensor')}, had only the"
                 " sentinel and range checks, and comparison with any neighbouring stations: the model needs"
-                f" {MINIMUM_HISTORY_DAYS} days of a sensor's usable readings, and judges one reading"
-                " a time step."
+                f" {MINIMUM_HISTORY_DAYS} days of a sensor's usable readings, and judges only air"
+                " temperature, one reading a time step."
             )
         found = [one.episode for one in (*self.episodes, *self.questions)]
         longest = (*self.longest(LONGEST_EPISODES), *self.longest(LONGEST_EPISODES, questions=True))
