@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from django.db.models import F, Value
-from django.db.models.functions import Greatest
+from django.db.models.functions import Coalesce, Greatest
 
 from cleaning.dbn.doubts import Doubt
 from cleaning.dbn.questions import LEAST_DOUBT, QUESTIONS, SELF_EVIDENT, worth
@@ -29,7 +29,8 @@ class Question(NamedTuple):
 def questions_for(choice: QueueFilter) -> list[Question]:
     doubt = Greatest(1 - F("confidence"), Value(LEAST_DOUBT))
     debatable = choice.episodes().exclude(kind__in=[reason.name.lower() for reason in SELF_EVIDENT])
-    episodes = debatable.order_by(-doubt * F("readings") * F("sensor__station__step"))[:QUESTIONS]
+    step = Greatest(Coalesce("sensor__step", "sensor__station__step"), "sensor__station__step")
+    episodes = debatable.order_by(-doubt * F("readings") * step)[:QUESTIONS]
     found = [Question(worth(_hours(one), 1 - one.confidence), one.pk, one) for one in episodes]
     return heapq.nlargest(QUESTIONS, [*found, *_doubtful(choice)], key=lambda one: one.worth)
 
@@ -85,4 +86,5 @@ def _asking(doubt: Doubt, sensor: Sensor) -> Question:
 
 
 def _hours(episode: Episode) -> float:
-    return episode.readings * episode.sensor.station.step / HOUR
+    """Readings are counted on the station's grid, so none stands for less than the station's step."""
+    return episode.readings * max(episode.sensor.step or 0, episode.sensor.station.step) / HOUR
