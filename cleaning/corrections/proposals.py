@@ -75,13 +75,14 @@ def suspects(episode: Episode) -> list[Correction]:
 
 
 def being_mended(stations: QuerySet[Station]) -> Q:
-    """The episodes that a correction has answered, until its values are published."""
+    """The episodes whose readings a correction is about to change, which take no verdict meanwhile."""
     corrected = Correction.objects.filter(sensor__station__in=stations).order_by()
     answered = Q(pk__in=[])
     for station_id in corrected.values_list("sensor__station", flat=True).distinct():
         for sensor, start, end in pending(station_id):
-            answered |= Q(sensor=sensor, start__lte=from_seconds(end), end__gte=from_seconds(start))
-    return answered & Q(kind__in=CORRECTABLE)
+            overlaps = Q(start__lte=from_seconds(end), end__gte=from_seconds(start))
+            answered |= overlaps & (Q(sensor=sensor) | Q(partner=sensor))
+    return answered
 
 
 def regimes_at(station: Station) -> list["Regime"]:

@@ -1,14 +1,17 @@
 """The answers that an expert can give on one episode. A new one is a row of ANSWERS and a button."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from cleaning.labels import verdicts
 from cleaning.models import Episode, Label
+from cleaning.pipeline.corrections import Stretch, changed_between
 from cleaning.pipeline.label_kinds import DISAGREE
-from stations.models import Sensor
+from cleaning.results.correction_sets import History, pending
+from stations.clock import to_seconds
+from stations.models import Sensor, Station
 
 BLAMED = timedelta(days=14)
 
@@ -16,8 +19,8 @@ Chosen = dict[str, Any]  # the cleaned data of an EpisodeForm
 
 
 class EpisodeChangedError(Exception):
-    def __init__(self) -> None:
-        super().__init__("The episode changed while you were looking, so nothing was saved.")
+    def __init__(self, cause: str = "The episode changed while you were looking") -> None:
+        super().__init__(f"{cause}, so nothing was saved.")
 
 
 class Answer(NamedTuple):
@@ -46,6 +49,25 @@ def shown_episode(chosen: Chosen) -> Episode:
     episode = stored or Episode(sensor=chosen["sensor"], start=chosen["seen_start"], kind="unknown")
     episode.end = chosen["seen_end"]
     return episode
+
+
+def refuse_if_corrected(station: Station, spans: Sequence[Episode | Label], seen_at: datetime | None) -> None:
+    """A verdict is on the values that its author saw, so it must not fall on any that have changed since."""
+
+    def is_reached(changes: list[Stretch]) -> bool:
+        return any(
+            sensor in (one.sensor_id, one.partner_id)
+            and start <= to_seconds(one.end)
+            and end >= to_seconds(one.start)
+            for sensor, start, end in changes
+            for one in spans
+        )
+
+    if is_reached(pending(station.pk)):
+        raise EpisodeChangedError("A correction of these readings is waiting to be published")
+    history = History(station.pk)
+    if seen_at and is_reached(changed_between(history.seen_at(seen_at), history.now)):
+        raise EpisodeChangedError("A correction changed these readings after the page was opened")
 
 
 def labels_for(answer: Answer, shown: Episode, chosen: Chosen) -> list[Label]:

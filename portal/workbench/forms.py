@@ -93,6 +93,7 @@ class EpisodeForm(PeriodForm):
     seen_start = forms.DateTimeField(widget=forms.HiddenInput)
     seen_end = forms.DateTimeField(widget=forms.HiddenInput)
     seen_parts = forms.IntegerField(required=False, widget=forms.HiddenInput)  # of a group
+    seen_at = forms.DateTimeField(required=False, widget=forms.HiddenInput)
 
     def names_episode(self) -> bool:
         return not {"sensor", "seen_start", "seen_end"} & self.errors.keys()
@@ -136,6 +137,7 @@ class ReviewForm(PeriodForm):
         required=False, choices=[(one, one) for one in ("confirm", "sound")], widget=forms.HiddenInput
     )
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
+    seen_at = forms.DateTimeField(required=False, widget=forms.HiddenInput)
 
 
 class LabelFileForm(PeriodForm):

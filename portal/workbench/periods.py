@@ -1,17 +1,19 @@
 """Marking a period as reviewed, and reopening it."""
 
+from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from cleaning.labels import editing, reviews, verdicts
 from cleaning.labels.left_over import left_over
-from cleaning.models import Cleaner, Episode, Review
+from cleaning.models import Cleaner, Episode, Label, Review
 from portal.access import ExpertRequest, own_station
 from portal.templatetags.lookout import at
-from portal.workbench import history
+from portal.workbench import answers, history
 from portal.workbench.fingerprint import fingerprint
 from portal.workbench.forms import ReviewForm
 from portal.workbench.replies import ask_again, back
@@ -31,6 +33,13 @@ def mark_reviewed(request: ExpertRequest, code: str) -> HttpResponse:
         return ask_again(request, station, form, "Mark a period as reviewed")
     (start, end), chosen = form.period, form.cleaned_data
     Cleaner.locked(station)
+    if chosen["undecided"]:
+        whole = [Label(sensor=sensor, start=start, end=end) for sensor in station.sensors.all()]
+        try:
+            answers.refuse_if_corrected(station, whole, chosen["seen_at"])
+        except answers.EpisodeChangedError as change:
+            messages.warning(request, str(change))
+            return back(request, "labels", code)
     undecided = verdicts.undecided(Station.objects.filter(pk=station.pk))
     episodes = list(undecided.filter(start__lte=end, end__gte=start))
     # A cleaning may have found more since the list was shown.
@@ -62,6 +71,7 @@ def ask_about(
         "readings": sum(one.readings for one in episodes),
         "episodes": episodes[:MOST_LISTED],
         "seen": fingerprint(episodes),
+        "seen_at": timezone.now().isoformat(),
         "has_changed": bool(form.cleaned_data["seen"]),
     }
     return render(request, "workbench/undecided.html", context)

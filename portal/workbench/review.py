@@ -7,6 +7,7 @@ from django.contrib.auth.decorators import login_required
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 
 from cleaning.corrections.proposals import being_mended, suspects
 from cleaning.labels import reviews, verdicts
@@ -63,7 +64,7 @@ def not_skipped(request: ExpertRequest, episodes: QuerySet[Episode]) -> QuerySet
 def asking_about(episode: Episode) -> dict[str, Any]:
     station = episode.sensor.station
     shown = {name: getattr(episode, name) for name in ("sensor", "partner", "start", "end", "kind")}
-    shown |= {"seen_start": episode.start, "seen_end": episode.end}
+    shown |= {"seen_start": episode.start, "seen_end": episode.end, "seen_at": timezone.now()}
     shown |= {"seen_parts": episode.parts.count()} if episode.pk else {}
     form = EpisodeForm(station, initial=shown, auto_id="episode_%s")
     mending = {"offer": offer_for(episode), "suspects": suspects(episode)}

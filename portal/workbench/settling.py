@@ -46,6 +46,7 @@ def give_answer(
     Cleaner.locked(station)
     shown, before = answers.shown_episode(chosen), Verdicts(station)
     labels = answers.labels_for(answer, shown, chosen)
+    answers.refuse_if_corrected(station, [shown, *labels], chosen.get("seen_at"))
     batch = editing.add(station, labels, request.user)
     said = f"{answer.said} at {station}. {labelled(labels, station)}{before.sentences(shown)}"
     history.note_change(request, said, {station: batch})
