@@ -18,7 +18,6 @@ from portal.workbench import history
 from portal.workbench.carrying import carry, previewed_file
 from portal.workbench.fingerprint import fingerprint
 from portal.workbench.forms import LabelFileForm
-from portal.workbench.periods import MOST_LISTED
 from portal.workbench.replies import ask_again
 from portal.workbench.telling import Verdicts
 from stations.formats import ReadOptions, UnreadableError
@@ -87,7 +86,7 @@ def preview(
             not record or one.end < record.start or one.start > record.end for one in imported.labels
         ),
         "confirmed": sum(one.verdict == Episode.Verdict.CONFIRMED for one in changed),
-        "episodes": imported.cleared.episodes[:MOST_LISTED],
+        "episodes": imported.cleared.episodes,
         "count": len(imported.cleared.episodes),
         "readings": imported.cleared.readings,
     }

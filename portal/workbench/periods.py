@@ -20,8 +20,6 @@ from portal.workbench.replies import ask_again, back
 from portal.workbench.telling import Verdicts, labelled
 from stations.models import Station
 
-MOST_LISTED = 200
-
 
 @login_required
 @require_POST
@@ -43,7 +41,7 @@ def mark_reviewed(request: ExpertRequest, code: str) -> HttpResponse:
     undecided = verdicts.undecided(Station.objects.filter(pk=station.pk))
     episodes = list(undecided.filter(start__lte=end, end__gte=start))
     # A cleaning may have found more since the list was shown.
-    if episodes and (not chosen["undecided"] or chosen["seen"] not in ("", fingerprint(episodes))):
+    if episodes and (not chosen["undecided"] or chosen["seen"] != fingerprint(episodes)):
         return ask_about(request, station, form, episodes)
     labels = verdicts.bulk_labels(episodes, confirm=True) if chosen["undecided"] == "confirm" else []
     for label in labels:
@@ -69,7 +67,7 @@ def ask_about(
         "period": form.period,
         "count": len(episodes),
         "readings": sum(one.readings for one in episodes),
-        "episodes": episodes[:MOST_LISTED],
+        "episodes": episodes,
         "seen": fingerprint(episodes),
         "seen_at": timezone.now().isoformat(),
         "has_changed": bool(form.cleaned_data["seen"]),

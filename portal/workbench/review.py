@@ -19,7 +19,6 @@ from portal.workbench import history
 from portal.workbench.forms import EpisodeForm, LabelForm, ReviewForm
 from portal.workbench.questions import questions_for
 from portal.workbench.queue_filter import QueueFilter
-from portal.workbench.settling import seen_value
 from stations.models import Station
 
 COMING_UP = 12
@@ -74,13 +73,10 @@ def asking_about(episode: Episode) -> dict[str, Any]:
 class Small(NamedTuple):
     limit: int
     number: int
-    seen: str
 
 
 def small_ones(choice: QueueFilter) -> list[Small]:
-    episodes = list(choice.episodes(below=max(SMALL_LIMITS)).select_related(None))
-    under = {limit: [one for one in episodes if one.consequence < limit] for limit in SMALL_LIMITS}
-    return [Small(limit, len(own), seen_value(limit, own)) for limit, own in under.items()]
+    return [Small(limit, choice.episodes(below=limit).count()) for limit in SMALL_LIMITS]
 
 
 class Finished(NamedTuple):

@@ -6,7 +6,9 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.db import transaction
 from django.http import HttpResponse
+from django.shortcuts import render
 from django.template.defaultfilters import pluralize
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from cleaning.labels import editing, verdicts
@@ -53,28 +55,38 @@ def give_answer(
 
 
 @login_required
-@require_POST
-@transaction.atomic
 def settle_small(request: ExpertRequest) -> HttpResponse:
-    choice, action = QueueFilter(request, request.POST), request.POST.get("action", "")
-    if not choice.is_valid() or choice.cleaned_data["below"] is None or action not in ("confirm", "reject"):
-        messages.error(request, "Choose a size, and whether to confirm or reject.")
+    """Lists them, and acts only on an answer that carries the fingerprint of that list."""
+    choice, action = QueueFilter(request, request.POST or request.GET), request.POST.get("action")
+    if not choice.is_valid() or choice.cleaned_data["below"] is None:
+        messages.error(request, "Choose a size.")
         return back(request, "review")
-    for station in sorted(choice.chosen_stations(), key=lambda one: one.pk):
-        Cleaner.locked(station)  # so that no cleaning comes between the check and the labels
-    episodes = list(choice.episodes().order_by("sensor__station_id", "start"))
-    # The page sends one for each size that it offers.
-    if (seen := request.POST.getlist("seen")) and seen_value(
-        choice.cleaned_data["below"], episodes
-    ) not in seen:
-        messages.warning(request, "The small episodes changed while you were looking, so nothing was saved.")
-    else:
-        settle_together(request, episodes, action)
-    return back(request, "review")
+    if action in ("confirm", "reject"):
+        with transaction.atomic():
+            for station in sorted(choice.chosen_stations(), key=lambda one: one.pk):
+                Cleaner.locked(station)  # so that no cleaning comes between the check and the labels
+            episodes = list(choice.episodes().order_by("sensor__station_id", "start"))
+            if request.POST.get("seen") == fingerprint(episodes):
+                settle_together(request, episodes, action)
+                return back(request, "review")
+    return list_small(request, choice)
 
 
-def seen_value(limit: float, episodes: list[Episode]) -> str:
-    return f"{limit:g}:{fingerprint(episodes)}"
+def list_small(request: ExpertRequest, choice: QueueFilter) -> HttpResponse:
+    episodes = list(choice.episodes())
+    kept = {
+        name: value for name in ("station", "kind", "year", "start", "end") if (value := choice[name].data)
+    }
+    context = {
+        "choice": choice,
+        "episodes": episodes,
+        "seen": fingerprint(episodes),
+        "has_changed": "seen" in request.POST,
+        "gross": sum(map(verdicts.is_gross, episodes)),
+        "gross_from": verdicts.VERY_BAD_FROM,
+        "next": reverse("review", query=kept),
+    }
+    return render(request, "workbench/small.html", context)
 
 
 def settle_together(request: ExpertRequest, episodes: list[Episode], action: str) -> None:

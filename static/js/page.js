@@ -1,5 +1,7 @@
 // Small behaviours that any page can ask for with a data- attribute. Pages work without them.
 
+import "./verdict_keys.js"; // with this file, so that no key works before its guard does
+
 const POLL_MS = 2000;
 const all = (selector) => [...document.querySelectorAll(selector)];
 

@@ -86,6 +86,7 @@ async function redraw() {
     arranged.showlegend = data.sensors.length <= MOST_IN_NARROW_LEGEND; // the lanes name the colours too
   }
   await draw(chart, traces(data, panels, focus), arranged, { doubleClick: false, responsive: false });
+  if (focus) chart.dataset.showsEpisode = focus.start <= data.end && focus.end >= data.start && data.sensors.some(({ id }) => focus.ids.includes(id));
   if (!isFirst) return;
   chart.on("plotly_relayout", (change) => {
     if (change["xaxis.range[0]"] || change["xaxis.range[1]"]) showPeriod(...chart.layout.xaxis.range.map(wallSeconds));

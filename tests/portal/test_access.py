@@ -10,6 +10,7 @@ from stations.models import Station
 from tests.events import log
 from tests.network import at, label, make_expert, review
 from tests.portal.routes import routes
+from tests.portal.test_workbench import answer_list
 
 ANYONE, EXPERTS, ASSIGNED, ADMINISTRATORS = range(4)
 ROLES = {"anonymous": ANYONE, "elsewhere": EXPERTS, "assigned": ASSIGNED, "administrator": ADMINISTRATORS}
@@ -81,7 +82,7 @@ def test_an_expert_cannot_reach_another_stations_things_through_their_own(statio
     span = {"start": "2024-02-01", "end": "2024-02-02", "grade": "bad", "sensors": theirs.sensor_id}
     assert client.post("/stations/other/labels/add/", span).status_code == 400
     assert client.get("/review/?station=ridge").context["episode"] is None
-    client.post("/review/bulk/", {"below": 1e9, "action": "reject"})
+    answer_list(client, "/review/bulk/", {"below": 1e9}, action="reject")
     assert theirs.sensor.labels.count() == 1
 
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 from cleaning.models import Alert, Episode, Label
 from cleaning.results.grouping import regroup
 from tests.network import HOUR, as_csv, at, results, send, weather
+from tests.portal.test_workbench import answer_list
 
 ROWS = 100 * 24
 GLITCHES = [ROWS + row for row in (10, 13, 60, 130)]
@@ -66,7 +67,7 @@ def test_an_outage_is_listed_once_and_its_verdict_reaches_each_sensor(client):
 @pytest.mark.parametrize("way", ["with wider ends", "in bulk"])
 def test_confirming_a_loose_wire_leaves_the_readings_between_good(client, station, way):
     if way == "in bulk":
-        client.post("/review/bulk/", {"below": 1e9, "kind": "spike", "action": "confirm"})
+        answer_list(client, "/review/bulk/", {"below": 1e9, "kind": "spike"}, action="confirm")
     else:
         settle(client, form_for(client, kind="spike"), start=at(ROWS))
     assert labelled() == [("high", at(row), at(row)) for row in GLITCHES]

@@ -9,7 +9,7 @@ from cleaning.labels import editing
 from cleaning.models import Cleaner, Episode, Label
 from portal.workbench.telling import Lessons, labelled
 from tests.network import at, label
-from tests.portal.test_trustworthy_review import add_episode, verdicts
+from tests.portal.test_trustworthy_review import YEAR, add_episode, verdicts
 from tests.portal.test_workbench import decide, spans
 
 
@@ -30,17 +30,36 @@ def test_a_stale_link_says_so_and_offers_no_other_episode(client):
         assert "episode-form" not in page and "Nothing to review" not in page
 
 
-@pytest.mark.parametrize("change", ["another", "longer", "replaced"])
-def test_small_episodes_are_not_settled_if_they_differ_from_those_counted(station, client, change):
-    def settle(page):
-        seen = [size.seen for size in page.context["small"]]
-        return client.post("/review/bulk/", {"below": 10, "action": "confirm", "seen": seen}, follow=True)
+BULK_ACTIONS = [
+    ("/review/bulk/", {"below": 10}, {"action": "confirm"}),
+    ("/review/bulk/", {"below": 10}, {"action": "reject"}),
+    ("/stations/ridge/reviews/add/", YEAR | {"end": "2024-02-15"}, {"undecided": "confirm"}),
+    ("/stations/ridge/reviews/add/", YEAR | {"end": "2024-02-15"}, {"undecided": "sound"}),
+]
 
-    page, sentinel = client.get("/review/"), Episode.objects.filter(kind="sentinel")
-    if change == "another":
-        add_episode(station.sensors.first(), "spike", 900, 900)
+
+@pytest.mark.parametrize(("address", "asked", "answer"), BULK_ACTIONS)
+def test_a_bulk_action_first_lists_every_episode_that_it_would_settle(
+    station, client, address, asked, answer
+):
+    for row in range(250):
+        add_episode(station.sensors.last(), "noise", 2 * row, 2 * row, explanation=f"Noise {row}.")
+    page = client.post(address, asked | answer).text
+    assert (spans(), set(verdicts().values())) == ([], {"undecided"})
+    assert [one.kind for one in Episode.objects.all() if one.explanation not in page] == ["offset"]
+
+
+@pytest.mark.parametrize(("address", "asked", "answer"), BULK_ACTIONS[::2])
+@pytest.mark.parametrize("change", [None, {"end": at(507)}, {"start": at(490), "end": at(495)}, {"size": 2}])
+def test_it_saves_nothing_if_they_differ_from_those_listed(station, client, address, asked, answer, change):
+    def settle(page):
+        return client.post(address, asked | answer | {"seen": page.context["seen"]}, follow=True)
+
+    page = client.post(address, asked)
+    if change:
+        Episode.objects.filter(kind="sentinel").update(**change)
     else:
-        sentinel.update(**{"end": at(507)} if change == "longer" else {"start": at(490), "end": at(495)})
+        add_episode(station.sensors.first(), "spike", 700, 700)
     again = settle(page)
     assert "nothing was saved" in again.text
     assert spans() == []

@@ -11,7 +11,7 @@ from cleaning.models import Episode, Label
 from cleaning.scores.differences import Differences, differences
 from stations.models import Station
 from tests.network import GAP_ROWS, as_csv, at, label, results, review, send, weather
-from tests.portal.test_workbench import decide, spans
+from tests.portal.test_workbench import answer_list, decide, spans
 
 YEAR = {"start": "2024-01-01", "end": "2024-12-31"}
 
@@ -98,8 +98,9 @@ def test_rejecting_an_offset_does_not_vouch_for_a_gross_spike_in_it(client, expe
 
 
 def test_an_episode_of_several_degrees_is_not_rejected_in_bulk(client):
-    reply = client.post("/review/bulk/", {"below": 1000, "action": "reject"}, follow=True)
-    assert "Left 1 with an error of 3 °C or more" in reply.text
+    assert "Rejecting leaves 1 with an error of 3 °C or more" in client.get("/review/bulk/?below=1000").text
+    answer_list(client, "/review/bulk/", {"below": 1000}, action="reject")
+    assert "Left 1 with an error of 3 °C or more" in client.get("/review/").text
     assert verdicts()["offset"] == "undecided"
 
 
@@ -176,7 +177,7 @@ def test_undoing_a_second_review_leaves_late_readings_unvouched_for(station, cli
     review(station, slice(0, 2000))
     send(station, as_csv(np.ones((1, 1)), GAP_ROWS.start, ["high"]))
     before = spans()
-    client.post("/stations/ridge/reviews/add/", YEAR | {"undecided": "sound"})
+    client.post("/stations/ridge/reviews/add/", YEAR)
     client.post("/review/undo/")
     assert spans() == before == [("unscored", at(GAP_ROWS.start), at(GAP_ROWS.start))]
 

@@ -21,6 +21,12 @@ def decide(client, action, **changes):
     return client.post("/stations/ridge/settle/", data | changes | {"action": action})
 
 
+def answer_list(client, address, asked, **answer):
+    """Asks for a list of episodes, and answers for the list that comes."""
+    seen = client.post(address, asked).context["seen"]
+    return client.post(address, asked | answer | {"seen": seen})
+
+
 def spans():
     return list(Label.objects.filter(removed=False).values_list("grade", "start", "end"))
 
@@ -48,7 +54,7 @@ def test_skipping_and_rejecting_are_undone_in_turn(client):
 
 
 def test_small_episodes_are_settled_together(client):
-    client.post("/review/bulk/", {"below": 10, "action": "confirm"})
+    answer_list(client, "/review/bulk/", {"below": 10}, action="confirm")
     assert dict(Episode.objects.values_list("kind", "verdict")) == {
         "sentinel": "confirmed",
         "offset": "undecided",
@@ -90,8 +96,11 @@ def test_two_experts_editing_one_label_lose_nothing(station, client):
 @pytest.mark.parametrize(("undecided", "flags"), [("confirm", {4}), ("sound", {1})])
 def test_marking_a_period_reviewed_settles_its_episodes_as_asked(station, client, undecided, flags):
     label(station, "middle", slice(1200, 1210), "good")
-    client.post(
-        "/stations/ridge/reviews/add/", {"start": "2024-02-15", "end": "2024-03-15", "undecided": undecided}
+    answer_list(
+        client,
+        "/stations/ridge/reviews/add/",
+        {"start": "2024-02-15", "end": "2024-03-15"},
+        undecided=undecided,
     )
     published = results(station, "middle")["flag"][OFFSET_ROWS]
     assert (set(published[:10]), set(published[10:])) == ({1}, flags)
@@ -106,8 +115,11 @@ def test_a_file_of_labels_is_imported_with_its_credit(client):
 
 
 def test_confirming_in_bulk_is_disclosed_with_the_scores_and_undone_with_its_review(station, client):
-    client.post(
-        "/stations/ridge/reviews/add/", {"start": "2024-01-01", "end": "2024-12-31", "undecided": "confirm"}
+    answer_list(
+        client,
+        "/stations/ridge/reviews/add/",
+        {"start": "2024-01-01", "end": "2024-12-31"},
+        undecided="confirm",
     )
     work()
     assert station.reviews.get().end == at(DAYS * 24 - 1)
