@@ -72,7 +72,7 @@ def put_in_force(job: Job, cleaner: Cleaner, mends: list[Mend]) -> None:
         revised.model, revised.survey = trained, b""
     elif found:
         revised.survey = pack_arrays(found[0].arrays)
-    standings = comparing.standings_with(comparing.Entrant.of(revised, given)) if changed else {}
+    standings = comparing.standings_with(comparing.Entrant.of(revised, given, mends)) if changed else {}
     with transaction.atomic():
         current = Cleaner.locked(station)
         if training.choices(current) != training.choices(cleaner):

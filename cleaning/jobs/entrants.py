@@ -1,14 +1,17 @@
 """The stations that enter a comparison, and which of them may lend to which."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from cleaning.dbn.network.members import Member
 from cleaning.dbn.network.places import Place
+from cleaning.dbn.network.tracks import Labels
 from cleaning.dbn.tower.survey.regime import Survey
 from cleaning.models import Cleaner
+from cleaning.pipeline.corrections import Mend, net_shifts
 from cleaning.pipeline.label_masks import sorted_codes
 from cleaning.pipeline.members import members_of
+from cleaning.results.correction_sets import in_force
 from cleaning.results.inference import StationModel
 from cleaning.results.model_input import ModelInput
 from cleaning.training.comparisons import inputs_of
@@ -36,8 +39,10 @@ class Entrant(NamedTuple):
     audience: Audience
 
     @classmethod
-    def of(cls, cleaner: Cleaner, given: ModelInput | None = None) -> "Entrant":
+    def of(cls, cleaner: Cleaner, given: ModelInput | None = None, mends: Sequence[Mend] = ()) -> "Entrant":
+        """`mends` are the corrections that `given` was read under. By default, both are those in force."""
         station, inputs = cleaner.station, inputs_of(cleaner)
+        mends = mends if given else in_force(station.pk)
         span, judgements = given or ModelInput.of(station)
         regimes = StationModel.of(cleaner.model, span.sensors, bytes(cleaner.survey)).regimes
         known = sorted_codes(span.series, span.sensors, judgements)
@@ -46,12 +51,20 @@ class Entrant(NamedTuple):
         lends, borrows = station.lends_readings, cleaner.model_name != "paper"
         members = members_of(station.pk, place, span.series, span.sensors, known, regimes)
         own = Survey(tuple(regimes), to_seconds(cleaner.last) if cleaner.last else 0)
-        members = [one._replace(excluded=excluded, lends=lends, borrows=borrows) for one in members]
+        members = [
+            one._replace(labels=with_shifts(one, mends), excluded=excluded, lends=lends, borrows=borrows)
+            for one in members
+        ]
         return cls(cleaner, inputs, members, own, audience_of(station))
 
     @property
     def circle(self) -> Circle:
         return Circle(self.cleaner.station.simulated, self.audience)
+
+
+def with_shifts(member: Member, mends: Sequence[Mend]) -> Labels:
+    shifts = [(one.start, one.end, one.shift) for one in net_shifts(mends, member.sensor)]
+    return member.labels._replace(shifts=shifts)
 
 
 def members_lent_to(circle: Circle, entrants: Iterable[Entrant]) -> list[Member]:

@@ -51,7 +51,8 @@ def members_of(
 def _labels(series: Series, known: Codes) -> Labels:
     of_level = (known == Known.FAULTY) | (known == Known.OF_LEVEL)
     masks = known == Known.SOUND, known >= Known.FAULTY, of_level, known == Known.OF_CLOCK
-    return Labels._make([*(_spans(series, mask) for mask in masks), changes_in(known, series.times)])
+    sound, faulty, level, clock = (_spans(series, mask) for mask in masks)
+    return Labels(sound, faulty, level, clock, changes_in(known, series.times))
 
 
 def _spans(series: Series, rows: Mask) -> list[Span]:

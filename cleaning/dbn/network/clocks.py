@@ -2,8 +2,8 @@
 
     reading(t) = air(t − shift)
 
-A sensor that stops following them at any lag has a slipping clock if that leads to a shift. Otherwise its
-fault is unknown.
+A sensor that stops following them at any lag has a slipping clock if that leads to a shift, whether the
+shift is found here or has been corrected. Otherwise its fault is unknown.
 """
 
 import math
@@ -56,7 +56,7 @@ def find_clocks(
         return spell._replace(lag=hours if confirm(regime) else math.nan)
 
     spells = _joined(list(map(shifted, path.spells)))
-    spells = _joined(_without_blanks(spells, home, changes))
+    spells = _joined(_without_blanks(spells, home, changes, labels))
     rows = [0, *(_edge(*pair, changes) for pair in pairwise(spells)), len(changes.times)]
     findings = []
     for place, (spell, (first, stop)) in enumerate(zip(spells, pairwise(rows), strict=True)):
@@ -68,7 +68,7 @@ def find_clocks(
         if not math.isnan(spell.lag):
             sd = _repair_sd(spell.lag, own.step, changes)
             regime = regime._replace(probability=SHIFTED, shift=round(spell.lag * HOUR), sd=sd)
-        elif not any(map(_is_far, spells[max(place - 1, 0) : place + 2])):
+        elif not _is_beside_shift(place, spells, changes, labels):
             regime = regime._replace(
                 reason=Reason.UNKNOWN, sd=float(np.nanstd(changes.daily.own)), is_kept=True
             )
@@ -92,6 +92,16 @@ def _is_far(spell: Spell) -> bool:
     return abs(spell.lag) >= SHIFTS.slight
 
 
+def _is_beside_shift(place: int, spells: list[Spell], changes: Changes, labels: Labels) -> bool:
+    """A correction takes a shift out of the readings, but the clock was wrong there all the same."""
+    rows = changes.days.slices(spells[place].days.start, spells[place].days.stop)
+    before, after = changes.times.take([rows.start - 1, rows.stop], mode="clip")
+    edges = (edge for *ends, shift in labels.shifts if abs(shift) >= SHIFTS.slight * HOUR for edge in ends)
+    return any(map(_is_far, spells[max(place - 1, 0) : place + 2])) or any(
+        before - EDGE_DAYS * DAY <= edge <= after + EDGE_DAYS * DAY for edge in edges
+    )
+
+
 def _joined(spells: list[Spell]) -> list[Spell]:
     """Neighbours of one shift, or of none, are one spell. Large shifts are known only to the hour."""
     joined = spells[:1]
@@ -105,15 +115,15 @@ def _joined(spells: list[Spell]) -> list[Spell]:
     return joined
 
 
-def _without_blanks(spells: list[Spell], home: Spell, changes: Changes) -> list[Spell]:
+def _without_blanks(spells: list[Spell], home: Spell, changes: Changes, labels: Labels) -> list[Spell]:
     """A spell with no lag takes that of those beside it, unless the clock changed in it or it is lost."""
 
     def lag_of(place: int, spell: Spell) -> float:
         beside = [*spells[max(place - 1, 0) : place], *spells[place + 1 : place + 2]]
         if not math.isnan(spell.lag) or not beside:
             return float(np.nan_to_num(spell.lag))
-        if any(map(_is_far, beside)):
-            is_steady = abs(beside[0].lag - beside[-1].lag) <= 1
+        if _is_beside_shift(place, spells, changes, labels):
+            is_steady = any(map(_is_far, beside)) and abs(beside[0].lag - beside[-1].lag) <= 1
             is_brief = len(beside) == 2 or spell.length < 2 * SHIFTS.least_lost_days
             return beside[0].lag if is_steady and is_brief else math.nan
         return math.nan if is_lost(spell, home, changes) else beside[0].lag

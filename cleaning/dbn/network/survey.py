@@ -36,6 +36,7 @@ def survey_network(members: Sequence[Member], mapper: Mapper = map) -> list[Stan
     survey.choose(survey.network.company)
     survey.settle(survey.damped, is_mutual=False)
     survey.settle(survey.clocks)
+    survey.name_slipping_clocks()
     survey.withhold_labelled()
     survey.drop_unwatched_clocks()
     # A sensor whose clock was wrong throughout finds its references only now.
@@ -83,6 +84,14 @@ class NetworkSurvey:
             found = [self._as_far_as_known(sensor, one.regime, lent, settled) for one in findings]
             self.regimes[sensor][:0] = found  # where two overlap, the last in the list names the fault
             self.tracks[sensor] = with_clocks_undone(self.tracks[sensor], found)
+
+    def name_slipping_clocks(self) -> None:
+        """What was found before the clocks assumed true stamps, so inside a slip it is the slip's doing."""
+        for regimes in self.regimes:
+            slips = [one for one in regimes if one.reason == Reason.CLOCK and not one.shift]
+            for place, one in enumerate(regimes):
+                if any(slip.start <= one.start and one.end <= slip.end for slip in slips):
+                    regimes[place] = one._replace(reason=Reason.CLOCK)
 
     def withhold_labelled(self) -> None:
         """Not before the clocks are known: a wrong level keeps time, and a clock that is undone is sound."""

@@ -24,6 +24,7 @@ class Labels(NamedTuple):
     of_level: Sequence[Span] = ()  # those of the faulty ones that may be a wrong level
     of_clock: Sequence[Span] = ()
     changes: Sequence[Change] = ()  # from the field log
+    shifts: Sequence[tuple[int, int, int]] = ()  # corrected already: the ends as logged, and the seconds
 
     @property
     def passing(self) -> list[Span]:
