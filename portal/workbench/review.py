@@ -7,6 +7,7 @@ from django.contrib.auth.decorators import login_required
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 
 from cleaning.corrections.proposals import being_mended, suspects
 from cleaning.labels import reviews, verdicts
@@ -18,7 +19,6 @@ from portal.workbench import history
 from portal.workbench.forms import EpisodeForm, LabelForm, ReviewForm
 from portal.workbench.questions import questions_for
 from portal.workbench.queue_filter import QueueFilter
-from portal.workbench.settling import seen_value
 from stations.models import Station
 
 COMING_UP = 12
@@ -63,7 +63,7 @@ def not_skipped(request: ExpertRequest, episodes: QuerySet[Episode]) -> QuerySet
 def asking_about(episode: Episode) -> dict[str, Any]:
     station = episode.sensor.station
     shown = {name: getattr(episode, name) for name in ("sensor", "partner", "start", "end", "kind")}
-    shown |= {"seen_start": episode.start, "seen_end": episode.end}
+    shown |= {"seen_start": episode.start, "seen_end": episode.end, "seen_at": timezone.now()}
     shown |= {"seen_parts": episode.parts.count()} if episode.pk else {}
     form = EpisodeForm(station, initial=shown, auto_id="episode_%s")
     mending = {"offer": offer_for(episode), "suspects": suspects(episode)}
@@ -73,13 +73,10 @@ def asking_about(episode: Episode) -> dict[str, Any]:
 class Small(NamedTuple):
     limit: int
     number: int
-    seen: str
 
 
 def small_ones(choice: QueueFilter) -> list[Small]:
-    episodes = list(choice.episodes(below=max(SMALL_LIMITS)).select_related(None))
-    under = {limit: [one for one in episodes if one.consequence < limit] for limit in SMALL_LIMITS}
-    return [Small(limit, len(own), seen_value(limit, own)) for limit, own in under.items()]
+    return [Small(limit, choice.episodes(below=limit).count()) for limit in SMALL_LIMITS]
 
 
 class Finished(NamedTuple):
