@@ -104,7 +104,7 @@ SUMMARY = (
     Column("steps", "The sensor's own time steps in the whole period", COUNT),
     Column("share_measured", "Share of the steps that gave a measured value", FRACTION),
     Column("share_estimated", "Share of the steps that gave an estimate", FRACTION),
-    Column("share_missing", "Share of the steps that gave no value", FRACTION),
+    Column("share_missing", "Share of the steps that gave no value, or only climatology", FRACTION),
     Column(
         "share_corrected",
         "Share of the steps that gave a corrected value, which counts as measured",

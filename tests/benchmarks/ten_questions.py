@@ -10,11 +10,11 @@ import numpy as np
 import polars as pl
 
 from cleaning.dbn.doubts import find_doubts
-from cleaning.dbn.episodes import find_episodes
 from cleaning.dbn.interface import Known
 from cleaning.dbn.network.places import Place
 from cleaning.dbn.questions import SELF_EVIDENT, worth
 from cleaning.dbn.spans import runs
+from cleaning.pipeline.deciding import decide
 from cleaning.pipeline.label_masks import Judgements, LabelSpan, known_codes
 from cleaning.pipeline.network import StationRecord, train_network
 from cleaning.pipeline.sensors import FileSensor
@@ -72,7 +72,8 @@ def clean(stations, labels):
         verdicts, refused = applied.judge(series, records[number].judgements)
         departures = series._replace(values=applied.departures(series, verdicts, refused))
         known = known_codes(series, records[number].sensors, records[number].judgements)
-        for one in find_episodes(series, verdicts, applied.testimonies):
+        decided, found = decide(series, verdicts, applied.testimonies)
+        for one in found:
             if one.reason in SELF_EVIDENT:
                 continue
             sensors = tuple({one.sensor, one.sensor if one.partner is None else one.partner})
@@ -82,7 +83,7 @@ def clean(stations, labels):
         for one in find_doubts(departures, verdicts.refused, known):
             value = worth(one.readings * hours, one.probability)
             questions.append(Question(value, number, (one.sensor,), one.start, one.end))
-        flags.append(verdicts.refused)
+        flags.append(decided.refused)
     return flags, sorted(questions, reverse=True)
 
 

@@ -9,6 +9,7 @@ from functools import cache
 
 from cleaning.dbn.tower import TowerModel, faults
 from cleaning.dbn.tower.survey import kinds
+from cleaning.pipeline.deciding import decide
 from tests.benchmarks.tower_cases import BOTH, groups, score
 
 GREATEST_CHANGE = 0.05
@@ -68,7 +69,8 @@ def substitute(old, new):
 
 def f1_by_group():
     def refused(case):
-        return TowerModel.train(case.series, case.limits).smooth(case.series, case.limits).refused
+        model = TowerModel.train(case.series, case.limits)
+        return decide(case.series, model.smooth(case.series, case.limits))[0].refused
 
     return {group: score([(case, refused(case)) for case in some]).f1 for group, some in cases().items()}
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from cleaning.dbn.interface import Known
 from cleaning.dbn.tower import TowerModel
+from cleaning.pipeline.deciding import decide
 from tests.benchmarks.tower_cases import groups, score
 
 
@@ -15,7 +16,8 @@ def second_half(case, with_labels):
     known = (np.where(case.faulty, Known.FAULTY, Known.SOUND) * case.reviewed).astype(np.uint8)
     known[half:] = Known.UNREVIEWED
     model = TowerModel.train(case.series, case.limits, known if with_labels else None)
-    return (case.rows(half), model.smooth(case.series, case.limits).refused[half:]), model.sensitivity
+    verdicts, _ = decide(case.series, model.smooth(case.series, case.limits))
+    return (case.rows(half), verdicts.refused[half:]), model.sensitivity
 
 
 def main():

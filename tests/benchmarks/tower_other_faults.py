@@ -10,12 +10,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from cleaning.dbn.episodes import find_episodes
 from cleaning.dbn.interface import Reason
 from cleaning.dbn.tower import TowerModel
 from cleaning.dbn.tower.climate import fit_weather
 from cleaning.dbn.tower.readings import Readings, middle
 from cleaning.dbn.tower.sunshine import noon_of, sunshine
+from cleaning.pipeline.deciding import decide
 from cleaning.simulation.field_faults import Scene, with_fault, with_wrong_clock
 from stations.clock import DAY, HOUR, YEAR
 from tests.benchmarks.tower_cases import Case, groups, score, sound_weather
@@ -97,16 +97,16 @@ def judged(plan):
     """The case, its refused readings, the count of spoiled ones, and each episode's confidence and truth."""
     case = make_case(*plan)
     series = case.series
-    verdicts = TowerModel.train(series, case.limits).smooth(series, case.limits)
+    verdicts, found = decide(series, TowerModel.train(series, case.limits).smooth(series, case.limits))
     spoiled = verdicts.refused & case.scored & ~case.faulty & (np.abs(verdicts.estimate - series.values) > 2)
     episodes = []
-    for episode in find_episodes(series, verdicts):
+    for episode in found:
         rows = slice(
             *((time - series.start) // series.step for time in (episode.start, episode.end + series.step))
         )
         sensors = [episode.sensor, episode.partner] if episode.reason == Reason.DISAGREE else [episode.sensor]
         faulty = case.faulty[rows][:, [sensor for sensor in sensors if sensor is not None]].any(axis=1)
-        if (flagged := (verdicts.refused & case.scored)[rows, episode.sensor]).any():
+        if (flagged := (verdicts.suspected & case.scored)[rows, episode.sensor]).any():
             episodes.append((episode.confidence, faulty[flagged].mean() > 0.5))
     return case, verdicts.refused, spoiled.sum(), episodes
 
