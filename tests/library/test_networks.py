@@ -130,7 +130,9 @@ def test_one_file_is_no_network(files):
 def test_a_large_network_has_a_short_summary_and_is_plotted_at_a_glance(tmp_path):
     names = [f"p{n}" for n in range(40)]
     file = write_table(tmp_path / "all.csv", dict.fromkeys(names, hours(190, 220)))
-    result = lookout.clean(file, pl.DataFrame({"sensor": names, "station": names}), label(sensor=names))
+    result = lookout.clean(
+        file, pl.DataFrame({"sensor": names, "station": names}), label(sensor=names, kind="offset")
+    )
     assert len(repr(result).splitlines()) < 15
     glance = result.plot()
     assert [trace.name for trace in glance.data] == ["Good", "Offset, drift or scale"]

@@ -103,7 +103,8 @@ def test_an_episode_is_a_row_with_its_sentence(logger_file):
 def test_labels_may_be_a_table(logger_file):
     ends = pd.to_datetime(["2024-05-01", "2024-06-10"], utc=True)
     labels = pd.DataFrame({"sensor": ["high"], "start": ends[:1], "end": ends[1:]})
-    assert set(lookout.clean(logger_file, labels=labels).table.filter(sensor="high")["flag"]) == {2}
+    table = lookout.clean(logger_file, labels=labels).table.filter(sensor="high")
+    assert set(table.select("flag", "decided_by").rows()) == {(3, "expert"), (2, "model")}
 
 
 def test_reading_applies_the_options(tmp_path):

@@ -88,7 +88,7 @@ def test_a_lane_has_the_label_in_force_and_tells_good_from_bad(station, client):
 
 
 def test_results_without_differences_are_drawn_and_cleaned_again_once(station, client):
-    Block.objects.update(departures=b"")
+    Block.objects.update(departures=b"", climatology=None)
     for start in ("2024-01-10", "2024-04-01"):
         data = chart(client, start=start)
         assert not data["has_differences"] and data["sensors"][0]["measured"]["y"]

@@ -1,6 +1,7 @@
 """A real Lookout, in processes of its own, for the tests and benchmarks that need one.
 
-It uses SQLite and the embedded broker, or TEST_DATABASE_URL and TEST_REDIS_URL where those are set.
+It uses SQLite and the embedded broker, or TEST_DATABASE_URL and TEST_REDIS_URL where those are set. The
+latter ends with the number of a database.
 """
 
 import io
@@ -38,6 +39,13 @@ for number, code in enumerate({codes!r}):
 """
 
 
+def redis_url():
+    """Each process of the suite takes the next database, so that their servers share no queue."""
+    server, _, database = os.environ.get("TEST_REDIS_URL", "").rpartition("/")
+    process = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    return server and f"{server}/{int(database) + process}"
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
@@ -63,7 +71,7 @@ class Installation:
             "LOOKOUT_DATA_DIR": str(self.folder / "data"),
             "LOOKOUT_JOB_LEASE": "30",
             "DATABASE_URL": self.server_url and f"{self.server_url.rpartition('/')[0]}/{self.database}",
-            "REDIS_URL": os.environ.get("TEST_REDIS_URL", ""),
+            "REDIS_URL": redis_url(),
             **settings,
         }
 

@@ -27,7 +27,7 @@ LONGEST_STEP = 4 * HOUR  # a longer one hides the gusts that time a clock
 EDGE_DAYS = 3  # on either side of where the path changes lag
 LEAST_SD = 0.1  # °C
 SHIFT_SD = 0.1  # hours
-SHIFTED, LOST = 0.99, 0.9  # the probability of a fault: in or beside a shift, and where none stands out
+PROBABILITY = 0.99  # of a fault, in a spell that is shifted or follows the references at no lag
 
 
 def find_clocks(
@@ -50,7 +50,7 @@ def find_clocks(
         hours, rows = shift_of(spell, home, changes), changes.days.slices(spell.days.start, spell.days.stop)
         if not abs(hours) * HOUR >= own.step / 2:
             return spell._replace(lag=0 * hours)
-        regime = Regime.over(changes.times, 0, rows, Reason.CLOCK, SHIFTED)._replace(
+        regime = Regime.over(changes.times, 0, rows, Reason.CLOCK, PROBABILITY)._replace(
             shift=round(hours * HOUR)
         )
         return spell._replace(lag=hours if confirm(regime) else math.nan)
@@ -62,7 +62,7 @@ def find_clocks(
     for place, (spell, (first, stop)) in enumerate(zip(spells, pairwise(rows), strict=True)):
         if spell.lag == 0 or first >= stop:
             continue
-        regime = Regime.over(changes.times, 0, slice(first, stop), Reason.CLOCK, SHIFTED)
+        regime = Regime.over(changes.times, 0, slice(first, stop), Reason.CLOCK, PROBABILITY)
         if stop < len(changes.times):
             regime = regime._replace(end=int(changes.times[stop]) - 1)
         if not math.isnan(spell.lag):
@@ -70,7 +70,7 @@ def find_clocks(
             regime = regime._replace(shift=round(spell.lag * HOUR), sd=sd)
         elif not _is_beside_shift(place, spells, changes, labels):
             regime = regime._replace(
-                reason=Reason.UNKNOWN, probability=LOST, sd=float(np.nanstd(changes.daily.own)), is_kept=True
+                reason=Reason.UNKNOWN, sd=float(np.nanstd(changes.daily.own)), is_kept=True
             )
         findings.append(Finding(regime, path.evidence_against(home.lag, spell.days)))
     return findings

@@ -72,7 +72,10 @@ def test_labelled_intervals_are_left_out_of_training(clean, logger_file, tmp_pat
         "middle,2024-05-01T00:00:00Z,2024-06-10T00:00:00Z,offset\n"
     )
     table, said = clean(logger_file, "--labels", labels)
-    assert set(table.filter(sensor="high")["flag"]) == {2}
+    assert set(table.filter(sensor="high").select("flag", "decided_by").rows()) == {
+        (3, "expert"),
+        (2, "model"),
+    }
     assert 2 not in table.filter(sensor="low")["flag"]
     assert "Line 4 of labels.csv labels “middle”" in said and "needs 30 days" in said
 

@@ -38,7 +38,9 @@ def test_sound_readings_make_no_episode():
 
 def test_an_episode_has_its_size_and_confidence():
     assert find_episodes(*flagged((0, 5, 55, Reason.OFFSET, -2.0))) == [
-        Episode(0, 5 * HOUR, 54 * HOUR, Reason.OFFSET, -2.0, pytest.approx(3 / 11), 50, None)
+        Episode(
+            0, 5 * HOUR, 54 * HOUR, Reason.OFFSET, -2.0, pytest.approx(3 / 11), 50, None, is_question=True
+        )
     ]
 
 

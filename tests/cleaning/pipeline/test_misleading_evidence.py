@@ -110,8 +110,8 @@ def test_a_record_may_open_in_a_sunny_room_but_a_heat_wave_is_none(swing, indoor
 
 
 @pytest.mark.parametrize("sensors", [None, pl.DataFrame({"sensor": ["air"], "station": ["ridge"]})])
-def test_the_library_says_when_it_passes_readings_that_are_labelled_bad(sensors):
+def test_the_library_flags_labelled_readings_that_the_model_lets_pass(sensors):
     table = pl.DataFrame({"time": list(map(at, range(40 * 24))), "air": weather(40)[:, 2]})
     labels = pl.DataFrame({"sensor": ["air"], "start": [at(100)], "end": [at(102)]})
-    with pytest.warns(UserWarning, match="calls 3 readings good that the labels call bad"):
-        lookout.clean(table, sensors, labels)
+    flagged = lookout.clean(table, sensors, labels).table.filter(flag=3)
+    assert flagged["time"].to_list() == [at(100), at(101), at(102)]
