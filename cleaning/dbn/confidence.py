@@ -13,8 +13,10 @@ from cleaning.dbn.interface import OBVIOUS, Floats, Reason
 
 LIKELY = 0.7  # the least confidence at which readings are flagged
 OVERSTATEMENT = 8.0
+# The model's probability that gives this confidence, where the mast has no witness.
+LIKELY_UNWITNESSED = OVERSTATEMENT * LIKELY / (OVERSTATEMENT * LIKELY + 1 - LIKELY)
 SUREST = 0.998
-PLAIN_ERROR = 5.0  # °C: a suspect this far from another sensor of its mast is not published as good
+PLAIN_ERROR = 5.0  # °C: an episode of this size, against another sensor of its mast, is always flagged
 
 
 def confidence_in(

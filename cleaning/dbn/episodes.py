@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cleaning.dbn.confidence import LIKELY, confidence_in
-from cleaning.dbn.interface import Codes, Flag, Mask, Reason, Series, Verdicts
+from cleaning.dbn.interface import SIGNATURES, Codes, Flag, Mask, Reason, Series, Verdicts
 from cleaning.dbn.measures import find_factor, find_partner, find_probability, find_size
-from cleaning.dbn.spans import covered
+from cleaning.dbn.spans import covered, runs
 from stations.clock import DAY, HOUR
 
 JOINING_GAP = 3 * DAY  # flags further apart than this never share an episode
@@ -80,13 +80,13 @@ def find_episodes(
         if not len(rows):
             continue
         seconds = rows * series.step
-        runs = _runs(seconds, FAMILY[verdicts.reason[rows, sensor]])
+        stretches = _runs(seconds, FAMILY[verdicts.reason[rows, sensor]])
         times = seconds.tolist()
-        for first, last, _ in _attach_fringes(_bridge_interruptions(runs, times), times, series.step):
+        for first, last, _ in _attach_fringes(_bridge_interruptions(stretches, times), times, series.step):
             testimony = testimonies[sensor] if testimonies else Testimony()
             for part in _by_shift(series, rows[first : last + 1], testimony):
-                episode = _describe(series, verdicts, sensor, part, witnesses)
-                episodes.append(_attributed(episode, testimony, verdicts))
+                found = _episodes_in(series, verdicts, sensor, part, witnesses)
+                episodes += [_attributed(episode, testimony, verdicts) for episode in found]
     return sorted(_without_twins(episodes), key=lambda episode: (episode.start, episode.sensor))
 
 
@@ -144,11 +144,11 @@ def _runs(seconds: NDArray[np.int64], families: Codes) -> list[_Stretch]:
     return list(map(_Stretch, firsts.tolist(), lasts.tolist(), families[firsts].tolist()))
 
 
-def _bridge_interruptions(runs: list[_Stretch], seconds: list[int]) -> list[_Stretch]:
+def _bridge_interruptions(stretches: list[_Stretch], seconds: list[int]) -> list[_Stretch]:
     """A fault that resumes soon after a few flags of another kind has gone on all along."""
     gaps = FAMILY_GAP.tolist()
     joined: list[_Stretch] = []
-    for run in runs:
+    for run in stretches:
         for position in reversed(range(len(joined))):
             earlier = joined[position]
             if seconds[run.first] - seconds[earlier.last] > gaps[run.family]:
@@ -188,6 +188,22 @@ def _is_fringe(minor: _Stretch, major: _Stretch, gap: int, step: int) -> bool:
         and duration <= LONGEST_FRINGE
         and minor.readings <= FRINGE_SHARE * major.readings
     )
+
+
+def _episodes_in(
+    series: Series, verdicts: Verdicts, sensor: int, rows: NDArray[np.intp], witnesses: Codes
+) -> list[Episode]:
+    """One episode; but a question is cut around any likely signature in it, which must not pass as good."""
+    whole, reasons = _describe(series, verdicts, sensor, rows, witnesses), verdicts.reason[rows, sensor]
+    if not whole.is_question:
+        return [whole]
+    cuts = []
+    for first, stop in runs(np.isin(reasons, SIGNATURES)).tolist():
+        if not _describe(series, verdicts, sensor, rows[first:stop], witnesses).is_question:
+            cuts += [first, stop]
+    return [
+        _describe(series, verdicts, sensor, part, witnesses) for part in np.split(rows, cuts) if len(part)
+    ]
 
 
 def _describe(

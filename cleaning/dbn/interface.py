@@ -67,6 +67,8 @@ class Reason(IntEnum):
 
 
 OBVIOUS = (Reason.SENTINEL, Reason.RANGE)  # such a reading is no temperature at all
+# An instrument's signatures, which weather does not mimic.
+SIGNATURES = (*OBVIOUS, Reason.SPIKE, Reason.FLAT, Reason.PINNED, Reason.SWAP)
 
 
 class Known(IntEnum):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from cleaning.dbn.interface import OBVIOUS, Floats, Reason, Series, Verdicts
+from cleaning.dbn.interface import OBVIOUS, SIGNATURES, Floats, Reason, Series, Verdicts
 from stations.clock import DAY
 
 Rows = NDArray[np.intp]
@@ -13,8 +13,6 @@ Rows = NDArray[np.intp]
 # Which of an episode's errors, ranked by magnitude, stands for its size.
 SIZE_QUANTILES = {Reason.SPIKE: 1.0, Reason.OFFSET: 0.5, Reason.NOISE: 0.68, Reason.DISAGREE: 0.5}
 NEAR_LARGEST = 0.98
-# Weather does not mimic these, so an episode is as sure as its surest reading, whatever its edges are.
-SIGNATURES = (Reason.SPIKE, Reason.FLAT, Reason.PINNED, Reason.SWAP)
 SAMPLE = 200  # readings that are enough to recognise a shift
 SAME = 1e-3  # °C: estimates are stored in single precision
 
@@ -31,7 +29,10 @@ def find_size(errors: Floats, reason: Reason) -> float:
 
 
 def find_probability(probabilities: NDArray[np.float32], reason: Reason, sensors: int) -> float:
-    """That the episode is a fault, by the model's own odds. `sensors` share that between them."""
+    """That the episode is a fault, by the model's own odds. `sensors` share that between them.
+
+    A signature is as sure as its surest reading, however doubtful its edges are.
+    """
     probability = probabilities.max() if reason in SIGNATURES else probabilities.mean(dtype=np.float64)
     return min(sensors * float(probability), 1.0)
 

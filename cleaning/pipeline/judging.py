@@ -162,8 +162,13 @@ class AppliedModel:
     def _undone(self, series: Series, verdicts: Verdicts) -> tuple[Mask, Mask]:
         """Where a fault was nearly and exactly undone. A reading left as its own estimate is neither."""
         nearly, exactly = (np.isin(verdicts.reason, some) for some in (UNDONE_NEARLY, UNDONE_EXACTLY))
-        # A moved reading often equals the one that it replaces, so only the survey can tell which were left.
-        for regime in self.regimes:
+        # A moved reading often equals the one that it replaces, so only the surveys can tell which were left.
+        by_network = [
+            regime._replace(sensor=column)
+            for column, guide in enumerate(self.guides.by_column if self.guides else ())
+            for regime in guide.standing.survey.regimes
+        ]
+        for regime in (*self.regimes, *by_network):
             exactly[regime.rows(series.times), regime.sensor] &= not regime.is_kept
         return nearly & ~verdicts.keeps(series.values), exactly
 

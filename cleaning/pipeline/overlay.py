@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from cleaning.dbn.checks import obvious_faults
+from cleaning.dbn.checks import PLATEAU_EXTREME, obvious_faults
 from cleaning.dbn.interface import Flag, Known, Mask, Reason, Series, State, Verdicts
 from cleaning.pipeline.label_kinds import reason_for
 from cleaning.pipeline.label_masks import Judgements, LabelMasks, known_from, label_masks, lookup, masks_by
@@ -53,6 +53,7 @@ def _overlay(
     known = known_from(masks, judgements)
     # A wide "good" label must not publish a -6999 as a temperature.
     obvious = obvious_faults(series.values, limits_of(sensors)) != Reason.NONE
+    obvious |= (series.values < PLATEAU_EXTREME) & (model.flag == Flag.FAIL)  # possible, but not at this site
     decided = (known != Known.UNREVIEWED) & (model.flag != Flag.MISSING) & ~obvious
     refused = decided & (known == Known.FAULTY)
 

@@ -28,7 +28,7 @@ def own_verdicts(rows: OwnRows, series: Series, station: Verdicts, column: int, 
     verdicts = Verdicts._make(array[:, column][positions] for array in station)
     if len(others := np.flatnonzero(~rows.is_laid)):
         checked = check_only(Series(0, 1, rows.raw[others, None]), [limits])
-        is_lasting = verdicts.refused[others] & ~np.isin(verdicts.reason[others], MOMENTARY)
+        is_lasting = verdicts.suspected[others] & ~np.isin(verdicts.reason[others], MOMENTARY)
         own = ~is_lasting | (checked.flag[:, 0] != Flag.NOT_EVALUATED)
         for name in ("flag", "state", "reason", "fault_probability"):
             getattr(verdicts, name)[others[own]] = getattr(checked, name)[own, 0]

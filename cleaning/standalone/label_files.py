@@ -26,7 +26,10 @@ def judgements_from(rows: Sequence[LabelRow], sensors: Sequence[str]) -> Judgeme
 
 
 def overruled(series: Series, sensors: Sequence[AnySensor], labels: Judgements, verdicts: Verdicts) -> int:
-    """How many readings that are labelled bad the model let pass. Release 0.2 warned of them."""
+    """How many readings that are labelled bad the model let pass.
+
+    Labels now override the model, so this and its warning remain only for programs written for release 0.2.
+    """
     if not labels.labels:
         return 0
     is_faulty = known_codes(series, sensors, labels) == Known.FAULTY

@@ -147,9 +147,9 @@ def findings(found: list[Episode], longest: list[tuple[Episode, str]], has_flags
     """A summary's last lines: the episodes and then the questions, with the sentences of the longest."""
     if all(one.is_question for one in found):
         yield "No episodes." if has_flags else "Nothing was flagged."
-    for is_question, noun in enumerate(("episode", "question")):
+    for is_question, noun, note in ((False, "episode", ""), (True, "question", f" {UNFLAGGED}")):
         if some := [one for one in found if one.is_question == is_question]:
-            yield f"{episode_count(some, noun)}.{f' {UNFLAGGED}' * is_question} The longest, in UTC:"
+            yield f"{episode_count(some, noun)}.{note} The longest, in UTC:"
             yield from (f"  {sentence}" for one, sentence in longest if one.is_question == is_question)
 
 

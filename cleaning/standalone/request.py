@@ -68,11 +68,12 @@ class Mast(NamedTuple):
 
 
 def clean_file(request: Request, progress: Say, warn: Say) -> Outcome:
-    """As the sensors of one station."""
+    """As the sensors of one station, which is how release 0.2 offered it."""
     progress(f"Reading {request.file.name}")
-    return clean_mast(
-        request, lay_mast(request, readings_in(request.file, request.reading), warn), progress, warn
-    )
+    file = readings_in(request.file, request.reading)
+    if file.has_several_stations:
+        warn("The table names several stations, which are judged here as one mast: use `lookout.clean`.")
+    return clean_mast(request, lay_mast(request, file, warn), progress, warn)
 
 
 def clean_mast(request: Request, mast: Mast, progress: Say, warn: Say) -> Outcome:

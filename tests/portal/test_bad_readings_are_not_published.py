@@ -5,8 +5,11 @@ import polars as pl
 import pytest
 
 import lookout
+from cleaning.pipeline.label_masks import LabelSpan
 from cleaning.results.reading import published
+from stations.clock import from_seconds
 from stations.models import Station
+from tests.cleaning.network.valley import clean, record, valley
 from tests.network import as_csv, at, label, results, send, weather, work
 from tests.portal.exports.files import series
 
@@ -70,3 +73,24 @@ def test_a_good_label_keeps_its_readings_in_the_library(tmp_path):
     result = lookout.clean(path, labels=labels(slice(1190, 1310), grade=["good"]))
     assert set(result.table.filter(sensor="a")["flag"]) == {1}
     assert result.episodes.filter(sensor="a").is_empty()
+
+
+def test_nor_where_the_network_left_it_under_a_wrong_clock():
+    loggers, shifted = valley(5, days=160), slice(24 * 50, 24 * 130)
+    values = loggers[0].series.values + 16
+    values[shifted] = np.roll(values, 4, axis=0)[shifted]
+    times = loggers[0].series.times
+    bad = LabelSpan(0, None, from_seconds(times[24 * 70]), from_seconds(times[24 * 90]), "bad", "clock")
+    verdicts = clean([record(loggers[0].logging(values), labels=[bad]), *map(record, loggers[1:])])[
+        0
+    ].verdicts
+    assert verdicts.keeps(values)[: 24 * 40].mean() > 0.9
+    assert verdicts.keeps(values)[24 * 70 : 24 * 90].mean() < 0.05
+
+
+def test_a_good_label_does_not_publish_antarctic_air_at_a_temperate_site(tmp_path):
+    values = sound()
+    values[1550, 0] = -85
+    (path := tmp_path / "ridge.csv").write_bytes(as_csv(values, sensors=NAMES))
+    table = lookout.clean(path, labels=labels(ROWS, grade=["good"])).table.filter(sensor="a")
+    assert table["flag"][1549:1552].to_list() == [1, 4, 1] and table["cleaned"][1550] > -20

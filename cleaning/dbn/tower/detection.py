@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cleaning.dbn.interface import Arrays, Floats
+from cleaning.dbn.interface import Arrays, Floats, Mask
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.disagreement import SurveyContext, find_disagreement, start_layers
 from cleaning.dbn.tower.estimates import start_estimates
@@ -35,9 +35,17 @@ class Detector(NamedTuple):
     sensitivity: float = 1.0
 
     def detect(
-        self, readings: Readings, context: SurveyContext, memory: Memory, hindsight: bool
+        self,
+        readings: Readings,
+        context: SurveyContext,
+        memory: Memory,
+        hindsight: bool,
+        unsure: Mask | bool = False,
     ) -> tuple[Findings, Readings]:
-        """The findings, and the readings mended: swaps undone and all else that is in doubt NaN."""
+        """The findings, and the readings mended: swaps undone and all else that is in doubt NaN.
+
+        The `unsure` readings are checked for signatures, and then left out.
+        """
         climate, movement, _, midday, sensitivity = self
         readings = readings.about(climate.baseline)
         impossible = find_impossible(readings, climate, memory["impossible"], hindsight)
@@ -46,7 +54,7 @@ class Detector(NamedTuple):
         still = find_stillness(readings, movement, sensitivity, memory["stillness"], hindsight, doubt)
         readings = readings.without(still.faulty)
         spikes = find_spikes(readings, climate, sensitivity, memory["spikes"], hindsight, doubt)
-        readings = readings.without(spikes.faulty)
+        readings = readings.without(spikes.faulty | unsure)
         layers = [state for name, state in memory.items() if name.startswith("layer")]
         apart, mended = find_disagreement(readings, climate, sensitivity, context, layers, hindsight)
         readings = readings._replace(values=mended)

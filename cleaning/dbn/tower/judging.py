@@ -4,7 +4,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cleaning.dbn.interface import Codes, Floats, Mask, Reason, Verdicts
+from cleaning.dbn.confidence import LIKELY_UNWITNESSED
+from cleaning.dbn.interface import SIGNATURES, Codes, Floats, Mask, Reason, Verdicts
 from cleaning.dbn.tower.climate import Climate
 from cleaning.dbn.tower.detection import Detector, Memory
 from cleaning.dbn.tower.disagreement import SurveyContext
@@ -69,8 +70,12 @@ class Surveyed(NamedTuple):
 def judge(
     surveyed: Surveyed, detector: Detector, persistence: Persistence, memory: Memory, hindsight: bool
 ) -> Verdicts:
-    quick, sound = detector.detect(surveyed.readings, surveyed.context, memory, hindsight)
-    repairs, outlook = surveyed.repairs, surveyed.context.outlook
+    readings, repairs, outlook = surveyed.readings, surveyed.repairs, surveyed.context.outlook
+    # A regime that is only a question is published as good, so it must not hide a spike or a frozen value.
+    is_unsure = repairs.findings.faulty & (repairs.findings.probability < LIKELY_UNWITNESSED)
+    if (shown := is_unsure & np.isnan(readings.values) & ~saturated(surveyed.raw, detector.reach)).any():
+        readings = readings._replace(values=np.where(shown, surveyed.raw - surveyed.moved, readings.values))
+    quick, sound = detector.detect(readings, surveyed.context, memory, hindsight, shown)
     if not np.isnan(repairs.air).all():
         expected, scale = _expected_without(sound, detector.climate, outlook)
         repairs, is_refuted = guard_repairs(repairs, surveyed.raw, expected + surveyed.moved, scale)
@@ -86,7 +91,9 @@ def judge(
     _use_repairs(repairs, ~quick.faulty, mean, sd)
     lasting = repairs.findings
     # A fault that the quick scale can name, or pin on one of two sensors that disagree, is still that one's.
-    lasting = lasting.without(np.isin(lasting.reason, (Reason.DISAGREE, Reason.UNKNOWN)) & quick.faulty)
+    gives_way = np.isin(lasting.reason, (Reason.DISAGREE, Reason.UNKNOWN))
+    gives_way[is_unsure] |= np.isin(quick.reason[is_unsure], SIGNATURES)
+    lasting = lasting.without(gives_way & quick.faulty)
     findings = judge_saturated(surveyed.raw, detector.reach, mean, sd).otherwise(lasting).otherwise(quick)
     undecided = (findings.reason == Reason.DISAGREE) | repairs.kept & ~quick.faulty
     # What would be refused as a reading is not offered as an estimate.

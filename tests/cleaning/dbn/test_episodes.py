@@ -83,7 +83,8 @@ def test_a_spike_hours_before_a_fault_does_not_move_its_start():
 
 
 def test_an_error_code_within_a_fault_does_not_set_its_size():
-    (episode,) = find_episodes(*flagged((0, 0, 50, Reason.DRIFT, 3), (0, 20, 24, Reason.SENTINEL, -7009)))
+    faults = (0, 0, 50, Reason.DRIFT, 3), (0, 20, 24, Reason.SENTINEL, -7009)
+    (episode,) = find_episodes(*flagged(*faults, sensors=3))
     assert episode.size == 3
 
 

@@ -24,7 +24,7 @@ def sound(sensors):
 
 
 def suspect(series, verdicts, probability, reason=Reason.OFFSET, rows=FAULT, error=3.0, sensor=0):
-    cells = rows, sensor
+    cells, probability = (rows, sensor), 1 if reason in (Reason.SENTINEL, Reason.RANGE) else probability
     series.values[cells] += error
     verdicts.flag[cells], verdicts.state[cells], verdicts.reason[cells] = Flag.SUSPECT, State.BAD, reason
     verdicts.fault_probability[cells] = probability
@@ -97,6 +97,21 @@ def test_doubtful_readings_beside_a_sure_signature_do_not_make_it_good(reason):
     assert is_flagged(series, verdicts)
 
 
+@pytest.mark.parametrize("doubtful", [Reason.OFFSET, Reason.SUN, Reason.DISAGREE])
+@pytest.mark.parametrize("reason", [Reason.SPIKE, Reason.FLAT, Reason.SENTINEL])
+def test_a_sure_signature_inside_a_question_is_an_episode_of_its_own(doubtful, reason):
+    series, verdicts = sound(1)
+    suspect(series, verdicts, 0.6, doubtful)
+    suspect(series, verdicts, 1, reason, slice(130, 133), 18)
+    decided, found = decide(series, verdicts)
+    assert np.flatnonzero(decided.refused).tolist() == [130, 131, 132]
+    assert [(one.reason, one.is_question) for one in found] == [
+        (doubtful, True),
+        (reason, False),
+        (doubtful, True),
+    ]
+
+
 suspicions = st.lists(
     st.tuples(
         st.floats(0.51, 1),
@@ -127,7 +142,7 @@ def test_only_likely_faults_and_error_codes_are_flagged_and_deciding_again_chang
     for one in found:
         cells = slice(one.start // HOUR, one.end // HOUR + 1), one.sensor
         assert one.is_question == (one.confidence < LIKELY)
-        assert not (decided.refused & ~is_code if one.is_question else decided.questioned)[cells].any()
+        assert not (decided.refused if one.is_question else decided.questioned)[cells].any()
     again, found_again = decide(series, decided)
     assert (again.flag == decided.flag).all() and repr(found_again) == repr(found)
 

@@ -52,6 +52,23 @@ def test_bad_readings_stay_flagged_when_their_repair_is_dropped():
     assert np.abs(values - sound.values).mean(axis=0)[0] < 0.3
 
 
+@pytest.mark.parametrize(
+    ("reason", "probability", "sd"),
+    [(Reason.DISAGREE, 0.49, np.inf), (Reason.SUN, 0.9, 0.3), (Reason.OFFSET, 0.6, 0.3)],
+)
+def test_a_doubtful_diagnosis_hides_no_spike_and_no_frozen_value(reason, probability, sd):
+    sound, _ = sound_mast(80, 1)
+    series, spike, frozen = sound._replace(values=sound.values.copy()), days(45, 46).start, days(50, 52)
+    series.values[spike] += 14
+    series.values[frozen] = series.values[frozen.start]
+    regime = Regime.over(series.times, 0, ROWS, reason, probability)._replace(sd=sd)
+    model = replace(train(sound), survey=Survey((regime,), int(series.times[-1])))
+    verdicts, _ = decide(series, model.smooth(series, limits(series)))
+    assert verdicts.refused[spike, 0] and verdicts.refused[frozen].mean() > 0.9
+    assert abs(cleaned_values(series.values, verdicts) - sound.values)[spike, 0] < 3
+    assert verdicts.questioned[days(54, 60)].all()
+
+
 def test_a_right_repair_is_published(mast):
     sound, model = mast
     series = sound._replace(values=sound.values.copy())
