@@ -10,8 +10,9 @@ from django.db.migrations.loader import MigrationLoader
 
 import lookout
 from cleaning.dbn.interface import Limits
-from cleaning.models import Job
+from cleaning.models import Block
 from cleaning.pipeline.correcting import _is_code_in
+from cleaning.training.policy import retrain_older_formats
 from stations.models import Sensor, Station
 from tests.network import as_csv, results, send, weather, work
 
@@ -69,7 +70,7 @@ def test_the_portal_keeps_the_air_and_fails_the_codes(empty_station):
 
 
 @pytest.mark.slow
-def test_the_migration_lowers_the_old_default_and_cleans_again_only_where_it_matters(db):
+def test_an_upgrade_lowers_the_old_default_and_admits_the_coldest_readings(db):
     records = {"cold": (plateau, -80), "mild": (temperate, -80), "own": (plateau, -85)}
     for code, (air, low) in records.items():
         station = Station.objects.create(code=code, name=code)
@@ -81,6 +82,7 @@ def test_the_migration_lowers_the_old_default_and_cleans_again_only_where_it_mat
     then = MigrationLoader(connection).project_state(("stations", "0008_coldest_air")).apps
     import_module("stations.migrations.0008_coldest_air").lower_default_limits(then, None)
     assert dict(Sensor.objects.values_list("station__code", "low")) == {"cold": -90, "mild": -90, "own": -85}
-    assert set(Job.objects.filter(status="waiting").values_list("station__code", flat=True)) == {"cold"}
+    Block.objects.update(climatology=None)  # as an earlier release left them
+    retrain_older_formats()
     work()
     assert set(results(cold)["flag"]) == {2}
