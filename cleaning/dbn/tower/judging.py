@@ -96,8 +96,9 @@ def judge(
     lasting = lasting.without(gives_way & quick.faulty)
     findings = judge_saturated(surveyed.raw, detector.reach, mean, sd).otherwise(lasting).otherwise(quick)
     undecided = (findings.reason == Reason.DISAGREE) | repairs.kept & ~quick.faulty
-    # What would be refused as a reading is not offered as an estimate.
-    unusable = is_impossible(sound._replace(values=mean), detector.climate)
+    # What would be refused as a reading is not offered as an estimate. Within a regime the climate is no
+    # guide, as it may have been learned from the fault.
+    unusable = is_impossible(sound._replace(values=mean), detector.climate) & ~repairs.findings.faulty
     mean[unusable] = sd[unusable] = ABSENT
     _leave_as_they_are(surveyed.raw, undecided & ~np.isnan(surveyed.raw), mean, sd)
     return grade(surveyed.raw, surveyed.obvious, findings, mean, sd)
