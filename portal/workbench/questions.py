@@ -38,7 +38,7 @@ def questions_for(choice: QueueFilter) -> list[Question]:
 def _doubtful(choice: QueueFilter) -> list[Question]:
     """Those in the filter's stations and period that have not been answered since they were found."""
     stations = choice.chosen_stations()
-    if not stations or choice.cleaned_data["kind"]:
+    if not stations or choice.cleaned_data["kind"] or choice.cleaned_data["status"] == Episode.Status.FLAGGED:
         return []
     stored = Cleaner.objects.filter(station__in=stations).values_list("doubts", flat=True)
     sensors = Sensor.objects.filter(station__in=stations).select_related("station").in_bulk()

@@ -18,6 +18,7 @@ class QueueFilter(forms.Form):
         Station.objects.none(), to_field_name="code", required=False, empty_label="All of yours"
     )
     kind = forms.ChoiceField(choices=[("", "Any"), *KINDS.items()], required=False)
+    status = forms.ChoiceField(choices=[("", "Any"), *Episode.Status.choices], required=False)
     year = forms.IntegerField(required=False, min_value=1900, max_value=2200)
     start = forms.DateTimeField(required=False, widget=forms.HiddenInput)
     end = forms.DateTimeField(required=False, widget=forms.HiddenInput)
@@ -50,6 +51,8 @@ class QueueFilter(forms.Form):
         wanted = self.cleaned_data | ({} if below is None else {"below": below})
         chosen = {lookup: wanted[name] for name, lookup in lookups.items()}
         unanswered = verdicts.undecided(self.stations).exclude(being_mended(self.stations))
+        if wanted["status"]:
+            unanswered = unanswered.filter(Episode.has_status(wanted["status"]))
         return unanswered.filter(
             reaching, **{lookup: value for lookup, value in chosen.items() if value not in (None, "")}
         )

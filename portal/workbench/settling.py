@@ -74,9 +74,8 @@ def settle_small(request: ExpertRequest) -> HttpResponse:
 
 def list_small(request: ExpertRequest, choice: QueueFilter) -> HttpResponse:
     episodes = list(choice.episodes())
-    kept = {
-        name: value for name in ("station", "kind", "year", "start", "end") if (value := choice[name].data)
-    }
+    filters = ("station", "kind", "status", "year", "start", "end")
+    kept = {name: value for name in filters if (value := choice[name].data)}
     context = {
         "choice": choice,
         "episodes": episodes,

@@ -71,7 +71,9 @@ def test_it_keeps_its_readings_and_is_listed_apart(client, station, suspect):
 def test_it_waits_in_the_queue_for_a_verdict(client, station, expert, suspect, action, flag, status):
     question = suspect(ROWS, unlikely)
     client.force_login(expert)
-    page = client.get("/review/", {"episode": question.pk})
+    assert client.get("/review/", {"status": "flagged"}).context["episode"] != question
+    page = client.get("/review/", {"status": "question"})
+    assert (page.context["episode"], page.context["count"]) == (question, 1)
     assert "not flagged unless you confirm it" in page.text
     shown = {field.name: field.value() for field in page.context["form"] if field.value() is not None}
     client.post(

@@ -1,6 +1,7 @@
 """Filling in the template of a network's report."""
 
 import json
+import math
 from html import escape
 
 from cleaning.pipeline.table import DISCLAIMER
@@ -75,9 +76,14 @@ def _episode_row(found: NetworkEpisode, positions: Positions) -> str:
     )
 
 
+def _scatter(degrees: float) -> str:
+    """It is unknown where all of a reference's readings are suspected."""
+    return "" if math.isnan(degrees) else f"±{degrees:.1f} °C"
+
+
 def _references_row(sensor: CleanedSensor, chosen: list[NetworkReference], positions: Positions) -> str:
     items = "".join(
-        f"<li>{escape(other.title)} <b>{agreement:.2f}</b> <small>±{scatter:.1f} °C</small></li>"
+        f"<li>{escape(other.title)} <b>{agreement:.2f}</b> <small>{_scatter(scatter)}</small></li>"
         for other, agreement, scatter in chosen
     )
     return (

@@ -63,7 +63,7 @@ def questions_note(listed: int, found: int) -> str:
 
 def episode_cells(episode: Episode, sentence: str) -> str:
     size = "" if math.isnan(episode.size) else f"{episode.size:+.1f}"
-    tag = '<span class="kind question">question</span> ' if episode.is_question else ""
+    tag = '<span class="kind question">Question:</span> ' if episode.is_question else ""
     return (
         f"<td>{tag}{escape(sentence)}</td>"
         f'<td class="number">{moment(episode.start)}</td>'
