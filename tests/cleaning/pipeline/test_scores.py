@@ -10,7 +10,7 @@ from cleaning.labels import reviews
 from cleaning.pipeline.table import csv_rows
 from cleaning.results.reading import own_results
 from cleaning.scores import tables
-from stations.models import Station
+from stations.models import Sensor, Station
 from tests.network import OFFSET_ROWS, label, review, work
 
 SHARED = Path(__file__).resolve().parents[4] / "shared"
@@ -69,6 +69,7 @@ def test_a_kind_that_the_model_cannot_name_has_a_recall_and_no_precision(station
 def test_the_page_agrees_with_the_benchmarks_scorer(db, client, tmp_path):
     case = SHARED / "benchmark" / "greenland-11"
     call_command("import_readings", case / "readings.csv.gz", station="mast")
+    Sensor.objects.update(low=-80)  # the scorer counts anything colder apart, as impossible
     call_command("import_labels", case / "labels.csv", "--reviewed", station="mast")
     call_command("import_labels", case / "unscored.csv", station="mast", grade="unscored")
     own = own_results(list(Station.objects.get().sensors.all())).table()
