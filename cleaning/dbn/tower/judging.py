@@ -93,7 +93,7 @@ def judge(
     # A fault that the quick scale can name, or pin on one of two sensors that disagree, is still that one's.
     gives_way = np.isin(lasting.reason, (Reason.DISAGREE, Reason.UNKNOWN))
     gives_way[is_unsure] |= np.isin(quick.reason[is_unsure], SIGNATURES)
-    lasting = lasting.without(gives_way & quick.faulty)
+    lasting = lasting._replace(reason=np.where(gives_way & quick.faulty, quick.reason, lasting.reason))
     findings = judge_saturated(surveyed.raw, detector.reach, mean, sd).otherwise(lasting).otherwise(quick)
     undecided = (findings.reason == Reason.DISAGREE) | repairs.kept & ~quick.faulty
     # What would be refused as a reading is not offered as an estimate. Within a regime the climate is no
