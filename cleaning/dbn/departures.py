@@ -5,7 +5,7 @@ The published estimate cannot show this, as it leans on every reading that was l
 
 import numpy as np
 
-from cleaning.dbn.interface import Floats, Mask, Reason, Series, Verdicts
+from cleaning.dbn.interface import OBVIOUS, Floats, Mask, Reason, Series, Verdicts
 from cleaning.dbn.tower.readings import middle
 
 
@@ -14,7 +14,7 @@ def find_departures(series: Series, verdicts: Verdicts, bad: Mask, usual: Floats
 
     A sensor that is alone in both ways has only its `usual` temperature. `bad` is by label.
     """
-    raw = np.where(np.isin(verdicts.reason, (Reason.SENTINEL, Reason.RANGE)), np.nan, series.values)
+    raw = np.where(np.isin(verdicts.reason, OBVIOUS), np.nan, series.values)
     is_good = (~verdicts.suspected | (verdicts.reason == Reason.DISAGREE)) & ~bad
     anomalies, expected = np.where(is_good, raw - usual, np.nan).T.astype(np.float32), guided.copy()
     evaluated = np.flatnonzero(np.isfinite(usual).any(axis=0))

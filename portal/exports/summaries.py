@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from cleaning.dbn.checks import obvious_faults
-from cleaning.dbn.interface import Flag, Reason
+from cleaning.dbn.interface import OBVIOUS, Flag
 from cleaning.models import Cleaner
 from cleaning.pipeline.sensors import limits_of
 from cleaning.pipeline.table import DECIMALS
@@ -88,7 +88,7 @@ def chosen(sensor: Sensor, own: SensorResults, values: Values) -> np.ndarray:
         reason = np.where(
             own.is_corrected, obvious_faults(logged[:, None], limits_of([sensor]))[:, 0], reason
         )
-    return np.where(np.isin(reason, (Reason.SENTINEL, Reason.RANGE)), np.nan, logged)
+    return np.where(np.isin(reason, OBVIOUS), np.nan, logged)
 
 
 def steps_in_period(first: int, last: int) -> pl.Expr:
